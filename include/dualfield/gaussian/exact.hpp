@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+
+#include "dualfield/export.hpp"
+#include "dualfield/gaussian/model.hpp"
+#include "dualfield/matrices.hpp"
+
+namespace dualfield {
+
+struct ExactOptions {
+  int threads = 0;  ///< 0 uses every core.
+
+  /// Bytes that the factor and its inversion may take. 0 allows what the machine has free.
+  double memory_limit = 0;
+};
+
+/// Exact estimates from a supernodal Cholesky factor of J. They are exact up to rounding, which
+/// costs about as many digits as the condition number of J scaled to a unit diagonal has.
+///
+/// Time grows as n^1.5 on a grid and as n^2 in a volume, and memory as n log n and n^(4/3). The
+/// const calls may run in several threads at once.
+class DUALFIELD_EXPORT ExactSolver {
+ public:
+  /// Analyses and factors J. Throws NotPositiveDefinite, or OutOfMemory before it allocates the
+  /// factor.
+  explicit ExactSolver(const GaussianModel& model, const ExactOptions& options = {});
+  ~ExactSolver();
+  ExactSolver(ExactSolver&&) noexcept;
+  ExactSolver& operator=(ExactSolver&&) noexcept;
+
+  /// Factors another model and keeps the analysis. Its J must have the same size, and entries only
+  /// where the first model's had. After NotPositiveDefinite, every other call throws until a
+  /// refactor succeeds.
+  void refactor(const GaussianModel& model);
+
+  /// J^-1 h, for the model's h or for another. Much cheaper than factoring.
+  [[nodiscard]] Vector mean() const;
+  [[nodiscard]] Vector solve(const VectorView& potential) const;
+
+  /// The diagonal of J^-1, by selected inversion. Each call costs about two factorizations.
+  [[nodiscard]] Vector variances() const;
+
+  /// J^-1 wherever the first model's J has an entry, at about the cost of variances().
+  [[nodiscard]] SparseMatrix covariances() const { return detail::to_sparse(covariance_columns()); }
+
+  /// The natural logarithm of det J.
+  [[nodiscard]] double log_determinant() const;
+
+ private:
+  [[nodiscard]] detail::CompressedColumns covariance_columns() const;
+
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dualfield

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "dualfield/export.hpp"
+#include "dualfield/graph/lattice.hpp"
+#include "dualfield/matrices.hpp"
+
+namespace dualfield {
+
+namespace gaussian {
+struct ModelData;
+}
+
+/// A symmetric positive semidefinite term of J on a few distinct nodes.
+struct CliqueFactor {
+  std::vector<Index> nodes;
+  Matrix information;
+};
+
+/// A Gaussian distribution in information form: p(x) is proportional to exp(-x'Jx/2 + h'x), so the
+/// mean is J^-1 h and the covariance is J^-1.
+///
+/// A model never changes, and copies share their data. h is zero until with_potential() or
+/// with_observations() sets it. Every call throws InvalidInput for an argument that is mis-sized,
+/// not finite or out of range. Whether J is definite only shows when a solver works on it.
+class DUALFIELD_EXPORT GaussianModel {
+ public:
+  /// J with both triangles, symmetric to within 1e-12 of sqrt(J_ii J_jj). Relaxation can split
+  /// such a model only if J is walk-summable, as a diagonally dominant J is.
+  static GaussianModel from_information(const SparseMatrix& information);
+
+  /// J = B'B. Each row of B is one factor, so relaxation can split any such model.
+  static GaussianModel from_factors(const SparseMatrix& factors);
+
+  /// J is the sum of the factors, each padded with zeros.
+  static GaussianModel from_cliques(Index node_count, const std::vector<CliqueFactor>& factors);
+
+  /// J = L + nugget I, where L is the lattice's graph Laplacian. It penalizes slope.
+  static GaussianModel thin_membrane(const Lattice& lattice, double nugget);
+
+  /// J = (D^-1 L)'(D^-1 L) + nugget I, where D holds the degrees. It penalizes curvature: the
+  /// difference between each node and the average of its neighbours.
+  static GaussianModel thin_plate(const Lattice& lattice, double nugget);
+
+  /// This model with h replaced.
+  [[nodiscard]] GaussianModel with_potential(const VectorView& potential) const;
+
+  /// This model given values[i] = x[i] + noise of variance 1 / precisions[i]. That adds
+  /// precisions[i] to J_ii, and precisions[i] values[i] to h_i. A precision of 0 marks a node that
+  /// was not observed, whose value is ignored and may be NaN.
+  [[nodiscard]] GaussianModel with_observations(const VectorView& values,
+                                                const VectorView& precisions) const;
+
+  /// This model with its nodes placed on a lattice, which allows strips and a faster ordering.
+  [[nodiscard]] GaussianModel with_lattice(const Lattice& lattice) const;
+
+  [[nodiscard]] Index node_count() const noexcept;
+  [[nodiscard]] const std::optional<Lattice>& lattice() const noexcept;
+
+  /// J with both triangles, and h. They are valid while this model or a copy of it lives.
+  [[nodiscard]] SparseView information() const;
+  [[nodiscard]] const Vector& potential() const noexcept;
+
+  // Copying is cheap, and leaves no moved-from model to misuse.
+  GaussianModel(const GaussianModel&) = default;
+  GaussianModel& operator=(const GaussianModel&) = default;
+  ~GaussianModel() = default;
+
+ private:
+  friend struct gaussian::ModelData;
+  explicit GaussianModel(gaussian::ModelData data);
+
+  std::shared_ptr<const gaussian::ModelData> data_;
+};
+
+}  // namespace dualfield

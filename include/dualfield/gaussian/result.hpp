@@ -1,0 +1,60 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dualfield/matrices.hpp"
+
+namespace dualfield {
+
+enum class GaussianMethod {
+  automatic,   ///< `exact` if it fits in memory, and otherwise `relaxation`.
+  exact,       ///< See ExactSolver.
+  relaxation,  ///< See RelaxationSolver.
+};
+
+/// The state of a relaxation after one sweep. (J', h') is the augmented model.
+struct SweepRecord {
+  int sweep = 0;  ///< Counted from 1.
+
+  /// |h - Jx| / |h| for the current mean x, or |Jx| if h is zero.
+  double residual = 0;
+
+  /// The largest change that the sweep made to a replica's marginal information, with entry (i, j)
+  /// measured against the diagonal entries i and j. It vanishes as the variance bounds settle.
+  double disagreement = 0;
+
+  /// h'^T J'^-1 h' / 2. It is never below the maximum of h^T x - x^T J x / 2, and converges to it.
+  double dual_value = 0;
+
+  /// dual_value - log det J' / 2, which no update raises.
+  double objective = 0;
+
+  double seconds = 0;  ///< Spent on this sweep.
+};
+
+struct GaussianResult {
+  GaussianMethod method = GaussianMethod::automatic;  ///< The method that ran.
+  std::string reason;                                 ///< Why, in a sentence.
+
+  /// False if the method stopped short of a tolerance. The variance bounds hold all the same.
+  bool converged = false;
+  int iterations = 0;
+
+  Vector mean;
+  double residual = std::numeric_limits<double>::infinity();  ///< As in SweepRecord.
+
+  /// lower <= variance <= upper at every node. The exact method gives the variance in both.
+  Vector variance_lower;
+  Vector variance_upper;
+
+  /// The largest (upper - lower) / (upper + lower) over the nodes.
+  double variance_gap = 1;
+
+  std::optional<double> log_determinant;  ///< Of J, from the exact method.
+  std::vector<SweepRecord> history;       ///< Of a relaxation: every sweep so far.
+};
+
+}  // namespace dualfield

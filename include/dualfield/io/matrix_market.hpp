@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+
+#include "dualfield/export.hpp"
+#include "dualfield/matrices.hpp"
+
+namespace dualfield {
+
+namespace detail {
+DUALFIELD_EXPORT CompressedColumns read_matrix_columns(const std::filesystem::path& path);
+}
+
+/// Reads a real or integer Matrix Market file in coordinate or array form, plain or compressed with
+/// gzip or xz. A symmetric file gives both triangles, and repeated entries add up. Throws FileError
+/// with the line at fault.
+inline SparseMatrix read_matrix(const std::filesystem::path& path) {
+  return detail::to_sparse(detail::read_matrix_columns(path));
+}
+
+/// The same, for a file that holds a vector, one column or one row.
+DUALFIELD_EXPORT Vector read_vector(const std::filesystem::path& path);
+
+}  // namespace dualfield

@@ -1,0 +1,76 @@
+include(Dependencies)
+include(GenerateExportHeader)
+
+# Tests and benchmarks link these objects, because the shared library hides its internals.
+add_library(dualfield_internals OBJECT
+  support/index_lists.cpp
+  support/memory.cpp
+  support/parallel.cpp
+  support/version.cpp
+  graph/decompose.cpp
+  graph/decomposition.cpp
+  graph/grid.cpp
+  graph/hypergraph.cpp
+  graph/junction_forest.cpp
+  graph/junction_tree.cpp
+  graph/lattice.cpp
+  graph/lattice_dissection.cpp
+  graph/metis.cpp
+  graph/ordering.cpp
+  graph/overlaps.cpp
+  graph/schedule.cpp
+  graph/strips.cpp
+  graph/thin_pieces.cpp
+  linalg/blas_threads.cpp
+  linalg/front_inverse.cpp
+  linalg/schur_complement.cpp
+  linalg/selected_inverse.cpp
+  linalg/small_kernels.cpp
+  linalg/sparse_cholesky.cpp
+  gaussian/augmented_model.cpp
+  gaussian/clique_model.cpp
+  gaussian/estimate.cpp
+  gaussian/exact.cpp
+  gaussian/factorization.cpp
+  gaussian/input_checks.cpp
+  gaussian/lattice_priors.cpp
+  gaussian/lower_bounds.cpp
+  gaussian/model.cpp
+  gaussian/model_data.cpp
+  gaussian/pairwise_split.cpp
+  gaussian/relax.cpp
+  gaussian/relaxation.cpp
+  gaussian/thin_factor.cpp
+  gaussian/thin_model.cpp
+  gaussian/upper_bounds.cpp
+  io/byte_source.cpp
+  io/matrix_market.cpp
+  io/output_file.cpp
+  io/result_csv.cpp
+  io/text_source.cpp
+  io/tokenizer.cpp
+)
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)
+set_target_properties(dualfield_internals PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(dualfield_internals PUBLIC
+  ${PROJECT_SOURCE_DIR}/include ${generated} ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(dualfield_internals
+  PUBLIC EIGEN_DONT_PARALLELIZE
+  PRIVATE dualfield_EXPORTS DUALFIELD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(dualfield_internals PUBLIC Eigen3::Eigen dualfield_dependencies)
+
+add_library(dualfield SHARED $<TARGET_OBJECTS:dualfield_internals>)
+add_library(dualfield::dualfield ALIAS dualfield)
+generate_export_header(dualfield EXPORT_FILE_NAME ${generated}/dualfield/export.hpp)
+set(exports ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
+set_target_properties(dualfield PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
+target_compile_features(dualfield PUBLIC cxx_std_20)
+target_include_directories(dualfield PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${generated}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(dualfield PUBLIC Eigen3::Eigen PRIVATE dualfield_dependencies)
+target_link_options(dualfield PRIVATE LINKER:--version-script=${exports})
+
+include(Install)

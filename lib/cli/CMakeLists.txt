@@ -1,0 +1,19 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_executable(dualfield_program
+  arguments.cpp
+  exact_check.cpp
+  load_model.cpp
+  main.cpp
+  solve.cpp
+  solve_report.cpp
+)
+target_include_directories(dualfield_program PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(dualfield_program PRIVATE
+  dualfield::dualfield CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(dualfield_program PROPERTIES
+  OUTPUT_NAME dualfield INSTALL_RPATH $ORIGIN/${library_from_program})
+install(TARGETS dualfield_program)

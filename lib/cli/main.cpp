@@ -1,0 +1,37 @@
+#include <csignal>
+#include <exception>
+#include <iostream>
+#include <new>
+
+#include "cli/arguments.hpp"
+
+namespace {
+
+using dualfield::cli::ExitStatus;
+
+ExitStatus complain(const char* message) {
+  std::cerr << "dualfield: " << message << '\n';
+  return ExitStatus::bad_input;
+}
+
+ExitStatus run(int count, const char* const* arguments) {
+  try {
+    const auto command = dualfield::cli::parse_arguments(count, arguments);
+    const auto* const status = std::get_if<ExitStatus>(&command);
+    const ExitStatus outcome =
+        status != nullptr ? *status : run_solve(std::get<dualfield::cli::SolveRequest>(command));
+    return std::cout.flush() ? outcome : complain("cannot write to standard output");
+  } catch (const std::bad_alloc&) {
+    return complain("out of memory");
+  } catch (const std::exception& error) {
+    return complain(error.what());
+  }
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+  // A write past the file size limit then fails in the ordinary way, and its draft is removed.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  return static_cast<int>(run(count, arguments));
+}

@@ -1,0 +1,92 @@
+#include <array>
+#include <chrono>
+#include <filesystem>
+#include <sstream>
+
+#include "cli/load_model.hpp"
+#include "cli/progress_line.hpp"
+#include "cli/solve_report.hpp"
+#include "dualfield/dualfield.hpp"
+
+namespace dualfield::cli {
+namespace {
+
+using MethodName = std::pair<std::string_view, GaussianMethod>;
+constexpr std::array method_names{MethodName{"auto", GaussianMethod::automatic},
+                                  MethodName{"exact", GaussianMethod::exact},
+                                  MethodName{"lr", GaussianMethod::relaxation}};
+
+EstimateOptions options_of(const SolveRequest& request) {
+  EstimateOptions options;
+  options.method = std::ranges::find(method_names, request.method, &MethodName::first)->second;
+  options.variance_tolerance = request.variance_tolerance.value_or(options.variance_tolerance);
+  RelaxationOptions& relaxation = options.relaxation;
+  relaxation.decomposition.width = request.strip_width.value_or(0);
+  relaxation.tolerance = request.tolerance.value_or(relaxation.tolerance);
+  relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
+  options.exact.threads = relaxation.threads = request.common.threads;
+  options.exact.memory_limit = relaxation.memory_limit =
+      static_cast<double>(request.memory_limit.value_or(0));
+  return options;
+}
+
+void check_output(const SolveRequest& request) {
+  if (!request.out) return;
+  for (const auto& input : {request.information, request.factors, request.potential}) {
+    if (std::error_code missing;
+        input && std::filesystem::equivalent(*input, *request.out, missing)) {
+      throw FileError(*request.out + ": the output would overwrite an input");
+    }
+  }
+  check_writable(*request.out);
+}
+
+std::string describe(const SweepRecord& record) {
+  std::ostringstream line;
+  line.precision(2);
+  line << "sweep " << record.sweep << ": residual " << record.residual << ", disagreement "
+       << record.disagreement;
+  return line.str();
+}
+
+}  // namespace
+
+ExitStatus run_solve(const SolveRequest& request) {
+  check_output(request);
+  ProgressLine progress(request.common.quiet);
+  progress.show("reading the model");
+  const GaussianModel model = load_model(request);
+
+  EstimateOptions options = options_of(request);
+  options.relaxation.on_sweep = [&](const SweepRecord& record) {
+    progress.update(describe(record));
+    return Control::proceed;
+  };
+  progress.show("solving for " + std::to_string(model.node_count()) + " nodes");
+  const auto start = std::chrono::steady_clock::now();
+  const GaussianResult result = estimate(model, options);
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+
+  SolveReport report{model, result,
+                     std::ranges::find(method_names, result.method, &MethodName::second)->first,
+                     elapsed.count(), std::nullopt};
+  if (request.check_exact) {
+    progress.show("checking against the exact method");
+    report.check = check_against_exact(model, result, {.threads = request.common.threads});
+  }
+  progress.show("");
+  if (request.out) write_csv(*request.out, result);
+  if (request.common.json) {
+    print_json(std::cout, report);
+  } else if (!request.common.quiet) {
+    print_text(std::cout, report);
+  }
+  if (result.converged) return ExitStatus::done;
+  if (!request.common.quiet) {
+    std::cerr
+        << "dualfield: stopped before the tolerance was met; the variance bounds still hold\n";
+  }
+  return ExitStatus::stopped_early;
+}
+
+}  // namespace dualfield::cli

@@ -1,0 +1,81 @@
+#include "cli/solve_report.hpp"
+
+#include <iomanip>
+#include <nlohmann/json.hpp>
+
+namespace dualfield::cli {
+namespace {
+
+std::ostream& field(std::ostream& out, const char* name) {
+  return out << std::left << std::setw(14) << name << std::setprecision(4);
+}
+
+void print_check(std::ostream& out, const ExactCheck& check, bool exact_method) {
+  field(out, "against exact") << "relative error of the mean " << check.mean_error << '\n';
+  if (exact_method) {
+    field(out, "") << "variances within "
+                   << std::max(check.max_overestimate, check.max_underestimate)
+                   << " of columns of the inverse, relatively\n";
+  } else {
+    field(out, "") << "upper bound " << 100 * check.mean_overestimate << "% above on average, "
+                   << 100 * check.max_overestimate << "% at most\n";
+    field(out, "") << "lower bound " << 100 * check.mean_underestimate << "% below on average, "
+                   << 100 * check.max_underestimate << "% at most\n";
+  }
+  field(out, "") << check.violations << " violations at " << check.nodes << " nodes\n";
+}
+
+}  // namespace
+
+void print_text(std::ostream& out, const SolveReport& report) {
+  const GaussianResult& result = report.result;
+  const bool exact = result.method == GaussianMethod::exact;
+  field(out, "model") << report.model.node_count() << " nodes, "
+                      << report.model.information().nonZeros() << " entries in J\n";
+  field(out, "method") << report.method << ", because " << result.reason << '\n';
+  field(out, "status") << (result.converged ? "converged" : "not converged");
+  if (!exact)
+    out << " after " << result.iterations << (result.iterations == 1 ? " sweep" : " sweeps");
+  out << " in " << report.seconds << " s\n";
+  if (result.mean.size() > 0) {
+    field(out, "mean") << result.mean.minCoeff() << " to " << result.mean.maxCoeff()
+                       << ", relative residual " << result.residual << '\n';
+    field(out, "variances") << result.variance_lower.minCoeff() << " to "
+                            << result.variance_upper.maxCoeff();
+    if (!exact) out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
+    out << '\n';
+  }
+  if (result.log_determinant)
+    field(out, "log det J") << std::setprecision(12) << *result.log_determinant << '\n';
+  if (!result.history.empty()) {
+    field(out, "dual value") << std::setprecision(12) << result.history.back().dual_value << '\n';
+    field(out, "objective") << std::setprecision(12) << result.history.back().objective << '\n';
+  }
+  if (report.check) print_check(out, *report.check, exact);
+}
+
+void print_json(std::ostream& out, const SolveReport& report) {
+  const GaussianResult& result = report.result;
+  nlohmann::ordered_json json{
+      {"method", report.method},       {"reason", result.reason},
+      {"converged", result.converged}, {"iterations", result.iterations},
+      {"seconds", report.seconds},     {"nodes", report.model.node_count()},
+      {"residual", result.residual},   {"variance_gap", result.variance_gap}};
+  if (result.log_determinant) json["log_determinant"] = *result.log_determinant;
+  if (!result.history.empty()) {
+    json["dual_value"] = result.history.back().dual_value;
+    json["objective"] = result.history.back().objective;
+  }
+  if (const auto& check = report.check) {
+    json["check"] = {{"nodes", check->nodes},
+                     {"mean_error", check->mean_error},
+                     {"mean_overestimate", check->mean_overestimate},
+                     {"max_overestimate", check->max_overestimate},
+                     {"mean_underestimate", check->mean_underestimate},
+                     {"max_underestimate", check->max_underestimate},
+                     {"violations", check->violations}};
+  }
+  out << json.dump() << '\n';
+}
+
+}  // namespace dualfield::cli

@@ -1,0 +1,99 @@
+#include "gaussian/factorization.hpp"
+
+#include <limits>
+#include <random>
+
+#include "dualfield/errors.hpp"
+#include "gaussian/input_checks.hpp"
+#include "gaussian/model_data.hpp"
+#include "graph/lattice_dissection.hpp"
+#include "graph/metis.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield::gaussian {
+namespace {
+
+// METIS takes about as long per entry of J as this many operations of factoring and inverting.
+constexpr double metis_cost_per_entry = 2e4;
+
+// At a unit diagonal, rounding moves eigenvalues by a few epsilon. One this small may be zero.
+constexpr double smallest_eigenvalue = 16 * std::numeric_limits<double>::epsilon();
+
+// A matrix that this much more on its diagonal makes definite is called singular, not indefinite.
+constexpr double singular_shift = 1e-9;
+
+[[noreturn]] void refuse_singular(Index node) {
+  throw NotPositiveDefinite(
+      text("J is not positive definite: it is singular to working precision, so ", node_name(node),
+           " has no finite variance. Add a nugget or observations"),
+      node);
+}
+
+[[noreturn]] void explain_failed_pivot(linalg::SparseCholesky& cholesky, SparseMatrix shifted,
+                                       int node, int threads) {
+  shifted.diagonal() *= 1 + singular_shift;
+  const std::optional<int> failed = cholesky.factor(values_of(shifted), threads);
+  if (!failed) refuse_singular(node);
+  throw NotPositiveDefinite(
+      text("J is not positive definite: it is indefinite, with a negative pivot at ",
+           node_name(*failed)),
+      *failed);
+}
+
+// Rounding can leave every pivot of a singular matrix positive. One step of inverse iteration then
+// lands on the null vector, and its Rayleigh quotient is never below the smallest eigenvalue.
+void check_not_singular(const linalg::SparseCholesky& cholesky, const SparseMatrix& information) {
+  const Vector scale = information.diagonal().cwiseSqrt();
+  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  Vector start(scale.size());
+  for (double& entry : start) entry = uniform(random);
+  Vector image = scale.cwiseProduct(start);
+  cholesky.solve(image.data(), 1);
+  image.array() *= scale.array();
+  if (image.dot(start) > smallest_eigenvalue * image.squaredNorm()) return;
+  Index node = 0;
+  image.cwiseAbs().maxCoeff(&node);
+  refuse_singular(node);
+}
+
+}  // namespace
+
+linalg::Pattern pattern_of(const SparseMatrix& information) {
+  return {{information.outerIndexPtr(), static_cast<std::size_t>(information.cols() + 1)},
+          {information.innerIndexPtr(), static_cast<std::size_t>(information.nonZeros())}};
+}
+
+std::span<const double> values_of(const SparseMatrix& information) {
+  return {information.valuePtr(), static_cast<std::size_t>(information.nonZeros())};
+}
+
+linalg::SparseCholesky analyse(const SparseMatrix& information,
+                               const std::optional<Lattice>& lattice, int threads) {
+  const linalg::Pattern pattern = pattern_of(information);
+  if (lattice) {
+    const auto order =
+        graph::lattice_dissection_order(graph::Grid(*lattice), adjacency_of(information), threads);
+    if (order) return {pattern, linalg::GivenOrder(*order)};
+  }
+  linalg::SparseCholesky by_degree(pattern, linalg::MinimumDegree{});
+  if (by_degree.operations() <=
+      metis_cost_per_entry * static_cast<double>(information.nonZeros())) {
+    return by_degree;
+  }
+  const std::vector<int> order = graph::nested_dissection_order(adjacency_of(information));
+  linalg::SparseCholesky dissected(pattern, linalg::GivenOrder(order));
+  return std::move(dissected.operations() < by_degree.operations() ? dissected : by_degree);
+}
+
+void factor_definite(linalg::SparseCholesky& cholesky, const SparseMatrix& information,
+                     int threads) {
+  if (information.cols() == 0) return;
+  check_positive_diagonal(information);
+  if (const auto failed = cholesky.factor(values_of(information), threads)) {
+    explain_failed_pivot(cholesky, information, *failed, threads);
+  }
+  check_not_singular(cholesky, information);
+}
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "dualfield/graph/lattice.hpp"
+#include "dualfield/matrices.hpp"
+#include "linalg/sparse_cholesky.hpp"
+
+namespace dualfield::gaussian {
+
+linalg::Pattern pattern_of(const SparseMatrix& information);
+std::span<const double> values_of(const SparseMatrix& information);
+
+/// The symbolic analysis of J under the ordering that suits it: geometric dissection on a lattice,
+/// and otherwise minimum degree, or METIS where its saving repays its search.
+linalg::SparseCholesky analyse(const SparseMatrix& information,
+                               const std::optional<Lattice>& lattice, int threads);
+
+/// Factors J, which has the analysed pattern. Throws NotPositiveDefinite, saying whether J is
+/// indefinite or singular to working precision, and where.
+void factor_definite(linalg::SparseCholesky& cholesky, const SparseMatrix& information,
+                     int threads);
+
+}  // namespace dualfield::gaussian

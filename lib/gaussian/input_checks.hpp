@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string_view>
+
+#include "dualfield/matrices.hpp"
+
+/// Each check throws InvalidInput, or a kind of it, that names the fault and its node.
+namespace dualfield::gaussian {
+
+/// `values` must have one finite entry per node.
+void check_per_node(const VectorView& values, Index node_count, std::string_view name);
+void check_length(const VectorView& values, Index node_count, std::string_view name);
+
+/// The matrix has one column per node.
+void check_finite(const SparseMatrix& matrix, std::string_view name);
+
+/// Whether entries (i, j) and (j, i) are equal up to rounding, given the diagonal entries i and j.
+bool is_symmetric_pair(double entry, double mirror, double diagonal_i, double diagonal_j);
+
+/// J must be square, finite and symmetric. Returns it in the form that ModelData keeps.
+SparseMatrix checked_information(const SparseMatrix& information);
+
+/// Every diagonal entry of a definite matrix is positive.
+void check_positive_diagonal(const SparseMatrix& information);
+
+/// A tolerance or a limit must be a number that is not negative.
+void check_not_negative(double value, std::string_view name);
+
+/// A result that has left the range of doubles must not pass for an answer.
+void check_no_overflow(const Vector& values, std::string_view name);
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <limits>
+
+/// What bounds are widened by to allow for rounding.
+///
+/// Computed variances are the exact ones of J + E, where E is a few epsilon at a unit diagonal.
+/// That changes each by a factor within 1 +- |E| / lambda, for the smallest eigenvalue lambda at a
+/// unit diagonal. And 1 / lambda is at most the trace of the scaled inverse: the sum of J_vv P_vv.
+namespace dualfield::gaussian {
+
+/// Each sweep rounds the stored shares again, which can move their sum away from J.
+inline double rounding_allowance(double scaled_trace, int sweeps) {
+  return (16.0 + sweeps) * std::numeric_limits<double>::epsilon() * scaled_trace;
+}
+
+}  // namespace dualfield::gaussian

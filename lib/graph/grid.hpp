@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "dualfield/graph/lattice.hpp"
+#include "graph/hypergraph.hpp"
+
+namespace dualfield::graph {
+
+using Point = std::array<int, 3>;
+
+/// A lattice as a volume, so that one code serves every dimension: a chain is 1 x 1 x n and a grid
+/// is rows x 1 x columns. Node numbers are the lattice's.
+class Grid {
+ public:
+  explicit Grid(const Lattice& lattice);
+
+  [[nodiscard]] int extent(int axis) const { return extents_[axis]; }
+  [[nodiscard]] int node_count() const { return extents_[0] * extents_[1] * extents_[2]; }
+  [[nodiscard]] int node(const Point& point) const {
+    return (point[0] * extents_[1] + point[1]) * extents_[2] + point[2];
+  }
+  [[nodiscard]] Point point(int node) const {
+    const int line = node / extents_[2];
+    return {line / extents_[1], line % extents_[1], node % extents_[2]};
+  }
+
+  /// The nodes from `first` up to but excluding `last` on each axis, in rising order.
+  [[nodiscard]] std::vector<int> box(const Point& first, const Point& last) const;
+
+  /// Each node's two, four or six nearest neighbours.
+  [[nodiscard]] Adjacency nearest_neighbours() const;
+
+  /// On each axis, the greatest distance between two nodes of one edge.
+  [[nodiscard]] Point reach(const Hypergraph& graph) const;
+
+ private:
+  Point extents_{1, 1, 1};
+};
+
+/// Factors that reach further are not local, as with periodic boundaries or a wrong shape. The
+/// lattice then says little about the graph.
+constexpr int longest_local_reach = 6;
+
+}  // namespace dualfield::graph

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "support/index_lists.hpp"
+
+namespace dualfield::graph {
+
+/// The structure of a model: an edge is the scope of one factor, and names no node twice.
+struct Hypergraph {
+  int node_count = 0;
+  IndexLists edges;
+
+  bool operator==(const Hypergraph&) const = default;
+};
+
+/// Each node's neighbours, in rising order and without the node itself.
+using Adjacency = IndexLists;
+
+/// Nodes are neighbours when they share an edge.
+Adjacency adjacency_of(const Hypergraph& graph);
+
+/// Numbers the nodes of one subset after another, in time proportional to each subset.
+class SubsetNumbering {
+ public:
+  explicit SubsetNumbering(int node_count) : positions_(node_count, -1) {}
+
+  void select(std::span<const int> nodes);
+
+  /// The node's position in the selected subset, or -1.
+  [[nodiscard]] int operator[](int node) const { return positions_[node]; }
+
+ private:
+  std::vector<int> positions_;
+  std::vector<int> selected_;
+};
+
+/// The graph among `nodes`, which must rise, numbered by their positions. Leaves them selected.
+Adjacency induced_adjacency(const Adjacency& graph, std::span<const int> nodes,
+                            SubsetNumbering& numbering);
+
+/// Finds the nodes nearest to some seeds, in time proportional to the part explored.
+class BreadthFirst {
+ public:
+  explicit BreadthFirst(const Adjacency& graph) : graph_(&graph), reached_(graph.size(), false) {}
+
+  /// The distinct `seeds`, then other nodes by distance, up to `most` nodes in all.
+  std::vector<int> ball(std::span<const int> seeds, int most);
+
+ private:
+  const Adjacency* graph_;
+  std::vector<bool> reached_;
+};
+
+}  // namespace dualfield::graph

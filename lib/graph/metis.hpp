@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "graph/hypergraph.hpp"
+
+/// The one home of METIS. Calls are repeatable, and leave the host's rand() as they found it.
+namespace dualfield::graph {
+
+/// The nodes in a nested dissection order.
+std::vector<int> nested_dissection_order(const Adjacency& graph);
+
+/// At most `parts` non-empty groups of about equal size, with few edges between them. A graph of
+/// two or more nodes always gives at least two if two are asked for.
+IndexLists partition(const Adjacency& graph, int parts);
+
+}  // namespace dualfield::graph

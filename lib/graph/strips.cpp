@@ -1,0 +1,130 @@
+#include "graph/strips.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "dualfield/errors.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield::graph {
+namespace {
+
+struct Interval {
+  int first;
+  int last;  // One past the end.
+};
+
+std::vector<Interval> cover(int extent, int length, int step) {
+  std::vector<Interval> intervals;
+  for (int first = 0; intervals.empty() || intervals.back().last < extent; first += step) {
+    intervals.push_back({first, first + std::min(length, extent - first)});
+  }
+  return intervals;
+}
+
+struct Box {
+  Point first;
+  Point last;
+};
+
+// The strips in row-major order of their two cross indices, and how many lie side by side on
+// axis 2.
+struct Strips {
+  std::vector<Box> boxes;
+  int per_line;
+};
+
+Strips lay_out(const Grid& grid, const StripLayout& layout) {
+  const int step = layout.width - layout.overlap;
+  const std::vector<Interval> line = cover(grid.extent(2), layout.width, step);
+  Strips strips{{}, count_of(line)};
+  for (const Interval& middle : cover(grid.extent(1), layout.width, step)) {
+    for (const Interval& inner : line) {
+      strips.boxes.push_back(
+          {{0, middle.first, inner.first}, {grid.extent(0), middle.last, inner.last}});
+    }
+  }
+  return strips;
+}
+
+std::vector<Component> components_of(const Hypergraph& graph, const Grid& grid,
+                                     const Strips& strips) {
+  IndexLists pieces;
+  for (const Box& box : strips.boxes) pieces.push_back(grid.box(box.first, box.last));
+  return induced_components(graph, pieces);
+}
+
+// An order against the direction of a sweep, so that the root is where the sweep starts. The strip
+// falls into sections of `stride` rows. Nodes in no block go first, apart from a cut of `thickness`
+// rows in each section, because they are then eliminated once and for all.
+std::vector<int> sweep_order(const Component& strip, const Grid& grid, int stride, int thickness) {
+  std::vector<int> first_block(strip.nodes.size(), -1);
+  for (int block = strip.blocks.size() - 1; block >= 0; --block) {
+    for (const int replica : strip.blocks[block]) first_block[replica] = block;
+  }
+  std::vector<std::tuple<bool, int, int, int>> keys;
+  for (int replica = 0; replica < count_of(strip.nodes); ++replica) {
+    const int row = grid.point(strip.nodes[replica])[0];
+    const bool shared = first_block[replica] >= 0;
+    const bool in_cut = row % stride < thickness;
+    // A cut goes after the shared nodes of the section below it, and before those of its own.
+    const int section = shared ? -2 * (row / stride) : -2 * (row / stride - 1) - 1;
+    keys.emplace_back(shared || in_cut, section, -first_block[replica], -replica);
+  }
+  std::vector<int> order = first_indices(count_of(strip.nodes));
+  std::ranges::sort(
+      order, {}, [&](int replica) -> const auto& { return keys[replica]; });
+  return order;
+}
+
+}  // namespace
+
+StripLayout choose_strip_layout(const Grid& grid, const Point& reach, int width) {
+  const int across = std::max({reach[1], reach[2], 1});
+  const bool volume = grid.extent(0) > 1 && grid.extent(1) > 1 && grid.extent(2) > 1;
+  if (width == 0) width = (volume ? 2 : 4) * (across + 1);
+  if (width <= across) {
+    throw InvalidInput(text("strips of width ", width,
+                            " cannot hold this model's factors, which span ", across + 1,
+                            " nodes"));
+  }
+  // In a volume, a second shared layer multiplies the cost by more than it saves in sweeps.
+  return {width, std::max(across, volume ? 1 : std::min(2, width / 2))};
+}
+
+std::vector<Component> strip_components(const Hypergraph& graph, const Grid& grid,
+                                        const StripLayout& layout) {
+  std::vector<Component> components = components_of(graph, grid, lay_out(grid, layout));
+  for (Component& strip : components) strip.order = first_indices(count_of(strip.nodes));
+  return components;
+}
+
+Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid,
+                                  const StripLayout& layout) {
+  const Strips strips = lay_out(grid, layout);
+  Decomposition decomposition{components_of(graph, grid, strips), {}, true};
+
+  const int stride = layout.width / 2;
+  for (const Interval& rows : cover(grid.extent(0), layout.width, stride)) {
+    const auto agree = [&](int earlier, int later) {
+      Box shared{strips.boxes[later].first, strips.boxes[earlier].last};
+      shared.first[0] = rows.first;
+      shared.last[0] = rows.last;
+      add_agreement(decomposition, std::array{earlier, later}, grid.box(shared.first, shared.last));
+    };
+    for (int strip = 0; strip < count_of(strips.boxes); ++strip) {
+      if (strip % strips.per_line > 0) agree(strip - 1, strip);
+      if (strip >= strips.per_line) agree(strip - strips.per_line, strip);
+    }
+  }
+
+  // A lone strip is the whole lattice, which the general orderings serve better.
+  if (strips.boxes.size() == 1) return decomposition;
+  const int thickness = grid.reach(graph)[0];
+  for (Component& strip : decomposition.components) {
+    strip.order = sweep_order(strip, grid, stride, thickness);
+  }
+  return decomposition;
+}
+
+}  // namespace dualfield::graph

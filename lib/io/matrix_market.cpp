@@ -1,0 +1,195 @@
+#include "dualfield/io/matrix_market.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "dualfield/errors.hpp"
+#include "io/tokenizer.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield {
+namespace {
+
+using io::Tokenizer;
+
+constexpr std::string_view comments = "%#";
+constexpr Index largest_count = std::numeric_limits<int>::max() - 1;
+
+// Empty rows and columns cost memory but no text, so a short file may not claim many more than
+// this.
+constexpr Index most_empty_lines = Index{1} << 23;
+
+struct Header {
+  bool vector = false;
+  bool coordinate = false;
+  bool symmetric = false;
+  Index rows = 0;
+  Index columns = 1;
+  Index entries = 0;
+};
+
+using Entries = std::vector<Eigen::Triplet<double>>;
+
+// The position in `choices` of the banner's next word.
+int banner_choice(Tokenizer& file, std::initializer_list<std::string_view> choices) {
+  const std::string word = io::lower_case(file.word());
+  const auto* const found = std::ranges::find(choices, word);
+  if (found != choices.end()) return static_cast<int>(found - choices.begin());
+  if (word == "pattern") file.fail("a pattern file holds no values, so it cannot give a model");
+  if (word == "complex" || word == "skew-symmetric")
+    file.fail(text("a ", word, " matrix is not supported"));
+  file.fail(text("the banner has ", word.empty() ? "nothing" : io::quoted_word(word), " where '",
+                 *choices.begin(), "' or '", *(choices.begin() + 1), "' should be"));
+}
+
+Header read_banner(Tokenizer& file) {
+  if (!file.next_line()) file.fail("the file is empty");
+  // Comments above the banner are harmless.
+  for (std::string first;
+       (first = io::lower_case(file.word())) != "%%matrixmarket" && first != "%matrixmarket";) {
+    if (comments.find(first.front()) == std::string_view::npos || !file.next_line()) {
+      file.fail(text("this is not a Matrix Market file: it has ", io::quoted_word(first),
+                     " where the %%MatrixMarket banner should be"));
+    }
+  }
+  Header header;
+  header.vector = banner_choice(file, {"matrix", "vector"}) == 1;
+  header.coordinate = banner_choice(file, {"coordinate", "array"}) == 0;
+  banner_choice(file, {"real", "integer", "double", "unsigned-integer"});
+  header.symmetric = banner_choice(file, {"general", "symmetric", "hermitian"}) > 0;
+  return header;
+}
+
+Index read_count(Tokenizer& file, std::string_view meaning) {
+  const Index count = file.integer(meaning);
+  if (count < 0 || count > largest_count) {
+    file.fail(text(meaning, " is ", count, "; it must be from 0 to ", largest_count));
+  }
+  return count;
+}
+
+Header read_header(Tokenizer& file) {
+  Header header = read_banner(file);
+  if (!file.next_line(comments)) file.fail("the file ends before its size line");
+  header.rows = read_count(file, "the number of rows");
+  if (!header.vector) header.columns = read_count(file, "the number of columns");
+  if (header.coordinate) {
+    header.entries = read_count(file, "the number of entries");
+  } else {
+    header.entries =
+        header.symmetric ? header.rows * (header.rows + 1) / 2 : header.rows * header.columns;
+  }
+  file.end_line(comments);
+  if (header.symmetric && header.rows != header.columns) {
+    file.fail(text("a symmetric matrix must be square, but the size is ", header.rows, " by ",
+                   header.columns));
+  }
+  if (std::max(header.rows, header.columns) - most_empty_lines > header.entries) {
+    file.fail(text("the size is ", header.rows, " by ", header.columns, " with only ",
+                   header.entries, " entries; at most ", most_empty_lines,
+                   " rows or columns may be empty"));
+  }
+  return header;
+}
+
+int read_position(Tokenizer& file, std::string_view meaning, Index count) {
+  const Index position = file.integer(meaning);
+  if (position < 1 || position > count) {
+    file.fail(text(meaning, " ", position, " is out of range: it must be from 1 to ", count));
+  }
+  return static_cast<int>(position - 1);
+}
+
+// Memory follows what the file holds, never what its header claims.
+Entries read_entries(Tokenizer& file, const Header& header) {
+  Entries entries;
+  int row = 0;
+  int column = 0;
+  for (Index read = 0; read < header.entries; ++read) {
+    if (!file.next_line(comments)) {
+      file.fail(text("the file ends after ", read, " of the ", header.entries,
+                     " entries that its size line promises"));
+    }
+    if (header.coordinate) {
+      row = read_position(file, "the row", header.rows);
+      if (!header.vector) column = read_position(file, "the column", header.columns);
+    }
+    const double value = file.real("the value");
+    file.end_line(comments);
+    if (header.coordinate || value != 0) entries.emplace_back(row, column, value);
+    if (!header.coordinate && ++row == header.rows) {
+      ++column;
+      row = header.symmetric ? column : 0;
+    }
+  }
+  if (file.next_line(comments)) {
+    file.fail(text("the file has more than the ", header.entries,
+                   " entries that its size line promises"));
+  }
+  if (std::ssize(entries) > largest_count / (header.symmetric ? 2 : 1)) {
+    file.fail("the matrix is too large: it must have under 2^31 entries");
+  }
+  return entries;
+}
+
+// The format stores one triangle, but some writers store both. An entry that appears on both sides
+// counts once.
+SparseMatrix mirrored(const SparseMatrix& stored, const std::filesystem::path& path) {
+  const SparseMatrix transposed = stored.transpose();
+  SparseMatrix whole = stored + transposed;
+  for (Index column = 0; column < whole.cols(); ++column) {
+    SparseMatrix::InnerIterator entry(stored, column);
+    SparseMatrix::InnerIterator mirror(transposed, column);
+    for (SparseMatrix::InnerIterator sum(whole, column); sum; ++sum) {
+      const bool has_entry = entry && entry.index() == sum.index();
+      const bool has_mirror = mirror && mirror.index() == sum.index();
+      if (has_entry && has_mirror) {
+        constexpr double tolerance = 1e-12;
+        if (std::abs(entry.value() - mirror.value()) > tolerance * std::abs(entry.value())) {
+          throw FileError(
+              text(path.string(), ": the matrix is not symmetric, though its banner says so: row ",
+                   sum.index() + 1, ", column ", column + 1, " holds ", entry.value(), " but row ",
+                   column + 1, ", column ", sum.index() + 1, " holds ", mirror.value()));
+        }
+        sum.valueRef() = entry.value() == mirror.value() ? entry.value() : sum.value() / 2;
+      }
+      if (has_entry) ++entry;
+      if (has_mirror) ++mirror;
+    }
+  }
+  return whole;
+}
+
+SparseMatrix read_body(Tokenizer& file, const Header& header, const std::filesystem::path& path) {
+  const Entries entries = read_entries(file, header);
+  SparseMatrix stored(header.rows, header.columns);
+  stored.setFromTriplets(entries.begin(), entries.end());
+  if (header.symmetric) return mirrored(stored, path);
+  return stored;
+}
+
+}  // namespace
+
+detail::CompressedColumns detail::read_matrix_columns(const std::filesystem::path& path) {
+  Tokenizer file(path);
+  const SparseMatrix matrix = read_body(file, read_header(file), path);
+  return {matrix.rows(),
+          {matrix.outerIndexPtr(), matrix.outerIndexPtr() + matrix.cols() + 1},
+          {matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros()},
+          {matrix.valuePtr(), matrix.valuePtr() + matrix.nonZeros()}};
+}
+
+Vector read_vector(const std::filesystem::path& path) {
+  Tokenizer file(path);
+  const Header header = read_header(file);
+  if (header.rows != 1 && header.columns != 1) {
+    file.fail(text("a vector has one column or one row, but the size is ", header.rows, " by ",
+                   header.columns));
+  }
+  const Entries entries = read_entries(file, header);
+  Vector vector = Vector::Zero(header.rows * header.columns);
+  for (const auto& entry : entries) vector[entry.row() + entry.col()] += entry.value();
+  return vector;
+}
+
+}  // namespace dualfield

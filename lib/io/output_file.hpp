@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace dualfield::io {
+
+/// A file that appears whole or not at all. It is written beside its destination and renamed over
+/// it by commit(). A pipe or a device, which cannot be replaced, is written directly.
+class OutputFile {
+ public:
+  explicit OutputFile(const std::filesystem::path& path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  void write(std::string_view bytes);
+  void commit();
+
+  /// Throws what the constructor would, without opening a pipe.
+  static void check(const std::filesystem::path& path);
+
+ private:
+  void open_draft();
+  void flush();
+  [[noreturn]] void fail() const;
+
+  std::string name_;
+  std::filesystem::path destination_;
+  std::filesystem::path draft_;
+  int descriptor_ = -1;
+  std::string pending_;
+};
+
+}  // namespace dualfield::io

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "io/byte_source.hpp"
+
+namespace dualfield::io {
+
+/// A file's text as UTF-8 without a byte-order mark. UTF-16 of either byte order is converted.
+std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path);
+
+}  // namespace dualfield::io

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dualfield/index.hpp"
+#include "io/byte_source.hpp"
+
+namespace dualfield::io {
+
+/// Splits a text file into lines of words, in constant memory. Lines end in LF, CRLF or CR, and
+/// words are separated by spaces or tabs. Every fault is a FileError that names the line.
+class Tokenizer {
+ public:
+  explicit Tokenizer(const std::filesystem::path& path);
+
+  /// Leaves the rest of this line, and moves to the next that holds a word. Lines that start with
+  /// one of `comment_marks` are passed over. False at the end of the file.
+  bool next_line(std::string_view comment_marks = "");
+
+  /// The line's next word, or an empty one at its end. Valid until the next call.
+  std::string_view word();
+
+  /// The next word as a finite number or a whole one. `meaning` names it in an error.
+  double real(std::string_view meaning);
+  Index integer(std::string_view meaning);
+
+  /// Fails if the line holds more than a trailing comment.
+  void end_line(std::string_view comment_marks);
+
+  [[noreturn]] void fail(const std::string& message) const;
+
+ private:
+  [[nodiscard]] bool has_more() { return next_ < end_ || refill(next_); }
+  bool refill(std::size_t keep_from);
+  void skip_blanks();
+  void skip_rest_of_line();
+  std::string_view required_word(std::string_view meaning);
+
+  std::string name_;
+  std::unique_ptr<ByteSource> source_;
+  std::vector<char> buffer_;
+  std::size_t next_ = 0;
+  std::size_t end_ = 0;
+  Index line_ = 1;
+  Index line_breaks_ = 0;
+  bool started_ = false;
+};
+
+/// A word for a message: in quotes, shortened, and with unprintable bytes replaced.
+std::string quoted_word(std::string_view word);
+
+std::string lower_case(std::string_view word);
+
+}  // namespace dualfield::io

@@ -1,0 +1,179 @@
+#include "linalg/sparse_cholesky.hpp"
+
+#include <cholmod.h>
+
+#include <cmath>
+#include <vector>
+
+#include "dualfield/errors.hpp"
+#include "linalg/blas_threads.hpp"
+#include "support/memory.hpp"
+#include "support/messages.hpp"
+
+// Only CHOLMOD's 64-bit interface is used: a factor outgrows 32 bits long before its matrix does.
+namespace dualfield::linalg {
+namespace {
+
+class Workspace {
+ public:
+  Workspace() {
+    cholmod_l_start(&common_);
+    common_.print = 0;
+    // The simplicial default accepts an indefinite matrix.
+    common_.supernodal = CHOLMOD_SUPERNODAL;
+    common_.quick_return_if_not_posdef = 1;
+  }
+  ~Workspace() { cholmod_l_finish(&common_); }
+  Workspace(const Workspace&) = delete;
+  Workspace& operator=(const Workspace&) = delete;
+
+  cholmod_common* get() { return &common_; }
+
+  void check(const char* step) const {
+    if (common_.status == CHOLMOD_OUT_OF_MEMORY || common_.status == CHOLMOD_TOO_LARGE) {
+      throw OutOfMemory(text("CHOLMOD ran out of memory in the ", step));
+    }
+    if (common_.status < 0) {
+      throw Error(text("CHOLMOD failed in the ", step, " with status ", common_.status));
+    }
+  }
+
+ private:
+  cholmod_common common_{};
+};
+
+const std::int64_t* integers(const void* array) { return static_cast<const std::int64_t*>(array); }
+
+}  // namespace
+
+struct SparseCholesky::State {
+  explicit State(Pattern pattern)
+      : starts(pattern.starts.begin(), pattern.starts.end()),
+        rows(pattern.rows.begin(), pattern.rows.end()) {
+    rows.reserve(1);  // CHOLMOD refuses null arrays, even empty ones.
+  }
+  ~State() { cholmod_l_free_factor(&factor, workspace.get()); }
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+
+  cholmod_sparse matrix(const double* values) {
+    cholmod_sparse view{};
+    view.nrow = view.ncol = starts.size() - 1;
+    view.nzmax = rows.size();
+    view.p = starts.data();
+    view.i = rows.data();
+    view.x = const_cast<double*>(values);
+    view.stype = 1;
+    view.itype = CHOLMOD_LONG;
+    view.xtype = values == nullptr ? CHOLMOD_PATTERN : CHOLMOD_REAL;
+    view.dtype = CHOLMOD_DOUBLE;
+    view.sorted = view.packed = 1;
+    return view;
+  }
+
+  std::vector<std::int64_t> starts;
+  std::vector<std::int64_t> rows;
+  Workspace workspace;
+  cholmod_factor* factor = nullptr;
+  double operations = 0;
+};
+
+SparseCholesky::SparseCholesky(Pattern pattern, const Ordering& ordering)
+    : state_(std::make_unique<State>(pattern)) {
+  cholmod_common* const common = state_->workspace.get();
+  // With more than one method, a given order would only be one candidate.
+  common->nmethods = 1;
+  common->method[0].ordering = CHOLMOD_AMD;
+  std::vector<std::int64_t> order;
+  if (std::holds_alternative<KeepOrder>(ordering)) {
+    common->method[0].ordering = CHOLMOD_NATURAL;
+    common->postorder = 0;
+  } else if (const auto* given = std::get_if<GivenOrder>(&ordering); given && !given->empty()) {
+    common->method[0].ordering = CHOLMOD_GIVEN;
+    order.assign(given->begin(), given->end());
+  }
+  cholmod_sparse matrix = state_->matrix(nullptr);
+  state_->factor =
+      cholmod_l_analyze_p(&matrix, order.empty() ? nullptr : order.data(), nullptr, 0, common);
+  state_->workspace.check("analysis");
+  state_->operations = common->fl;
+}
+
+SparseCholesky::~SparseCholesky() = default;
+SparseCholesky::SparseCholesky(SparseCholesky&&) noexcept = default;
+SparseCholesky& SparseCholesky::operator=(SparseCholesky&&) noexcept = default;
+
+double SparseCholesky::operations() const { return state_->operations; }
+
+double SparseCholesky::factor_bytes() const {
+  const cholmod_factor& factor = *state_->factor;
+  return 8.0 * static_cast<double>(factor.xsize + factor.ssize + factor.maxcsize + 8 * factor.n +
+                                   2 * state_->rows.size());
+}
+
+std::optional<int> SparseCholesky::factor(std::span<const double> values, int threads) {
+  cholmod_factor* const factor = state_->factor;
+  cholmod_common* const common = state_->workspace.get();
+  if (factor->n == 0) return std::nullopt;
+  if (factor->x == nullptr) {
+    cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, factor, common);
+    state_->workspace.check("factorization");
+    prefer_huge_pages(factor->x, factor->xsize * sizeof(double));
+  }
+  cholmod_sparse matrix = state_->matrix(values.data());
+  const BlasThreads blas(threads);
+  cholmod_l_factorize(&matrix, factor, common);
+  state_->workspace.check("factorization");
+  // The call reports success even when a pivot fails.
+  if (factor->minor < factor->n) return static_cast<int>(integers(factor->Perm)[factor->minor]);
+  // Some builds of LAPACK let NaN through.
+  const SupernodalFactor view = supernodes();
+  for (int index = 0; index < view.size(); ++index) {
+    const Supernode supernode = view[index];
+    for (int j = 0; j < supernode.panel.columns; ++j) {
+      if (std::isfinite(supernode.panel.column(j)[j])) continue;
+      return static_cast<int>(view.order[supernode.first_column + j]);
+    }
+  }
+  return std::nullopt;
+}
+
+void SparseCholesky::solve(double* columns, int count) const {
+  cholmod_dense right{};
+  right.nrow = right.d = state_->factor->n;
+  right.ncol = count;
+  right.nzmax = right.nrow * right.ncol;
+  right.x = columns;
+  right.xtype = CHOLMOD_REAL;
+  right.dtype = CHOLMOD_DOUBLE;
+  if (right.nzmax == 0) return;
+
+  Workspace workspace;
+  const BlasThreads blas(1);
+  cholmod_dense* solution = cholmod_l_solve(CHOLMOD_A, state_->factor, &right, workspace.get());
+  workspace.check("solve");
+  std::copy_n(static_cast<const double*>(solution->x), right.nzmax, columns);
+  cholmod_l_free_dense(&solution, workspace.get());
+}
+
+double SparseCholesky::log_determinant() const {
+  const SupernodalFactor view = supernodes();
+  double sum = 0;
+  for (int index = 0; index < view.size(); ++index) {
+    const Panel panel = view[index].panel;
+    for (int j = 0; j < panel.columns; ++j) sum += std::log(panel.column(j)[j]);
+  }
+  return 2 * sum;
+}
+
+SupernodalFactor SparseCholesky::supernodes() const {
+  const cholmod_factor& factor = *state_->factor;
+  return {{integers(factor.Perm), factor.n},
+          {integers(factor.super), factor.nsuper + 1},
+          integers(factor.pi),
+          integers(factor.s),
+          integers(factor.px),
+          static_cast<const double*>(factor.x)};
+}
+
+}  // namespace dualfield::linalg
