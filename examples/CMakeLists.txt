@@ -1,0 +1,2 @@
+add_executable(membrane_and_plate membrane_and_plate.cpp)
+target_link_libraries(membrane_and_plate PRIVATE dualfield::dualfield)

@@ -82,7 +82,7 @@ Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& l
       induced_components(graph, given ? checked_pieces(options.pieces, graph.node_count)
                                       : find_thin_pieces(graph, width));
   check_cover(graph, components);
-  return agree_on_overlaps(std::move(components), graph.node_count, 2 * width);
+  return agree_on_overlaps(std::move(components), graph.node_count, 4 * width);
 }
 
 std::vector<Component> thin_windows(const Hypergraph& graph, const std::optional<Lattice>& lattice,

@@ -20,6 +20,13 @@ IndexLists edges_by_rarest_member(const Hypergraph& graph) {
 
 }  // namespace
 
+Adjacency adjacency_with_blocks(const Component& component) {
+  Hypergraph graph = component.graph;
+  for (int block = 0; block < component.blocks.size(); ++block)
+    graph.edges.push_back(component.blocks[block]);
+  return adjacency_of(graph);
+}
+
 std::vector<Component> induced_components(const Hypergraph& graph, const IndexLists& pieces) {
   const IndexLists edges_at = edges_by_rarest_member(graph);
   SubsetNumbering replica_of(graph.node_count);

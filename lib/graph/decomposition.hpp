@@ -34,6 +34,9 @@ struct Decomposition {
   bool in_visiting_order = false;
 };
 
+/// The graph that a component's junction tree must hold: its edges, and a clique on each block.
+Adjacency adjacency_with_blocks(const Component& component);
+
 /// For each piece, a rising list of nodes, the component with every edge that lies inside it.
 std::vector<Component> induced_components(const Hypergraph& graph, const IndexLists& pieces);
 

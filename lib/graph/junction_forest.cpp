@@ -22,11 +22,7 @@ struct SameShape {
 
 std::vector<int> order_for(const Component& component) {
   if (!component.order.empty()) return component.order;
-  Hypergraph with_blocks = component.graph;
-  for (int block = 0; block < component.blocks.size(); ++block) {
-    with_blocks.edges.push_back(component.blocks[block]);
-  }
-  return elimination_order(adjacency_of(with_blocks));
+  return elimination_order(adjacency_with_blocks(component));
 }
 
 }  // namespace

@@ -6,6 +6,8 @@
 #include <set>
 #include <utility>
 
+#include "graph/ordering.hpp"
+
 namespace dualfield::graph {
 namespace {
 
@@ -57,24 +59,30 @@ std::set<Pair> pairs_to_tie(const IndexLists& holders) {
 }
 
 // Balls that cover a graph. Each is centred just outside the earlier ones, so they overlap by half.
+// Small separate parts share a block: they are still correlated through the components.
 IndexLists covering_blocks(const Adjacency& graph, int block_size) {
   IndexLists blocks;
-  if (graph.size() <= block_size) {
-    blocks.push_back(first_indices(graph.size()));
-    return blocks;
-  }
+  std::vector<int> small_parts;
   BreadthFirst search(graph);
   std::vector<bool> covered(graph.size(), false);
   for (int start = 0; start < graph.size(); ++start) {
     if (covered[start]) continue;
-    const int far_end = search.ball(std::array{start}, graph.size()).back();
-    for (const int centre : search.ball(std::array{far_end}, graph.size())) {
+    const std::vector<int> part = search.ball(std::array{start}, graph.size());
+    if (count_of(part) <= block_size) {
+      if (count_of(small_parts) + count_of(part) > block_size)
+        blocks.push_back(std::exchange(small_parts, {}));
+      small_parts.insert(small_parts.end(), part.begin(), part.end());
+      for (const int node : part) covered[node] = true;
+      continue;
+    }
+    for (const int centre : search.ball(std::array{part.back()}, graph.size())) {
       if (covered[centre]) continue;
       const std::vector<int> block = search.ball(std::array{centre}, block_size);
       for (const int node : block) covered[node] = true;
       blocks.push_back(block);
     }
   }
+  if (!small_parts.empty()) blocks.push_back(small_parts);
   return blocks;
 }
 
@@ -90,19 +98,13 @@ std::vector<int> shared_replicas(const Component& component, const Component& ot
   return replicas;
 }
 
-}  // namespace
-
-Decomposition agree_on_overlaps(std::vector<Component> components, int node_count, int block_size) {
-  IndexLists pieces;
-  for (const Component& component : components) pieces.push_back(component.nodes);
-  const IndexLists holders = pieces.transposed(node_count);
-  Decomposition decomposition{std::move(components), {}};
-
+void tie_pairs(Decomposition& decomposition, const std::set<Pair>& pairs, int node_count,
+               int block_size) {
   SubsetNumbering numbering(node_count);
   Adjacency adjacency;
   int adjacency_owner = -1;
   std::vector<int> nodes;
-  for (const auto& [first, second] : pairs_to_tie(holders)) {
+  for (const auto& [first, second] : pairs) {
     const Component& component = decomposition.components[first];
     if (std::exchange(adjacency_owner, first) != first) adjacency = adjacency_of(component.graph);
     const std::vector<int> shared = shared_replicas(component, decomposition.components[second]);
@@ -113,6 +115,39 @@ Decomposition agree_on_overlaps(std::vector<Component> components, int node_coun
       for (const int position : blocks[block]) nodes.push_back(component.nodes[shared[position]]);
       add_agreement(decomposition, std::array{first, second}, nodes);
     }
+  }
+}
+
+// The mean square size of a replica's clique, in a sample of the components.
+double operations_per_replica(const std::vector<Component>& components) {
+  constexpr std::size_t sample_size = 8;
+  double operations = 0;
+  double replicas = 1;
+  for (std::size_t i = 0; i < components.size(); i += components.size() / sample_size + 1) {
+    const Adjacency adjacency = adjacency_with_blocks(components[i]);
+    operations += elimination_cost(adjacency, minimum_degree_order(adjacency)).operations;
+    replicas += adjacency.size();
+  }
+  return operations / replicas;
+}
+
+}  // namespace
+
+Decomposition agree_on_overlaps(std::vector<Component> components, int node_count,
+                                int largest_block) {
+  IndexLists pieces;
+  for (const Component& component : components) pieces.push_back(component.nodes);
+  const IndexLists holders = pieces.transposed(node_count);
+  const std::set<Pair> pairs = pairs_to_tie(holders);
+  const double affordable =
+      4 * (operations_per_replica(components) + 1.0 * largest_block * largest_block);
+
+  Decomposition decomposition{std::move(components), {}};
+  for (int block_size = largest_block;; block_size = std::max(1, block_size / 4)) {
+    tie_pairs(decomposition, pairs, node_count, block_size);
+    if (block_size == 1 || operations_per_replica(decomposition.components) <= affordable) break;
+    decomposition.agreements.clear();
+    for (Component& component : decomposition.components) component.blocks = {};
   }
   for (int node = 0; node < node_count; ++node) {
     if (!tied_by_pairs(holders[node]))

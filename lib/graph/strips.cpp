@@ -82,7 +82,7 @@ std::vector<int> sweep_order(const Component& strip, const Grid& grid, int strid
 StripLayout choose_strip_layout(const Grid& grid, const Point& reach, int width) {
   const int across = std::max({reach[1], reach[2], 1});
   const bool volume = grid.extent(0) > 1 && grid.extent(1) > 1 && grid.extent(2) > 1;
-  if (width == 0) width = (volume ? 2 : 4) * (across + 1);
+  if (width == 0) width = 4 + (volume ? 2 : 4) * across;
   if (width <= across) {
     throw InvalidInput(text("strips of width ", width,
                             " cannot hold this model's factors, which span ", across + 1,

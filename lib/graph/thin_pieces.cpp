@@ -29,7 +29,11 @@ class PieceFinder {
       const std::vector<int> core = std::move(cores_.back());
       cores_.pop_back();
       const std::vector<int> piece = with_neighbours(core);
-      if (is_thin(piece)) {
+      // Where a core is mostly surface, as in an expander, a large piece costs much and gains
+      // little.
+      const bool sprawling =
+          piece.size() > 3 * core.size() && count_of(piece) > 2 * largest_clique_;
+      if (!sprawling && is_thin(piece)) {
         pieces.push_back(piece);
       } else {
         divide(core, 2);

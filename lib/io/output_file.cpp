@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t chunk_bytes = std::size_t{1} << 20;
+constexpr std::size_t bytes_per_write = std::size_t{1} << 20;
 
 // The file behind any symbolic links, which need not exist yet.
 fs::path final_target(fs::path path) {
@@ -83,7 +83,7 @@ void OutputFile::check(const fs::path& path) {
 
 void OutputFile::write(std::string_view bytes) {
   pending_ += bytes;
-  if (pending_.size() >= chunk_bytes) flush();
+  if (pending_.size() >= bytes_per_write) flush();
 }
 
 void OutputFile::flush() {

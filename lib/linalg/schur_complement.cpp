@@ -10,7 +10,7 @@ namespace dualfield::linalg {
 namespace {
 
 // From `benchmarks/run kernels`.
-constexpr int largest_small_front = 900;
+constexpr int largest_small_front = 1000;
 
 // The upper triangle of the leading block, without its zeros.
 struct LeadingBlock {

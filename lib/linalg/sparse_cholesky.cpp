@@ -12,7 +12,6 @@
 
 // Only CHOLMOD's 64-bit interface is used: a factor outgrows 32 bits long before its matrix does.
 namespace dualfield::linalg {
-namespace {
 
 class Workspace {
  public:
@@ -41,6 +40,8 @@ class Workspace {
  private:
   cholmod_common common_{};
 };
+
+namespace {
 
 const std::int64_t* integers(const void* array) { return static_cast<const std::int64_t*>(array); }
 

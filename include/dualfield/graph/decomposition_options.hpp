@@ -24,7 +24,7 @@ struct DecompositionOptions {
   DecompositionKind kind = DecompositionKind::automatic;
 
   /// The scale K of a component. Wider components give tighter bounds in fewer, dearer sweeps.
-  /// 0 chooses from the factors: 8 for a membrane and 12 for a plate, or 4 and 6 in 3D.
+  /// 0 chooses from the factors: 8 for a membrane and 12 for a plate, or 6 and 8 in 3D.
   int width = 0;
 
   /// Node sets, which may overlap. Each node, and each factor's whole scope, must lie in one.

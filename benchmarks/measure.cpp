@@ -1,0 +1,87 @@
+#include "measure.hpp"
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <iomanip>
+#include <iostream>
+#include <limits>
+#include <random>
+
+#include "support/messages.hpp"
+#include "support/parallel.hpp"
+#include "support/stopwatch.hpp"
+
+namespace dualfield::benchmarks {
+namespace {
+
+double child_peak_bytes(const std::function<void()>& work) {
+  std::cout.flush();
+  const pid_t child = fork();
+  if (child == 0) {
+    work();
+    _exit(0);
+  }
+  int status = 0;
+  rusage usage{};
+  if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0) {
+    throw std::runtime_error("a run in a child process failed");
+  }
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+}  // namespace
+
+double best_seconds(int runs, const std::function<void()>& work) {
+  double best = std::numeric_limits<double>::infinity();
+  for (int run = 0; run < runs; ++run) {
+    const Stopwatch stopwatch;
+    work();
+    best = std::min(best, stopwatch.seconds());
+  }
+  return best;
+}
+
+double peak_bytes(const std::function<void()>& work) {
+  return child_peak_bytes(work) - child_peak_bytes([] {});
+}
+
+std::vector<int> thread_counts() {
+  std::vector<int> counts{1, resolve_threads(0)};
+  sort_unique(counts);
+  return counts;
+}
+
+GaussianModel with_random_potential(const GaussianModel& model, unsigned seed) {
+  std::mt19937_64 random(seed);
+  std::normal_distribution<double> normal;
+  Vector potential(model.node_count());
+  for (double& entry : potential) entry = normal(random);
+  return model.with_potential(potential);
+}
+
+std::string shape_name(const Lattice& lattice) {
+  std::string name;
+  for (const Index extent : lattice.extents()) name += text(name.empty() ? "" : "x", extent);
+  return name;
+}
+
+std::string figure(double value) {
+  if (std::abs(value) >= 100 && std::abs(value) < 1e7) return text(std::lround(value));
+  return text(std::setprecision(3), value);
+}
+
+void print_header(const std::string& title, const std::vector<std::string>& columns) {
+  std::cout << '\n' << title << "\n\n";
+  print_row(columns);
+  print_row(std::vector<std::string>(columns.size(), "---"));
+}
+
+void print_row(const std::vector<std::string>& cells) {
+  for (const std::string& cell : cells) std::cout << "| " << cell << ' ';
+  std::cout << '|' << std::endl;
+}
+
+}  // namespace dualfield::benchmarks

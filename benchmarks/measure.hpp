@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "dualfield/gaussian/model.hpp"
+
+namespace dualfield::benchmarks {
+
+/// The shortest of some runs, in seconds. Noise only ever adds time.
+double best_seconds(int runs, const std::function<void()>& work);
+
+/// The peak resident memory of `work` in a child process, beyond that of an idle child.
+double peak_bytes(const std::function<void()>& work);
+
+/// One thread and every core: a peer is quoted at the better of them.
+std::vector<int> thread_counts();
+
+/// A model with h drawn from a standard normal.
+GaussianModel with_random_potential(const GaussianModel& model, unsigned seed = 1);
+
+std::string shape_name(const Lattice& lattice);
+
+/// Three significant digits, and no exponent for ordinary sizes.
+std::string figure(double value);
+
+void print_header(const std::string& title, const std::vector<std::string>& columns);
+void print_row(const std::vector<std::string>& cells);
+
+}  // namespace dualfield::benchmarks

@@ -1,0 +1,11 @@
+#pragma once
+
+/// Each suite prints Markdown tables, and throws if a peer's answer differs from ours.
+namespace dualfield::benchmarks {
+
+void selected_inversion_suite();
+void mumps_suite();
+void sweep_suite();
+void kernels_suite();
+
+}  // namespace dualfield::benchmarks

@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# Sourced by the run scripts. It prints to standard error only, so their output stays clean.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+
+build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-dev
+  libboost-graph-dev libopenblas-dev libmetis-dev zlib1g-dev liblzma-dev libcli11-dev
+  nlohmann-json3-dev)
+
+# Installs the build's packages and those named, if any are missing. Without dpkg, CMake names
+# whatever it cannot find.
+install_packages() {
+  command -v dpkg-query >/dev/null || return 0
+  local missing=() package
+  for package in "${build_packages[@]}" "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  echo "Installing ${missing[*]}" >&2
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  # One unreachable source fails the update, though the rest may have all that is needed.
+  quietly "${apt[@]}" update || true
+  quietly "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || {
+    echo "$output" >&2
+    return 1
+  }
+}
+
+# build FOLDER "TARGETS" [CMAKE OPTIONS]
+build() {
+  local folder=$root/$1 targets generator=()
+  read -ra targets <<<"$2"
+  shift 2
+  mkdir -p "$folder"
+  (
+    flock 9
+    if [[ ! -f $folder/CMakeCache.txt ]]; then
+      echo "Building in $folder; the first time takes a few minutes" >&2
+      if command -v ninja >/dev/null; then generator=(-G Ninja); fi
+    fi
+    quietly cmake -S "$root" -B "$folder" "${generator[@]}" "$@" &&
+      quietly cmake --build "$folder" --parallel "$(build_jobs)" --target "${targets[@]}"
+  ) 9>"$folder/.lock"
+}
+
+# A compiler at work on Eigen takes up to a gigabyte.
+build_jobs() {
+  awk -v cores="$(nproc)" '/^MemAvailable/ { jobs = int($2 / 1e6) }
+    END { print (jobs < 1 ? 1 : jobs < cores ? jobs : cores) }' /proc/meminfo
+}

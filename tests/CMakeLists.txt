@@ -1,0 +1,31 @@
+find_package(GTest REQUIRED CONFIG)
+find_package(nlohmann_json REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS helpers/*.cpp */*_test.cpp)
+add_executable(dualfield_tests ${sources})
+target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
+target_link_libraries(dualfield_tests PRIVATE dualfield_internals GTest::gmock GTest::gtest_main
+  nlohmann_json::nlohmann_json)
+add_dependencies(dualfield_tests dualfield_program)
+if(NOT DUALFIELD_SANITIZE)
+  # Test code takes longer to optimize than to run.
+  target_compile_options(dualfield_tests PRIVATE -O1)
+  target_precompile_headers(dualfield_tests PRIVATE <Eigen/Dense> <Eigen/SparseCore> <gmock/gmock.h>)
+endif()
+
+set(slow_tests *bcsstk18*:*Large*)
+gtest_discover_tests(dualfield_tests TEST_FILTER -${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+gtest_discover_tests(dualfield_tests TEST_FILTER ${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  PROPERTIES LABELS slow)
+
+foreach(way installed fetched)
+  add_test(NAME Package.${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/${way}.sh
+    ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set_tests_properties(Package.${way} PROPERTIES
+    LABELS slow COST 100 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
+endforeach()
+if(DUALFIELD_BUILD_EXAMPLES AND NOT DUALFIELD_SANITIZE)
+  add_test(NAME Examples.membrane_and_plate COMMAND membrane_and_plate)
+endif()

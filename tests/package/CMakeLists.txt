@@ -1,0 +1,14 @@
+# A user's project. It takes dualfield from a git URL if it is given one, or else as installed.
+cmake_minimum_required(VERSION 3.22)
+project(caller CXX)
+
+if(DUALFIELD_URL)
+  include(FetchContent)
+  FetchContent_Declare(dualfield GIT_REPOSITORY ${DUALFIELD_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(dualfield)
+else()
+  find_package(dualfield 0.1 REQUIRED)
+endif()
+
+add_executable(caller caller.cpp)
+target_link_libraries(caller PRIVATE dualfield::dualfield)
