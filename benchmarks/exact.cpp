@@ -1,5 +1,7 @@
 #include "dualfield/gaussian/exact.hpp"
 
+#include <random>
+
 #include "cholmod_peer.hpp"
 #include "gaussian/model_data.hpp"
 #include "graph/lattice_dissection.hpp"
@@ -18,9 +20,8 @@ struct MumpsRun {
   MumpsSettings settings;
 };
 
-// Tries one setting after another, keeping each that helps, as a careful user would. Our ordering
-// is among them, and its cost is not charged to MUMPS.
-MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> our_order,
+// Tries other block sizes and then threads, keeping what helps. A given order is not charged for.
+MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> order,
                        const Vector& expected) {
   MumpsRun best;
   const auto attempt = [&](const MumpsSettings& settings) {
@@ -30,12 +31,19 @@ MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> our
     if (!variances.isApprox(expected, 1e-10)) throw std::runtime_error("MUMPS's variances differ");
     if (seconds < best.seconds) best = {seconds, settings};
   };
-  constexpr int first_block_size = 256;
-  attempt({{}, first_block_size, 1});
-  attempt({our_order, first_block_size, 1});
-  for (const int block_size : {64, 128, 512}) attempt({best.settings.order, block_size, 1});
-  attempt({best.settings.order, best.settings.block_size, thread_counts().back()});
+  for (const int block_size : {128, 256, 512}) attempt({order, block_size, 1});
+  attempt({order, best.settings.block_size, thread_counts().back()});
   return best;
+}
+
+// Hides the lattice, so that the general orderings are measured.
+SparseMatrix shuffled(const SparseMatrix& information) {
+  Eigen::PermutationMatrix<Eigen::Dynamic> permutation(information.cols());
+  permutation.setIdentity();
+  std::shuffle(permutation.indices().begin(), permutation.indices().end(), std::mt19937(1));
+  SparseMatrix result;
+  result = information.twistedBy(permutation);
+  return result;
 }
 
 }  // namespace
@@ -59,26 +67,28 @@ void selected_inversion_suite() {
 
 void mumps_suite() {
   print_header("All variances of a membrane from scratch, against MUMPS's inverse entries",
-               {"lattice", "MUMPS (s)", "its best setting", "dualfield (s)", "speed-up",
-                "without the shape (s)", "speed-up"});
+               {"lattice", "MUMPS at its best (s)", "with", "dualfield (s)", "speed-up",
+                "MUMPS, own ordering (s)", "dualfield, nodes shuffled (s)", "speed-up"});
   for (const Lattice& lattice : {Lattice{500, 500}, Lattice{40, 40, 40}}) {
     const SparseMatrix information = GaussianModel::thin_membrane(lattice, nugget).information();
     Vector variances;
-    const double with_shape = best_seconds(3, [&] {
-      variances = ExactSolver(GaussianModel::from_information(information).with_lattice(lattice))
-                      .variances();
-    });
-    const double without_shape = best_seconds(3, [&] {
-      variances = ExactSolver(GaussianModel::from_information(information)).variances();
-    });
+    const auto from_scratch = [&](const SparseMatrix& matrix) {
+      return best_seconds(
+          3, [&] { variances = ExactSolver(GaussianModel::from_information(matrix)).variances(); });
+    };
+    const double on_any_graph = from_scratch(shuffled(information));
+    const double ours = from_scratch(information);
     const auto order = graph::lattice_dissection_order(graph::Grid(lattice),
                                                        gaussian::adjacency_of(information), 1);
-    const MumpsRun mumps = fastest_mumps(information, order.value(), variances);
-    print_row({shape_name(lattice), figure(mumps.seconds),
-               text(mumps.settings.order.empty() ? "its" : "our", " ordering, blocks of ",
-                    mumps.settings.block_size, ", threads ", mumps.settings.threads),
-               figure(with_shape), figure(mumps.seconds / with_shape), figure(without_shape),
-               figure(mumps.seconds / without_shape)});
+    const MumpsRun own_order = fastest_mumps(information, {}, variances);
+    const MumpsRun best =
+        std::min(own_order, fastest_mumps(information, order.value(), variances),
+                 [](const MumpsRun& a, const MumpsRun& b) { return a.seconds < b.seconds; });
+    print_row({shape_name(lattice), figure(best.seconds),
+               text(best.settings.order.empty() ? "its" : "our", " ordering, blocks of ",
+                    best.settings.block_size, ", threads ", best.settings.threads),
+               figure(ours), figure(best.seconds / ours), figure(own_order.seconds),
+               figure(on_any_graph), figure(own_order.seconds / on_any_graph)});
   }
 }
 

@@ -15,6 +15,7 @@ add_library(dualfield_internals OBJECT
   graph/junction_tree.cpp
   graph/lattice.cpp
   graph/lattice_dissection.cpp
+  graph/lattice_guess.cpp
   graph/metis.cpp
   graph/ordering.cpp
   graph/overlaps.cpp

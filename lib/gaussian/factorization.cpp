@@ -7,6 +7,7 @@
 #include "gaussian/input_checks.hpp"
 #include "gaussian/model_data.hpp"
 #include "graph/lattice_dissection.hpp"
+#include "graph/lattice_guess.hpp"
 #include "graph/metis.hpp"
 #include "support/messages.hpp"
 
@@ -71,9 +72,9 @@ std::span<const double> values_of(const SparseMatrix& information) {
 linalg::SparseCholesky analyse(const SparseMatrix& information,
                                const std::optional<Lattice>& lattice, int threads) {
   const linalg::Pattern pattern = pattern_of(information);
-  if (lattice) {
-    const auto order =
-        graph::lattice_dissection_order(graph::Grid(*lattice), adjacency_of(information), threads);
+  const graph::Adjacency adjacency = adjacency_of(information);
+  if (const auto shape = lattice ? lattice : graph::guess_lattice(adjacency)) {
+    const auto order = graph::lattice_dissection_order(graph::Grid(*shape), adjacency, threads);
     if (order) return {pattern, linalg::GivenOrder(*order)};
   }
   linalg::SparseCholesky by_degree(pattern, linalg::MinimumDegree{});
@@ -81,7 +82,7 @@ linalg::SparseCholesky analyse(const SparseMatrix& information,
       metis_cost_per_entry * static_cast<double>(information.nonZeros())) {
     return by_degree;
   }
-  const std::vector<int> order = graph::nested_dissection_order(adjacency_of(information));
+  const std::vector<int> order = graph::nested_dissection_order(adjacency);
   linalg::SparseCholesky dissected(pattern, linalg::GivenOrder(order));
   return std::move(dissected.operations() < by_degree.operations() ? dissected : by_degree);
 }

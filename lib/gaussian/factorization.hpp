@@ -13,7 +13,7 @@ linalg::Pattern pattern_of(const SparseMatrix& information);
 std::span<const double> values_of(const SparseMatrix& information);
 
 /// The symbolic analysis of J under the ordering that suits it: geometric dissection on a lattice,
-/// and otherwise minimum degree, or METIS where its saving repays its search.
+/// given or guessed, and otherwise minimum degree, or METIS where its saving repays its search.
 linalg::SparseCholesky analyse(const SparseMatrix& information,
                                const std::optional<Lattice>& lattice, int threads);
 

@@ -14,6 +14,9 @@ namespace {
 constexpr int default_piece_width = 8;
 constexpr int greatest_width = 10'000;
 
+// In default widths. No option limits the cliques of windows, so they must stay thin.
+constexpr int widest_window = 3;
+
 int piece_width(int width) { return width == 0 ? default_piece_width : width; }
 
 bool is_local(const Point& reach) { return std::ranges::max(reach) <= longest_local_reach; }
@@ -91,11 +94,13 @@ std::vector<Component> thin_windows(const Hypergraph& graph, const std::optional
     const Grid grid(*lattice);
     if (const Point reach = grid.reach(graph); is_local(reach)) {
       const int least = choose_strip_layout(grid, reach, 0).width;
-      const int across = std::max(width, least);
+      const int across = std::clamp(width, least, widest_window * least);
       return strip_components(graph, grid, {across, across / 2});
     }
   }
-  return induced_components(graph, find_thin_pieces(graph, piece_width(width)));
+  return induced_components(
+      graph,
+      find_thin_pieces(graph, std::min(piece_width(width), widest_window * default_piece_width)));
 }
 
 }  // namespace dualfield::graph

@@ -27,6 +27,12 @@ std::vector<int> first_ranks(const IndexLists& sets, const std::vector<int>& ran
   return first;
 }
 
+void check_width(const DraftClique& clique, int largest) {
+  if (size_of(clique) <= largest) return;
+  throw InvalidInput(text("the decomposition is too wide: a component needs a clique of at least ",
+                          size_of(clique), " nodes, and the limit is ", largest));
+}
+
 void merge_if_cheaper(DraftClique& child, DraftClique& parent, CliqueCost cost, int largest) {
   const int size = size_of(parent) + count_of(child.own);
   if (child.active != parent.active || size > largest) return;
@@ -64,11 +70,7 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
       for (const int other : drafts[child].separator) join(other);
       clique.active |= drafts[child].active;
     }
-    if (size_of(clique) > largest) {
-      throw InvalidInput(
-          text("the decomposition is too wide: a component needs a clique of at least ",
-               size_of(clique), " nodes, and the limit is ", largest));
-    }
+    check_width(clique, largest);
     std::ranges::sort(clique.separator);
     std::ranges::stable_sort(children[step], std::greater<>(),
                              [&](int child) { return drafts[child].separator.size(); });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -60,7 +61,7 @@ void walk(const JunctionTree& tree, int from, int to, std::vector<int>& descent,
       to = tree.parent[to];
     }
   }
-  for (auto clique = descent.rbegin(); clique != descent.rend(); ++clique) down(*clique);
+  std::for_each(descent.rbegin(), descent.rend(), down);
 }
 
 }  // namespace dualfield::graph

@@ -20,40 +20,48 @@ bool tied_by_pairs(std::span<const int> holders) {
   return count_of(holders) <= most_replicas_tied_by_pairs;
 }
 
-// For each node, a spanning tree of the components that hold it, preferring large overlaps. Tying
-// every pair instead would widen the components for little gain.
-std::set<Pair> pairs_to_tie(const IndexLists& holders) {
-  std::map<Pair, int> overlap;
+std::map<Pair, int> overlap_sizes(const IndexLists& holders) {
+  std::map<Pair, int> sizes;
   for (int node = 0; node < holders.size(); ++node) {
     if (!tied_by_pairs(holders[node])) continue;
     for (const int first : holders[node]) {
       for (const int second : holders[node]) {
-        if (first < second) ++overlap[{first, second}];
+        if (first < second) ++sizes[{first, second}];
       }
     }
   }
-  std::set<Pair> pairs;
-  std::vector<int> joined;
-  for (int node = 0; node < holders.size(); ++node) {
-    if (!tied_by_pairs(holders[node])) continue;
-    joined.assign(holders[node].begin(), holders[node].end());
-    // Prim's algorithm: the first `size` components are in the tree.
-    for (int size = 1; size < count_of(joined); ++size) {
-      int largest = 0;
-      int nearest = size;
-      Pair best;
-      for (int inside = 0; inside < size; ++inside) {
-        for (int outside = size; outside < count_of(joined); ++outside) {
-          const Pair pair = std::minmax(joined[inside], joined[outside]);
-          if (overlap[pair] <= largest) continue;
-          largest = overlap[pair];
-          nearest = outside;
-          best = pair;
-        }
+  return sizes;
+}
+
+// Prim's algorithm for the heaviest tree. The first `size` components are those already in it.
+void add_spanning_tree(std::vector<int> components, const std::map<Pair, int>& overlaps,
+                       std::set<Pair>& pairs) {
+  for (int size = 1; size < count_of(components); ++size) {
+    int largest = 0;
+    int nearest = size;
+    Pair best;
+    for (int inside = 0; inside < size; ++inside) {
+      for (int outside = size; outside < count_of(components); ++outside) {
+        const Pair pair = std::minmax(components[inside], components[outside]);
+        if (overlaps.at(pair) <= largest) continue;
+        largest = overlaps.at(pair);
+        nearest = outside;
+        best = pair;
       }
-      pairs.insert(best);
-      std::swap(joined[size], joined[nearest]);
     }
+    pairs.insert(best);
+    std::swap(components[size], components[nearest]);
+  }
+}
+
+// For each node, a spanning tree of the components that hold it, preferring large overlaps. Tying
+// every pair instead would widen the components for little gain.
+std::set<Pair> pairs_to_tie(const IndexLists& holders) {
+  const std::map<Pair, int> overlaps = overlap_sizes(holders);
+  std::set<Pair> pairs;
+  for (int node = 0; node < holders.size(); ++node) {
+    if (tied_by_pairs(holders[node]))
+      add_spanning_tree({holders[node].begin(), holders[node].end()}, overlaps, pairs);
   }
   return pairs;
 }

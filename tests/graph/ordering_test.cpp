@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "graph/lattice_dissection.hpp"
+#include "graph/lattice_guess.hpp"
 #include "graph/metis.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/graphs.hpp"
@@ -105,6 +106,14 @@ TEST(Ordering, MetisRepeatsAndLeavesTheHostsRandomNumbersAlone) {
 
   const std::jthread other([&] { EXPECT_EQ(graph::nested_dissection_order(grid), alone); });
   EXPECT_EQ(graph::nested_dissection_order(grid), alone);
+}
+
+TEST(Lattice, IsGuessedFromTheNumbering) {
+  for (const Lattice& lattice : {Lattice{12, 20}, Lattice{9, 10, 11}}) {
+    EXPECT_EQ(graph::guess_lattice(graph::Grid(lattice).nearest_neighbours()).value().extents(),
+              lattice.extents());
+  }
+  EXPECT_FALSE(graph::guess_lattice(graph::adjacency_of(with_hub(lattice_graph({9, 11})))));
 }
 
 TEST(Lattice, RefusesImpossibleShapes) {
