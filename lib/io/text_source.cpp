@@ -61,9 +61,28 @@ class Utf16Text : public ByteSource {
   int first_byte_ = -1;
 };
 
-}  // namespace
+// Text pasted from a web page has no-break spaces, which become two plain ones.
+class PlainSpaces : public ByteSource {
+ public:
+  explicit PlainSpaces(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
 
-std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path) {
+  std::size_t read(std::span<char> buffer) override {
+    std::size_t count = source_->read(buffer.first(buffer.size() - 1));
+    if (count > 0 && buffer[count - 1] == no_break_space[0])
+      count += source_->read(buffer.subspan(count, 1));
+    const std::string_view bytes(buffer.data(), count);
+    for (std::size_t at = 0; (at = bytes.find(no_break_space, at)) != std::string_view::npos;) {
+      buffer[at] = buffer[at + 1] = ' ';
+    }
+    return count;
+  }
+
+ private:
+  static constexpr std::string_view no_break_space = "\xc2\xa0";
+  std::unique_ptr<ByteSource> source_;
+};
+
+std::unique_ptr<ByteSource> open_utf8(const std::filesystem::path& path) {
   auto bytes = std::make_unique<Peekable>(open_bytes(path));
   const std::string head(bytes->head());
   if (head.starts_with("\xef\xbb\xbf")) bytes->drop(3);
@@ -76,6 +95,12 @@ std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path) {
   if (marked) bytes->drop(2);
   const bool big_endian = marked ? head.starts_with("\xfe") : zeros_from(0);
   return std::make_unique<Utf16Text>(std::move(bytes), big_endian, path.string());
+}
+
+}  // namespace
+
+std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path) {
+  return std::make_unique<PlainSpaces>(open_utf8(path));
 }
 
 }  // namespace dualfield::io

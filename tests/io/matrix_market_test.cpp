@@ -45,6 +45,7 @@ std::string xz_packed(const std::string& contents) {
 TEST_F(MatrixMarket, ReadsEveryLayoutOfOneMatrix) {
   for (const std::string& contents : {
            small_file,
+           symmetric_banner + "2\u00a02 3\n1 1\u00a02\n2 1 \u22120.5\n2 2 30\n",
            symmetric_banner + "2 2 3\n1 1 2\n1 2 -0.5\n2 2 30",
            symmetric_banner + "2 2 4\n1 1 2\n1 2 -0.5\n2 1 -0.5\n2 2 30\n",
            general_banner + "2 2 5\n2 2 10\n1 2 -0.5\n2 1 -0.5\n1 1 2\n2 2 20\n",
