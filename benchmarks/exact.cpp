@@ -20,7 +20,7 @@ struct MumpsRun {
   MumpsSettings settings;
 };
 
-// Tries other block sizes and then threads, keeping what helps. A given order is not charged for.
+// Tries three block sizes, and the best of them on one thread. A given order is not charged for.
 MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> order,
                        const Vector& expected) {
   MumpsRun best;
@@ -31,8 +31,9 @@ MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> ord
     if (!variances.isApprox(expected, 1e-10)) throw std::runtime_error("MUMPS's variances differ");
     if (seconds < best.seconds) best = {seconds, settings};
   };
-  for (const int block_size : {128, 256, 512}) attempt({order, block_size, 1});
-  attempt({order, best.settings.block_size, thread_counts().back()});
+  for (const int block_size : {256, 512, 1024})
+    attempt({order, block_size, thread_counts().back()});
+  attempt({order, best.settings.block_size, 1});
   return best;
 }
 
@@ -74,7 +75,7 @@ void mumps_suite() {
     Vector variances;
     const auto from_scratch = [&](const SparseMatrix& matrix) {
       return best_seconds(
-          3, [&] { variances = ExactSolver(GaussianModel::from_information(matrix)).variances(); });
+          5, [&] { variances = ExactSolver(GaussianModel::from_information(matrix)).variances(); });
     };
     const double on_any_graph = from_scratch(shuffled(information));
     const double ours = from_scratch(information);

@@ -10,7 +10,7 @@
 namespace dualfield::graph {
 namespace {
 
-constexpr int largest_uncut_region = 8;
+constexpr int largest_uncut_region = 64;
 constexpr int smallest_threaded_region = 1 << 14;
 
 // Nodes whose heights along `normal` differ by more than `thickness` share no edge.
@@ -67,6 +67,15 @@ std::vector<Direction> cut_directions(const Grid& grid, const std::vector<Point>
 
 using Region = std::span<Point>;
 
+// If the nodes eliminated so far are always connected, the region becomes one or two supernodes.
+// Otherwise it breaks into many tiny ones, whose overhead outweighs their arithmetic.
+void order_outwards(Region region) {
+  const Point first = region.front();
+  std::ranges::sort(region, {}, [&](const Point& at) {
+    return std::abs(at[0] - first[0]) + std::abs(at[1] - first[1]) + std::abs(at[2] - first[2]);
+  });
+}
+
 class Dissector {
  public:
   explicit Dissector(const std::vector<Direction>& directions) : directions_(&directions) {}
@@ -89,9 +98,13 @@ class Dissector {
 
   void dissect(Region whole) {
     for (std::vector<Region> pending{whole}; !pending.empty();) {
-      const auto sides = cut(pending.back());
+      const Region region = pending.back();
       pending.pop_back();
-      if (!sides[0].empty()) pending.insert(pending.end(), sides.begin(), sides.end());
+      if (const auto sides = cut(region); sides[0].empty()) {
+        order_outwards(region);
+      } else {
+        pending.insert(pending.end(), sides.begin(), sides.end());
+      }
     }
   }
 

@@ -2,6 +2,8 @@
 
 #include <cholmod.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -21,6 +23,9 @@ class Workspace {
     // The simplicial default accepts an indefinite matrix.
     common_.supernodal = CHOLMOD_SUPERNODAL;
     common_.quick_return_if_not_posdef = 1;
+    // Each update between two supernodes has a large fixed cost, so merge more than the default.
+    std::ranges::copy(std::array{16, 32, 64}, common_.nrelax);
+    std::ranges::copy(std::array{0.8, 0.2, 0.05}, common_.zrelax);
   }
   ~Workspace() { cholmod_l_finish(&common_); }
   Workspace(const Workspace&) = delete;
