@@ -7,43 +7,56 @@ add_library(dualfield_internals OBJECT
   support/memory.cpp
   support/parallel.cpp
   support/version.cpp
+  graph/aggregation.cpp
   graph/decompose.cpp
   graph/decomposition.cpp
   graph/grid.cpp
+  graph/hierarchy.cpp
   graph/hypergraph.cpp
   graph/junction_forest.cpp
   graph/junction_tree.cpp
   graph/lattice.cpp
   graph/lattice_dissection.cpp
   graph/lattice_guess.cpp
+  graph/loops.cpp
   graph/metis.cpp
+  graph/node_sets.cpp
   graph/ordering.cpp
   graph/overlaps.cpp
   graph/schedule.cpp
   graph/strips.cpp
   graph/thin_pieces.cpp
+  graph/trees.cpp
   linalg/blas_threads.cpp
   linalg/front_inverse.cpp
   linalg/schur_complement.cpp
   linalg/selected_inverse.cpp
   linalg/small_kernels.cpp
   linalg/sparse_cholesky.cpp
+  gaussian/agreement_step.cpp
   gaussian/augmented_model.cpp
+  gaussian/belief_propagation.cpp
   gaussian/clique_model.cpp
+  gaussian/conjugate_cycles.cpp
   gaussian/estimate.cpp
   gaussian/exact.cpp
   gaussian/factorization.cpp
+  gaussian/gauss_seidel.cpp
   gaussian/input_checks.cpp
   gaussian/lattice_priors.cpp
   gaussian/lower_bounds.cpp
+  gaussian/mean_updates.cpp
   gaussian/model.cpp
   gaussian/model_data.cpp
   gaussian/pairwise_split.cpp
   gaussian/relax.cpp
   gaussian/relaxation.cpp
+  gaussian/replica_map.cpp
+  gaussian/summary_maps.cpp
   gaussian/thin_factor.cpp
   gaussian/thin_model.cpp
   gaussian/upper_bounds.cpp
+  gaussian/windows.cpp
   io/byte_source.cpp
   io/matrix_market.cpp
   io/output_file.cpp

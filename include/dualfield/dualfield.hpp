@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dualfield/errors.hpp"
+#include "dualfield/gaussian/baselines.hpp"
 #include "dualfield/gaussian/estimate.hpp"
 #include "dualfield/io/matrix_market.hpp"
 #include "dualfield/io/result_csv.hpp"

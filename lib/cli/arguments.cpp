@@ -87,20 +87,40 @@ void add_model_options(CLI::App& solve, SolveRequest& request) {
   shape->type_name("50x50");
   nugget->needs(prior);
   potential->type_name("h.mtx")->excludes(seed);
-  solve.callback([&request] {
-    if (!request.information && !request.factors && !request.prior) {
-      throw CLI::RequiredError("A model (J.mtx, --factors or --prior)");
-    }
-  });
 }
 
 void add_method_options(CLI::App& solve, SolveRequest& request) {
   constexpr int most = std::numeric_limits<int>::max();
   solve.add_option("--method", request.method, "lr is Lagrangian relaxation [auto]")
-      ->check(CLI::IsMember({"auto", "exact", "lr"}));
+      ->check(CLI::IsMember({"auto", "exact", "lr", "multiscale"}));
+  std::vector<std::string> decompositions;
+  decompositions.reserve(decomposition_names.size());
+  for (const auto& [name, kind] : decomposition_names) decompositions.emplace_back(name);
+  solve
+      .add_option("--decomposition", request.decomposition, "The components of a relaxation [auto]")
+      ->check(CLI::IsMember(decompositions));
+  solve.add_flag_function(
+      "--extra-edges,!--no-extra-edges",
+      [&request](std::int64_t count) { request.extra_edges = count > 0; },
+      "Agree on whole blocks of the overlaps [for strips, pieces and blocks]");
+  solve
+      .add_option("--constraints", request.constraints,
+                  "Agree on covariances too, or on means alone [quadratic]")
+      ->check(CLI::IsMember({"quadratic", "linear"}));
+  solve.add_option("--cycle", request.cycle, "For multiscale [w]")
+      ->check(CLI::IsMember({"v", "w"}, CLI::ignore_case));
+  add_number(solve, "--levels", request.levels, 0, 64, "For multiscale: the most levels [0: all]");
+  solve.add_flag("--no-acceleration", request.no_acceleration,
+                 "For multiscale: the paper's plain cycles");
+  solve
+      .add_option("--summaries", request.summaries,
+                  "For multiscale: A with x2 = A x1; repeat it for each level")
+      ->type_name("A.mtx")
+      ->allow_extra_args(false);
   add_number(solve, "--strip-width", request.strip_width, 2, 10'000,
              "Width K of lr's components [8 for a membrane, 12 for a plate]");
-  add_number(solve, "--max-iterations", request.max_iterations, 0, most, "Most sweeps [1000]");
+  add_number(solve, "--max-iterations", request.max_iterations, 0, most,
+             "Most sweeps or cycles [1000]");
   add_real(solve, "--tolerance", request.tolerance, "On |h - Jx| / |h| [1e-8]");
   add_real(solve, "--variance-tolerance", request.variance_tolerance,
            "On (upper - lower) / (upper + lower) at every node, for auto [0.01]");
@@ -118,6 +138,17 @@ void add_solve(CLI::App& program, SolveRequest& request) {
   solve.add_option("--out", request.out, "Write mean,variance_lower,variance_upper for each node")
       ->type_name("result.csv");
   add_common_flags(solve, request.common);
+  solve.callback([&request] {
+    if (!request.information && !request.factors && !request.prior) {
+      throw CLI::RequiredError("A model (J.mtx, --factors or --prior)");
+    }
+    const bool in_levels =
+        request.cycle || request.levels || request.no_acceleration || !request.summaries.empty();
+    if (in_levels && request.method != "multiscale") {
+      throw CLI::ValidationError(
+          "--cycle, --levels, --no-acceleration and --summaries need --method multiscale");
+    }
+  });
 }
 
 }  // namespace

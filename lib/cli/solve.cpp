@@ -14,14 +14,33 @@ namespace {
 using MethodName = std::pair<std::string_view, GaussianMethod>;
 constexpr std::array method_names{MethodName{"auto", GaussianMethod::automatic},
                                   MethodName{"exact", GaussianMethod::exact},
-                                  MethodName{"lr", GaussianMethod::relaxation}};
+                                  MethodName{"lr", GaussianMethod::relaxation},
+                                  MethodName{"multiscale", GaussianMethod::multiscale}};
+
+MultiscaleOptions multiscale_options_of(const SolveRequest& request) {
+  MultiscaleOptions options;
+  if (request.cycle == "v" || request.cycle == "V") options.cycle = Cycle::v;
+  options.levels = request.levels.value_or(0);
+  options.accelerate = !request.no_acceleration;
+  for (const std::string& path : request.summaries) options.summaries.push_back(read_matrix(path));
+  return options;
+}
 
 EstimateOptions options_of(const SolveRequest& request) {
   EstimateOptions options;
   options.method = std::ranges::find(method_names, request.method, &MethodName::first)->second;
   options.variance_tolerance = request.variance_tolerance.value_or(options.variance_tolerance);
   RelaxationOptions& relaxation = options.relaxation;
+  if (options.method == GaussianMethod::multiscale)
+    relaxation.multiscale = multiscale_options_of(request);
+  // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
+  const std::string kind = request.decomposition.value_or(
+      relaxation.multiscale && request.strip_width ? "strips" : "auto");
+  relaxation.decomposition.kind =
+      std::ranges::find(decomposition_names, kind, &DecompositionName::first)->second;
   relaxation.decomposition.width = request.strip_width.value_or(0);
+  relaxation.decomposition.extra_edges = request.extra_edges;
+  if (request.constraints == "linear") relaxation.constraints = Constraints::linear;
   relaxation.tolerance = request.tolerance.value_or(relaxation.tolerance);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
   options.exact.threads = relaxation.threads = request.common.threads;
@@ -32,7 +51,10 @@ EstimateOptions options_of(const SolveRequest& request) {
 
 void check_output(const SolveRequest& request) {
   if (!request.out) return;
-  for (const auto& input : {request.information, request.factors, request.potential}) {
+  std::vector<std::optional<std::string>> inputs{request.information, request.factors,
+                                                 request.potential};
+  inputs.insert(inputs.end(), request.summaries.begin(), request.summaries.end());
+  for (const auto& input : inputs) {
     if (std::error_code missing;
         input && std::filesystem::equivalent(*input, *request.out, missing)) {
       throw FileError(*request.out + ": the output would overwrite an input");

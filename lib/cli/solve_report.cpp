@@ -34,8 +34,11 @@ void print_text(std::ostream& out, const SolveReport& report) {
                       << report.model.information().nonZeros() << " entries in J\n";
   field(out, "method") << report.method << ", because " << result.reason << '\n';
   field(out, "status") << (result.converged ? "converged" : "not converged");
-  if (!exact)
-    out << " after " << result.iterations << (result.iterations == 1 ? " sweep" : " sweeps");
+  if (!exact) {
+    out << " after " << result.iterations
+        << (result.method == GaussianMethod::multiscale ? " cycle" : " sweep")
+        << (result.iterations == 1 ? "" : "s");
+  }
   out << " in " << report.seconds << " s\n";
   if (result.mean.size() > 0) {
     field(out, "mean") << result.mean.minCoeff() << " to " << result.mean.maxCoeff()

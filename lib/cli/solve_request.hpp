@@ -1,14 +1,28 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "cli/command.hpp"
+#include "dualfield/graph/decomposition_options.hpp"
 
 namespace dualfield::cli {
+
+using DecompositionName = std::pair<std::string_view, DecompositionKind>;
+inline constexpr std::array decomposition_names{
+    DecompositionName{"auto", DecompositionKind::automatic},
+    DecompositionName{"strips", DecompositionKind::strips},
+    DecompositionName{"pieces", DecompositionKind::thin_pieces},
+    DecompositionName{"factors", DecompositionKind::factors},
+    DecompositionName{"trees", DecompositionKind::spanning_trees},
+    DecompositionName{"unwound", DecompositionKind::unwound_tree},
+    DecompositionName{"loops", DecompositionKind::loops},
+    DecompositionName{"blocks", DecompositionKind::blocks}};
 
 /// The arguments of `dualfield solve`. An empty optional leaves the library's default.
 struct SolveRequest {
@@ -21,6 +35,13 @@ struct SolveRequest {
   double nugget = 0;
 
   std::string method = "auto";
+  std::optional<std::string> decomposition;
+  std::optional<bool> extra_edges;
+  std::string constraints = "quadratic";
+  std::optional<std::string> cycle;
+  std::optional<int> levels;
+  bool no_acceleration = false;
+  std::vector<std::string> summaries;
   std::optional<int> strip_width;
   std::optional<int> max_iterations;
   std::optional<double> tolerance;

@@ -28,44 +28,63 @@ void check_pivots(const ThinFactor& factor, const graph::JunctionTree& tree) {
   }
 }
 
-// The largest |change_ij| scales_i scales_j over the information part of a packed form.
-double scaled_size(const double* change, std::span<const double> scales) {
-  double largest = 0;
-  for (int j = 0; j < count_of(scales); ++j, ++change) {
-    double in_column = 0;
-    for (int i = j; i < count_of(scales); ++i)
-      in_column = std::max(in_column, std::abs(*change++) * scales[i]);
-    largest = std::max(largest, in_column * scales[j]);
-  }
-  return largest;
-}
+// The origin moves once a sweep changes the deviation by less than this fraction of itself.
+constexpr double settled_fraction = 1e-4;
+
+// What a level hands up of its summaries' marginal information. A coarse correction is only as
+// large as its level's part of the whole, so where J' stays fixed, most of it goes up.
+constexpr double first_share = 0.5;
+constexpr double lasting_share = 0.75;
 
 }  // namespace
+
+void AugmentedModel::fail_at(int component, int replica) const {
+  int node = decomposition_.components[component].nodes[replica];
+  while (node >= node_count())
+    node = decomposition_.summaries.supports[node - node_count()].front();
+  throw SingularComponent{node};
+}
 
 template <class Work>
 auto AugmentedModel::on_component(int component, Work work) {
   try {
     return work(models_[component]);
   } catch (const SingularComponent& failure) {
-    throw SingularComponent{decomposition_.components[component].nodes[failure.node]};
+    fail_at(component, failure.node);
   }
 }
 
 AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
-                               graph::Decomposition decomposition, const AugmentedOptions& options)
-    : decomposition_(std::move(decomposition)),
+                               graph::Decomposition decomposition, const RelaxationOptions& options,
+                               linalg::SchurKernel kernel)
+    : constraints_(options.constraints),
+      decomposition_(std::move(decomposition)),
       forest_(graph::build_junction_forest(decomposition_.components, clique_cost,
-                                           options.max_clique_size, options.threads)),
-      schedule_(graph::plan_sweep(decomposition_, forest_)),
-      mean_(potential.size()) {
-  allocate(options);
-  graph::ReplicaCounts replicas =
+                                           options.decomposition.max_clique_size,
+                                           resolve_threads(options.threads))),
+      schedule_(
+          graph::plan_sweep(decomposition_, forest_,
+                            options.multiscale && options.multiscale->cycle == Cycle::w ? 2 : 1)),
+      maps_(decomposition_, static_cast<int>(potential.size())),
+      replicas_(decomposition_, static_cast<int>(potential.size())),
+      replica_deviations_(replicas_.size()),
+      origin_(Vector::Zero(potential.size())),
+      deviation_(potential.size()) {
+  allocate(options, kernel);
+  for_acceleration_ =
+      options.multiscale && options.multiscale->accelerate &&
+      options.decomposition.kind != DecompositionKind::strips &&
+      std::ranges::all_of(decomposition_.components, [](const graph::Component& part) {
+        return count_of(part.nodes) <= largest_accelerated_component;
+      });
+  const graph::ReplicaCounts replicas =
       graph::count_replicas(split.rows->graph, decomposition_.components);
   const linalg::BlasThreads blas(1);
-  parallel_for(component_count(), threads(), [&](int component, int worker) {
+  parallel_for(finest_count(), threads(), [&](int component, int worker) {
     load(component, split, potential, replicas, workers_[worker].scratch);
   });
-  replica_counts_ = std::move(replicas.nodes);
+  for (int level = 1; level < count_of(decomposition_.levels); ++level) seed_level(level);
+
   // The trees now hold all that is needed of the edges.
   for (graph::Component& component : decomposition_.components) {
     component = {std::move(component.nodes), {}, {}, std::move(component.blocks), {}};
@@ -73,80 +92,142 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
   settle();
 }
 
-void AugmentedModel::allocate(const AugmentedOptions& options) {
+void AugmentedModel::allocate(const RelaxationOptions& options, linalg::SchurKernel kernel) {
   for (const graph::JunctionTree& tree : forest_.trees) layouts_.emplace_back(tree);
-  for (const int tree : forest_.tree_of) doubles_ += layouts_[tree].doubles;
-  check_fits("relaxation", 8.0 * static_cast<double>(doubles_), options.memory_limit);
-  double* next = storage_.at_least(doubles_);
+  std::size_t doubles = 0;
+  for (const int tree : forest_.tree_of) doubles += layouts_[tree].doubles;
+  check_fits("relaxation", 8.0 * static_cast<double>(doubles), options.memory_limit);
+  double* next = storage_.at_least(doubles);
   for (const int tree : forest_.tree_of) {
     models_.emplace_back(layouts_[tree], next);
     next += layouts_[tree].doubles;
-    first_replica_.push_back(first_replica_.back() + forest_.trees[tree].nodes.clique.size());
   }
-  replica_means_.resize(first_replica_.back());
-  workers_.resize(doubles_ < least_threaded_doubles ? 1 : options.threads);
-  for (Worker& worker : workers_) worker.scratch.kernel = options.kernel;
+  workers_.resize(doubles < least_threaded_doubles ? 1 : resolve_threads(options.threads));
+  for (Worker& worker : workers_) worker.scratch.kernel = kernel;
 }
 
 void AugmentedModel::load(int component, const Split& split, const Vector& potential,
                           const graph::ReplicaCounts& replicas, Scratch& scratch) {
   const graph::Component& part = decomposition_.components[component];
+  ThinModel& model = models_[component];
+  model.clear(scratch);
+  for (int replica = 0; replica < count_of(part.nodes); ++replica) {
+    const int node = part.nodes[replica];
+    const double share = 1.0 / replicas.nodes[node];
+    model.add_node_term(replica, share * split.diagonal[node], share * potential[node], scratch);
+  }
+  for (int edge = 0; edge < count_of(part.edge_ids); ++edge) {
+    const int id = part.edge_ids[edge];
+    model.add_edge_term(edge, split.rows->row(id), 1.0 / replicas.edges[id], scratch);
+  }
+  start(component, scratch);
+}
+
+void AugmentedModel::start(int component, Scratch& scratch) {
   on_component(component, [&](ThinModel& model) {
-    model.clear(scratch);
-    for (int replica = 0; replica < count_of(part.nodes); ++replica) {
-      const int node = part.nodes[replica];
-      const double share = 1.0 / replicas.nodes[node];
-      model.add_node_term(replica, share * split.diagonal[node], share * potential[node], scratch);
-    }
-    for (int edge = 0; edge < count_of(part.edge_ids); ++edge) {
-      const int id = part.edge_ids[edge];
-      model.add_edge_term(edge, split.rows->row(id), 1.0 / replicas.edges[id], scratch);
-    }
     model.condense(scratch);
     check_pivots(model.settle(scratch), tree(component));
   });
 }
 
-double AugmentedModel::update(int agreement, int worker) {
+// A coarse level starts empty, and so has no marginals. Each of its blocks first gets a definite
+// share of the level below. All its nodes lie in blocks, so none of its cliques is inactive.
+void AugmentedModel::seed_level(int level) {
+  const graph::Range components = decomposition_.levels[level].components;
+  const graph::Range ties = decomposition_.levels[level - 1].upward;
+  Worker& worker = workers_[0];
+  for (int index = components.first; index < components.last; ++index)
+    models_[index].clear(worker.scratch);
+  // A strip has many ties, and each would take its share of all that the strip knows.
+  std::vector<int> tie_counts(components.first, 0);
+  for (int agreement = ties.first; agreement < ties.last; ++agreement) {
+    for (const graph::Member& member : decomposition_.agreements[agreement]) {
+      if (member.summarized) ++tie_counts[member.component];
+    }
+  }
+  for (int agreement = ties.first; agreement < ties.last; ++agreement) {
+    gather(agreement, worker, true);
+    const graph::Agreement& members = decomposition_.agreements[agreement];
+    const auto coarse =
+        static_cast<int>(std::ranges::count(members, false, &graph::Member::summarized));
+    int most_ties = 1;
+    for (const graph::Member& member : std::span(members).subspan(coarse))
+      most_ties = std::max(most_ties, tie_counts[member.component]);
+    worker.step.hand_up(coarse, (for_acceleration_ ? lasting_share : first_share) / most_ties);
+    scatter(agreement, worker);
+  }
+  for (int index = components.first; index < components.last; ++index) start(index, worker.scratch);
+}
+
+void AugmentedModel::gather(int agreement, Worker& worker, bool from_empty_level) {
   const graph::Agreement& members = decomposition_.agreements[agreement];
-  Worker& own = workers_[worker];
   const int size = count_of(tree(members[0].component).blocks.positions[members[0].block]);
-  const std::size_t length = packed_size(size);
-  own.marginals.resize((members.size() + 1) * length);
-  double* const average = own.marginals.data();
-  std::fill_n(average, length, 0.0);
-
-  const double share = 1.0 / count_of(members);
-  double* marginal = average;
-  for (const graph::Member& member : members) {
-    marginal += length;
+  worker.step.start(count_of(members), size);
+  for (int i = 0; i < count_of(members); ++i) {
+    const graph::Member& member = members[i];
+    double* const form = worker.step.form(i);
+    if (from_empty_level && !member.summarized) {
+      std::fill_n(form, packed_size(size), 0.0);
+      continue;
+    }
+    const SummaryMap* const map = member.summarized ? maps_.of(agreement) : nullptr;
+    double* const marginal =
+        map != nullptr ? worker.fine_form.at_least(packed_size(map->nodes())) : form;
     on_component(member.component,
-                 [&](ThinModel& model) { model.marginal(member.block, marginal, own.scratch); });
-    for (std::size_t k = 0; k < length; ++k) average[k] += share * marginal[k];
+                 [&](ThinModel& model) { model.marginal(member.block, marginal, worker.scratch); });
+    if (map != nullptr && !map->summarize(marginal, form, worker.scratch.front))
+      fail_at(member.component, 0);
   }
+}
 
-  own.scales.resize(size);
-  for (int j = 0; j < size; ++j) own.scales[j] = 1 / std::sqrt(average[packed_index(size, j, j)]);
-  double disagreement = 0;
-  marginal = average;
-  for (const graph::Member& member : members) {
-    marginal += length;
-    for (std::size_t k = 0; k < length; ++k) marginal[k] = average[k] - marginal[k];
-    models_[member.component].add(member.block, marginal);
-    disagreement = std::max(disagreement, scaled_size(marginal, own.scales));
+void AugmentedModel::scatter(int agreement, Worker& worker) {
+  const graph::Agreement& members = decomposition_.agreements[agreement];
+  for (int i = 0; i < count_of(members); ++i) {
+    const double* change = worker.step.form(i);
+    if (members[i].summarized) {
+      maps_.of(agreement)->spread(change, worker.fine_form.data(), worker.scratch.spare);
+      change = worker.fine_form.data();
+    }
+    models_[members[i].component].add(members[i].block, change);
   }
+}
+
+AgreementStep& AugmentedModel::marginals(int agreement) {
+  gather(agreement, workers_[0], false);
+  return workers_[0].step;
+}
+
+double AugmentedModel::update(int agreement, int worker) {
+  Worker& own = workers_[worker];
+  gather(agreement, own, false);
+  double disagreement = 0;
+  if (constraints_ == Constraints::quadratic) {
+    disagreement = own.step.match_moments();
+  } else if (!own.step.match_means()) {
+    fail_at(decomposition_.agreements[agreement].front().component, 0);
+  }
+  scatter(agreement, own);
   return disagreement;
 }
 
 double AugmentedModel::sweep() {
   const linalg::BlasThreads blas(1);
-  parallel_in_order(schedule_.successors, threads(), [&](int task, int worker) {
-    double& largest = workers_[worker].disagreement;
-    for (const int agreement : schedule_.tasks[task])
-      largest = std::max(largest, update(agreement, worker));
-  });
+  for (const int index : schedule_.sequence) {
+    const graph::Stage& stage = schedule_.stages[index];
+    parallel_in_order(stage.successors, stage.worth_threads ? threads() : 1,
+                      [&](int task, int worker) {
+                        double& largest = workers_[worker].disagreement;
+                        for (const int agreement : stage.tasks[task])
+                          largest = std::max(largest, update(agreement, worker));
+                      });
+  }
+  passes_ += count_of(schedule_.sequence);
+  const Vector previous = deviation_;
   settle();
-  ++sweep_count_;
+  if ((deviation_ - previous).lpNorm<Eigen::Infinity>() <
+      settled_fraction * deviation_.lpNorm<Eigen::Infinity>()) {
+    move_origin();
+  }
   double disagreement = 0;
   for (Worker& worker : workers_)
     disagreement = std::max(disagreement, std::exchange(worker.disagreement, 0));
@@ -159,21 +240,32 @@ void AugmentedModel::settle() {
   parallel_for(component_count(), threads(), [&](int component, int worker) {
     const ThinFactor factor = on_component(
         component, [&](ThinModel& model) { return model.settle(workers_[worker].scratch); });
-    factor.mean(std::span(replica_means_).subspan(first_replica(component)));
+    factor.mean(replicas_.part(replica_deviations_, component));
     summaries[component] = factor.summary();
   });
 
   // Sums run in the order of the components, whatever the threads did.
   summary_ = {};
-  mean_.setZero();
-  const double* replica_mean = replica_means_.data();
-  for (int component = 0; component < component_count(); ++component) {
-    summary_.dual_value += summaries[component].dual_value;
-    summary_.log_determinant += summaries[component].log_determinant;
-    for (const int node : decomposition_.components[component].nodes)
-      mean_[node] += *replica_mean++;
+  for (const ThinFactor::Summary& part : summaries) {
+    summary_.dual_value += part.dual_value;
+    summary_.log_determinant += part.log_determinant;
   }
-  for (int node = 0; node < node_count(); ++node) mean_[node] /= replica_counts_[node];
+  summary_.dual_value += value_at_origin_;
+  deviation_ = replicas_.average(replica_deviations_);
+}
+
+void AugmentedModel::move_origin() {
+  Vector shift = replicas_.replicate(deviation_);
+  parallel_for(component_count(), threads(), [&](int component, int worker) {
+    models_[component].shift_origin(replicas_.part(shift, component), workers_[worker].scratch);
+  });
+  origin_ += deviation_;
+
+  // A change of variables leaves the dual value as it was.
+  const double dual_value = summary_.dual_value;
+  settle();
+  value_at_origin_ += dual_value - summary_.dual_value;
+  summary_.dual_value = dual_value;
 }
 
 }  // namespace dualfield::gaussian

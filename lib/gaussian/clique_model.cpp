@@ -51,9 +51,9 @@ void check_entries(const CliqueFactor& factor, Index index) {
 }
 
 // F = sum of lambda v v' over its eigenpairs, found at a unit diagonal so that small entries keep
-// their accuracy.
+// their accuracy. The smallest lambda goes to the diagonal, where it keeps every replica definite.
 void add_rows(const CliqueFactor& factor, Index index, const std::vector<int>& scope,
-              gaussian::FactorRows& rows) {
+              gaussian::FactorRows& rows, Vector& diagonal) {
   const Matrix& block = factor.information;
   const Eigen::VectorXd scale =
       (block.diagonal().array() > 0).select(block.diagonal().cwiseSqrt(), 1.0);
@@ -65,10 +65,13 @@ void add_rows(const CliqueFactor& factor, Index index, const std::vector<int>& s
                        scope[0]);
   }
   const Index largest = scale.size() - 1;
+  const double smallest =
+      eigen.eigenvalues()[0] > negligible_eigenvalue ? eigen.eigenvalues()[0] : 0;
+  diagonal(scope) += smallest * block.diagonal();
   for (Index k = 0; k <= largest; ++k) {
     // One row stays even for a zero factor, so that the pattern depends on the scopes alone.
-    if (eigen.eigenvalues()[k] <= 0 && k != largest) continue;
-    const Eigen::VectorXd row = std::sqrt(std::max(eigen.eigenvalues()[k], 0.0)) *
+    if (eigen.eigenvalues()[k] <= smallest && k != largest) continue;
+    const Eigen::VectorXd row = std::sqrt(std::max(eigen.eigenvalues()[k] - smallest, 0.0)) *
                                 scale.cwiseProduct(eigen.eigenvectors().col(k));
     rows.add(scope, {row.data(), scope.size()});
   }
@@ -88,7 +91,7 @@ GaussianModel GaussianModel::from_cliques(Index node_count,
     const std::vector<int> scope = checked_scope(factor, index, node_count);
     check_entries(factor, index);
     if (scope.size() == 1) diagonal[scope[0]] += factor.information(0, 0);
-    if (scope.size() > 1) add_rows(factor, index, scope, rows);
+    if (scope.size() > 1) add_rows(factor, index, scope, rows, diagonal);
   }
   return GaussianModel(gaussian::ModelData::from_rows(std::move(rows), std::move(diagonal)));
 }

@@ -51,6 +51,11 @@ GaussianResult estimate(const GaussianModel& model, const EstimateOptions& optio
       return estimate_exactly(model, options.exact, "the exact method was asked for");
     case GaussianMethod::relaxation:
       return RelaxationSolver(model, options.relaxation).solve();
+    case GaussianMethod::multiscale: {
+      RelaxationOptions in_levels = options.relaxation;
+      if (!in_levels.multiscale) in_levels.multiscale.emplace();
+      return RelaxationSolver(model, in_levels).solve();
+    }
   }
   throw InvalidInput("the method is not one of GaussianMethod's values");
 }

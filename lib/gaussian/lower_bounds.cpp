@@ -5,9 +5,8 @@
 
 #include "gaussian/factorization.hpp"
 #include "gaussian/rounding.hpp"
-#include "gaussian/thin_model.hpp"
+#include "gaussian/windows.hpp"
 #include "graph/decompose.hpp"
-#include "graph/junction_forest.hpp"
 #include "linalg/blas_threads.hpp"
 #include "linalg/selected_inverse.hpp"
 #include "support/parallel.hpp"
@@ -17,43 +16,6 @@ namespace {
 
 // Nodes added around a block. A window of this size factors in milliseconds.
 constexpr int surrounding_nodes = 1000;
-
-// One edge per pair of nodes that J joins, with its entry.
-struct Couplings {
-  explicit Couplings(const SparseMatrix& information) {
-    graph.node_count = static_cast<int>(information.cols());
-    for (int node = 0; node < graph.node_count; ++node) {
-      for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-        if (entry.index() <= node || entry.value() == 0) continue;
-        graph.edges.push_back({node, entry.index()});
-        values.push_back(entry.value());
-      }
-    }
-  }
-  graph::Hypergraph graph;
-  std::vector<double> values;
-};
-
-Vector window_variances(const graph::Component& window, const CliqueLayout& layout,
-                        const Couplings& couplings, const Vector& diagonal, Scratch& scratch) {
-  const Buffer storage(layout.doubles);
-  ThinModel model(layout, storage.data());
-  model.clear(scratch);
-  for (int replica = 0; replica < count_of(window.nodes); ++replica) {
-    model.add_node_term(replica, diagonal[window.nodes[replica]], 0, scratch);
-  }
-  for (int edge = 0; edge < count_of(window.edge_ids); ++edge) {
-    model.add_coupling(edge, couplings.values[window.edge_ids[edge]], scratch);
-  }
-  Vector variances(count_of(window.nodes));
-  try {
-    model.condense(scratch);
-    model.settle(scratch).variances({variances.data(), window.nodes.size()});
-  } catch (const SingularComponent& failure) {
-    throw SingularComponent{window.nodes[failure.node]};
-  }
-  return variances / (1 + rounding_allowance(variances.dot(diagonal(window.nodes)), 0));
-}
 
 SparseMatrix principal_submatrix(const SparseMatrix& information, const std::vector<int>& nodes,
                                  const graph::SubsetNumbering& position_of) {
@@ -74,24 +36,22 @@ SparseMatrix principal_submatrix(const SparseMatrix& information, const std::vec
 
 Vector variance_lower_bounds(const ModelData& model, int width, int threads) {
   const Couplings couplings(*model.information);
-  const Vector diagonal = model.information->diagonal();
-  const std::vector<graph::Component> windows =
-      graph::thin_windows(couplings.graph, model.lattice, width);
-  const graph::JunctionForest forest =
-      graph::build_junction_forest(windows, clique_cost, std::numeric_limits<int>::max(), threads);
-  const std::vector<CliqueLayout> layouts(forest.trees.begin(), forest.trees.end());
-
+  const Windows windows(couplings, graph::thin_windows(couplings.graph, model.lattice, width),
+                        std::numeric_limits<int>::max(), threads);
   Vector bounds = Vector::Zero(model.node_count());
   std::mutex mutex;
   std::vector<Scratch> scratch(threads);
   const linalg::BlasThreads blas(1);
-  parallel_for(count_of(windows), threads, [&](int index, int worker) {
-    const graph::Component& window = windows[index];
-    const Vector variances = window_variances(window, layouts[forest.tree_of[index]], couplings,
-                                              diagonal, scratch[worker]);
+  parallel_for(windows.size(), threads, [&](int index, int worker) {
+    const std::vector<int>& nodes = windows.nodes(index);
+    const Buffer storage(windows.doubles(index));
+    Vector variances(count_of(nodes));
+    windows.factor(index, storage.data(), scratch[worker])
+        .variances({variances.data(), nodes.size()});
+    variances /= 1 + rounding_allowance(variances.dot(couplings.diagonal(nodes)), 0);
     const std::scoped_lock lock(mutex);
-    for (int replica = 0; replica < count_of(window.nodes); ++replica) {
-      double& bound = bounds[window.nodes[replica]];
+    for (int replica = 0; replica < count_of(nodes); ++replica) {
+      double& bound = bounds[nodes[replica]];
       bound = std::max(bound, variances[replica]);
     }
   });

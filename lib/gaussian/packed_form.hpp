@@ -29,18 +29,36 @@ inline void pack_trailing(linalg::Front front, int first, double* packed) {
   }
 }
 
-/// Adds a packed form to a front, with variable i at positions[i].
+/// Rewrites a packed form in terms of x - origin, which takes J origin from h.
+inline void shift_origin(double* packed, std::span<const double> origin) {
+  const auto count = static_cast<int>(origin.size());
+  for (int j = 0; j < count; ++j) {
+    double product = 0;
+    for (int i = 0; i < count; ++i) product += packed[packed_index(count, i, j)] * origin[i];
+    packed[packed_index(count, count, j)] -= product;
+  }
+}
+
+/// Adds a packed form to a front, with variable i at positions[i]. Where the positions do not rise,
+/// entries land in the upper triangle, and the caller must fold that once all forms are in.
 inline void add_to_front(const double* packed, std::span<const int> positions,
                          linalg::Front front) {
   const auto count = static_cast<int>(positions.size());
-  const std::ptrdiff_t stride = front.stride();
   for (int j = 0; j < count; ++j) {
-    const std::ptrdiff_t own = positions[j];
-    for (int i = j; i < count; ++i) {
-      const std::ptrdiff_t other = positions[i];
-      front.data[std::min(own, other) * stride + std::max(own, other)] += *packed++;
-    }
-    front.data[own * stride + front.size - 1] += *packed++;
+    double* const column = front.column(positions[j]);
+    for (int i = j; i < count; ++i) column[positions[i]] += *packed++;
+    column[front.size - 1] += *packed++;
+  }
+}
+
+/// Adds the upper triangle's entries in the first `rows` rows to their mirror images. Its part
+/// among the first `ordered` variables must be zero.
+inline void fold_upper(linalg::Front front, int rows, int ordered) {
+  const std::ptrdiff_t stride = front.stride();
+  for (int j = 0; j < rows; ++j) {
+    double* const column = front.column(j);
+    for (int i = std::max(j + 1, ordered); i < front.size - 1; ++i)
+      column[i] += front.data[i * stride + j];
   }
 }
 

@@ -5,6 +5,7 @@
 #include "gaussian/input_checks.hpp"
 #include "gaussian/pairwise_split.hpp"
 #include "graph/decompose.hpp"
+#include "graph/hierarchy.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -14,6 +15,51 @@ namespace {
 // A factorization of a few seconds is worth it to name the true cause of a failure.
 constexpr double most_operations_to_diagnose = 1e11;
 constexpr Index most_entries_to_diagnose = 10'000'000;
+
+graph::Summaries checked_summaries(const SparseMatrix& map, Index variables, int level) {
+  const std::string name = text("the summary matrix of level ", level);
+  if (map.cols() != variables || map.rows() == 0 || map.rows() > variables) {
+    throw InvalidInput(text("the size of ", name, " is ", map.rows(), " by ", map.cols(),
+                            "; it needs ", variables, " columns, and from 1 to as many rows"));
+  }
+  check_finite(map, name);
+  const SparseMatrix by_rows = SparseMatrix(map.transpose()).pruned();
+  graph::Summaries summaries{{}, {by_rows.valuePtr(), by_rows.valuePtr() + by_rows.nonZeros()}};
+  const int* const starts = by_rows.outerIndexPtr();
+  for (Index row = 0; row < map.rows(); ++row) {
+    if (starts[row] == starts[row + 1])
+      throw InvalidInput(text("row ", row, " of ", name, " is zero"));
+    summaries.supports.push_back(
+        std::span(by_rows.innerIndexPtr() + starts[row], starts[row + 1] - starts[row]));
+  }
+  return summaries;
+}
+
+// The largest entry that each factor puts off the diagonal of J.
+std::vector<double> coupling_strengths(const FactorRows& rows) {
+  std::vector<double> strengths(rows.graph.edges.size(), 0.0);
+  for (int edge = 0; edge < count_of(strengths); ++edge) {
+    double largest = 0;
+    for (const double value : rows.row(edge)) {
+      strengths[edge] = std::max(strengths[edge], largest * std::abs(value));
+      largest = std::max(largest, std::abs(value));
+    }
+  }
+  return strengths;
+}
+
+graph::Decomposition decomposition_for(const FactorRows& rows, const ModelData& model,
+                                       const RelaxationOptions& options) {
+  if (!options.multiscale)
+    return graph::decompose(rows.graph, model.lattice, options.decomposition);
+  graph::HierarchyOptions hierarchy{options.decomposition, options.multiscale->levels, {}};
+  Index variables = model.node_count();
+  for (const SparseMatrix& map : options.multiscale->summaries) {
+    hierarchy.summaries.push_back(checked_summaries(map, variables, count_of(hierarchy.summaries)));
+    variables = map.rows();
+  }
+  return graph::decompose_in_levels(rows.graph, coupling_strengths(rows), model.lattice, hierarchy);
+}
 
 // Throws if J is not definite. False if finding out would take too long.
 bool confirm_definite(const ModelData& model, int threads) {
@@ -52,11 +98,9 @@ std::unique_ptr<AugmentedModel> relax(const ModelData& model, const RelaxationOp
   const auto attempt = [&](const std::optional<Split>& split) -> std::unique_ptr<AugmentedModel> {
     if (!split) return nullptr;
     try {
-      return std::make_unique<AugmentedModel>(
-          *split, model.potential,
-          graph::decompose(split->rows->graph, model.lattice, options.decomposition),
-          AugmentedOptions{options.decomposition.max_clique_size, threads, options.memory_limit,
-                           kernel});
+      return std::make_unique<AugmentedModel>(*split, model.potential,
+                                              decomposition_for(*split->rows, model, options),
+                                              options, kernel);
     } catch (const SingularComponent& failure) {
       singular_node = failure.node;
       return nullptr;

@@ -1,6 +1,9 @@
 #include "dualfield/gaussian/relaxation.hpp"
 
+#include <mutex>
+
 #include "dualfield/errors.hpp"
+#include "gaussian/conjugate_cycles.hpp"
 #include "gaussian/input_checks.hpp"
 #include "gaussian/lower_bounds.hpp"
 #include "gaussian/relax.hpp"
@@ -54,17 +57,53 @@ double largest_gap(const Vector& lower, const Vector& upper) {
 }  // namespace
 
 struct RelaxationSolver::State {
-  GaussianModel model;
-  RelaxationOptions options;
-  std::unique_ptr<gaussian::AugmentedModel> relaxed;  // Null after a sweep has failed halfway.
-  std::vector<SweepRecord> history;
+  State(const GaussianModel& given_model, RelaxationOptions given_options)
+      : model(given_model),
+        options(std::move(given_options)),
+        relaxed(gaussian::relax(data(), options)) {
+    if (relaxed->is_for_acceleration()) {
+      reporting_breakdown([&] { cycles.emplace(data(), *relaxed, options.memory_limit); });
+    } else {
+      first_upper = gaussian::variance_upper_bounds(*relaxed).variances;
+    }
+  }
 
   [[nodiscard]] const ModelData& data() const { return ModelData::of(model); }
 
-  [[nodiscard]] const gaussian::AugmentedModel& augmented() const {
-    if (!relaxed) throw Error("an earlier sweep failed, so this solver can no longer be used");
-    return *relaxed;
+  void check_usable() const {
+    if (broken) throw Error("an earlier sweep failed, so this solver can no longer be used");
   }
+
+  // Where the upper bounds come from. A J' that is shared out for speed would give very loose ones.
+  const gaussian::AugmentedModel& bounding() {
+    check_usable();
+    if (!cycles) return *relaxed;
+    const std::scoped_lock lock(mutex);
+    if (!single_scale) {
+      constexpr int most_sweeps = 10;
+      RelaxationOptions on_one_scale = options;
+      on_one_scale.multiscale.reset();
+      auto built = gaussian::relax(data(), on_one_scale);
+      first_upper = gaussian::variance_upper_bounds(*built).variances;
+      for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+        if (reporting_breakdown([&] { return built->sweep(); }) <= options.agreement_tolerance)
+          break;
+      }
+      single_scale = std::move(built);
+    }
+    return *single_scale;
+  }
+
+  GaussianModel model;
+  RelaxationOptions options;
+  std::unique_ptr<gaussian::AugmentedModel> relaxed;
+  std::optional<gaussian::ConjugateCycles> cycles;
+  std::unique_ptr<gaussian::AugmentedModel> single_scale;
+  // Sweeps raise log det J', which tightens most bounds but loosens some. These stay valid.
+  Vector first_upper;
+  std::mutex mutex;
+  std::vector<SweepRecord> history;
+  bool broken = false;
 };
 
 RelaxationSolver::RelaxationSolver(const GaussianModel& model, const RelaxationOptions& options) {
@@ -72,8 +111,7 @@ RelaxationSolver::RelaxationSolver(const GaussianModel& model, const RelaxationO
   gaussian::check_not_negative(options.agreement_tolerance, "the agreement tolerance");
   gaussian::check_not_negative(options.max_iterations, "the iteration limit");
   gaussian::check_not_negative(options.memory_limit, "the memory limit");
-  state_ = std::make_unique<State>(
-      State{model, options, gaussian::relax(ModelData::of(model), options), {}});
+  state_ = std::make_unique<State>(model, options);
 }
 
 RelaxationSolver::~RelaxationSolver() = default;
@@ -82,29 +120,36 @@ RelaxationSolver& RelaxationSolver::operator=(RelaxationSolver&&) noexcept = def
 
 SweepRecord RelaxationSolver::sweep() {
   const Stopwatch stopwatch;
-  SweepRecord record{.sweep = state_->augmented().sweep_count() + 1};
-  auto relaxed = std::move(state_->relaxed);
-  record.disagreement = reporting_breakdown([&] { return relaxed->sweep(); });
-  gaussian::check_no_overflow(relaxed->mean(), "the mean");
-  record.residual = gaussian::relative_residual(state_->data(), relaxed->mean());
-  record.dual_value = relaxed->summary().dual_value;
-  record.objective = record.dual_value - relaxed->summary().log_determinant / 2;
-  state_->relaxed = std::move(relaxed);
+  State& state = *state_;
+  state.check_usable();
+  SweepRecord record{.sweep = count_of(state.history) + 1};
+  state.broken = true;  // Until the sweep is through.
+  if (state.cycles) {
+    state.cycles->step();
+    record.dual_value = state.cycles->dual_value();
+  } else {
+    record.disagreement = reporting_breakdown([&] { return state.relaxed->sweep(); });
+    record.dual_value = state.relaxed->summary().dual_value;
+  }
+  state.broken = false;
+  record.objective = record.dual_value - state.relaxed->summary().log_determinant / 2;
+  record.residual = gaussian::relative_residual(state.data(), mean());
   record.seconds = stopwatch.seconds();
-  return state_->history.emplace_back(record);
+  return state.history.emplace_back(record);
 }
 
 GaussianResult RelaxationSolver::solve() {
   const RelaxationOptions& options = state_->options;
   GaussianResult result;
-  result.method = GaussianMethod::relaxation;
+  result.method = options.multiscale ? GaussianMethod::multiscale : GaussianMethod::relaxation;
   for (int done = 0; done < options.max_iterations && !result.converged; ++done) {
     const SweepRecord record = sweep();
     result.converged =
         record.residual <= options.tolerance && record.disagreement <= options.agreement_tolerance;
     if (options.on_sweep && options.on_sweep(record) == Control::stop) break;
   }
-  result.reason = "relaxation was asked for";
+  result.reason =
+      options.multiscale ? "multiscale relaxation was asked for" : "relaxation was asked for";
   result.history = state_->history;
   result.iterations = count_of(result.history);
   result.mean = mean();
@@ -115,23 +160,29 @@ GaussianResult RelaxationSolver::solve() {
   return result;
 }
 
-Vector RelaxationSolver::mean() const { return state_->augmented().mean(); }
+Vector RelaxationSolver::mean() const {
+  state_->check_usable();
+  Vector estimate = state_->cycles ? state_->cycles->mean() : state_->relaxed->mean();
+  gaussian::check_no_overflow(estimate, "the mean");
+  return estimate;
+}
 
 Vector RelaxationSolver::variance_upper() const {
-  return gaussian::variance_upper_bounds(state_->augmented()).variances;
+  const Vector latest = gaussian::variance_upper_bounds(state_->bounding()).variances;
+  return latest.cwiseMin(state_->first_upper);
 }
 
 Vector RelaxationSolver::variance_lower() const {
   return reporting_breakdown([&] {
     return gaussian::variance_lower_bounds(state_->data(), state_->options.decomposition.width,
-                                           state_->augmented().threads());
+                                           state_->relaxed->threads());
   });
 }
 
 CovarianceBounds RelaxationSolver::covariance_bounds(const std::vector<Index>& nodes) const {
   const std::vector<int> block = checked_block(nodes, state_->model.node_count());
   if (block.empty()) return {};
-  const gaussian::AugmentedModel& augmented = state_->augmented();
+  const gaussian::AugmentedModel& augmented = state_->bounding();
   return {
       reporting_breakdown([&] { return gaussian::covariance_lower_bound(state_->data(), block); }),
       gaussian::covariance_upper_bound(augmented, block,

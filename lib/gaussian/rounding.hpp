@@ -9,9 +9,9 @@
 /// unit diagonal. And 1 / lambda is at most the trace of the scaled inverse: the sum of J_vv P_vv.
 namespace dualfield::gaussian {
 
-/// Each sweep rounds the stored shares again, which can move their sum away from J.
-inline double rounding_allowance(double scaled_trace, int sweeps) {
-  return (16.0 + sweeps) * std::numeric_limits<double>::epsilon() * scaled_trace;
+/// Each pass of updates rounds the stored shares again, which can move their sum away from J.
+inline double rounding_allowance(double scaled_trace, double passes) {
+  return (16 + passes) * std::numeric_limits<double>::epsilon() * scaled_trace;
 }
 
 }  // namespace dualfield::gaussian

@@ -35,13 +35,22 @@ ThinFactor::Summary ThinFactor::summary() const {
 }
 
 void ThinFactor::mean(std::span<double> values) const {
+  for (int clique = 0; clique < layout_->tree->cliques.size(); ++clique) {
+    const auto nodes = layout_->tree->cliques[clique];
+    const linalg::Panel factor = panel(clique);
+    for (int j = 0; j < factor.columns; ++j) values[nodes[j]] = factor.column(j)[nodes.size()];
+  }
+  solve_backward(values);
+}
+
+void ThinFactor::solve_backward(std::span<double> values) const {
   for (int clique = layout_->tree->cliques.size() - 1; clique >= 0; --clique) {
     const auto nodes = layout_->tree->cliques[clique];
     const linalg::Panel factor = panel(clique);
     for (int j = factor.columns - 1; j >= 0; --j) {
       const double* const column = factor.column(j);
       // The newest value comes last, so that successive columns can overlap in the processor.
-      double sum = column[nodes.size()];
+      double sum = values[nodes[j]];
       for (int i = count_of(nodes) - 1; i > j; --i) sum -= column[i] * values[nodes[i]];
       values[nodes[j]] = sum / column[j];
     }
@@ -57,6 +66,29 @@ void ThinFactor::solve_forward(std::span<double> values) const {
       const double solved = values[nodes[j]] /= factor.column(j)[j];
       for (int i = j + 1; i < count_of(nodes); ++i)
         values[nodes[i]] -= factor.column(j)[i] * solved;
+    }
+  }
+}
+
+void ThinFactor::multiply_transposed(std::span<double> values) const {
+  for (int clique = 0; clique < layout_->tree->cliques.size(); ++clique) {
+    const auto nodes = layout_->tree->cliques[clique];
+    const linalg::Panel factor = panel(clique);
+    for (int j = 0; j < factor.columns; ++j) {
+      double sum = 0;
+      for (int i = j; i < count_of(nodes); ++i) sum += factor.column(j)[i] * values[nodes[i]];
+      values[nodes[j]] = sum;
+    }
+  }
+}
+
+void ThinFactor::multiply(std::span<double> values) const {
+  for (int clique = layout_->tree->cliques.size() - 1; clique >= 0; --clique) {
+    const auto nodes = layout_->tree->cliques[clique];
+    const linalg::Panel factor = panel(clique);
+    for (int j = factor.columns - 1; j >= 0; --j) {
+      const double weight = std::exchange(values[nodes[j]], 0);
+      for (int i = j; i < count_of(nodes); ++i) values[nodes[i]] += factor.column(j)[i] * weight;
     }
   }
 }

@@ -25,8 +25,13 @@ class ThinFactor {
   /// By selected inversion. Call it inside BlasThreads(1).
   void variances(std::span<double> values) const;
 
-  /// Overwrites b with L^-1 b.
+  /// Overwrite b with L^-1 b, and with L^-T b.
   void solve_forward(std::span<double> values) const;
+  void solve_backward(std::span<double> values) const;
+
+  /// Overwrite x with L' x, and with L x.
+  void multiply_transposed(std::span<double> values) const;
+  void multiply(std::span<double> values) const;
 
   /// The diagonal of J.
   void diagonal(std::span<double> values) const;

@@ -49,6 +49,12 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
                                 Scratch& scratch) const {
   const int size = size_of(clique);
   const int eliminated = size - count_of(kept);
+  // A sweep hops among components, which the processor cannot foresee.
+  constexpr std::size_t doubles_per_line = 8;
+  const double* const own_form = potential(clique, scratch);
+  for (std::size_t k = 0; k < packed_size(size); k += doubles_per_line)
+    __builtin_prefetch(own_form + k);
+
   std::vector<int>& places = scratch.places;
   places.assign(size, -1);
   for (int i = 0; i < count_of(kept); ++i) places[kept[i]] = eliminated + i;
@@ -58,7 +64,7 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
 
   const Front front{scratch.front.at_least(Front::storage(size + 1)), size + 1};
   front.clear();
-  add_to_front(potential(clique, scratch), places, front);
+  add_to_front(own_form, places, front);
   if (skipped_edge != clique) {
     add_to_front(message(clique), std::span(places).subspan(tree().own_count[clique]), front);
   }
@@ -70,6 +76,9 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
                            [&](int at) { return places[at]; });
     add_to_front(message(child), scratch.child_places, front);
   }
+
+  if (!std::ranges::is_sorted(places))
+    fold_upper(front, std::ranges::is_sorted(kept) ? eliminated : size, eliminated);
 
   const int pivots = linalg::eliminate(front, eliminated, scratch.kernel);
   if (pivots < eliminated) {
@@ -129,8 +138,26 @@ void ThinModel::marginal(int block, double* packed, Scratch& scratch) {
 }
 
 void ThinModel::add(int block, const double* packed) {
-  add_to_packed(packed, tree().blocks.positions[block], size_of(focus_),
-                storage_ + layout_->offsets[focus_].potential);
+  const int clique = tree().blocks.clique[block];
+  add_to_packed(packed, tree().blocks.positions[block], size_of(clique),
+                storage_ + layout_->offsets[clique].potential);
+}
+
+void ThinModel::shift_origin(std::span<const double> origin, Scratch& scratch) {
+  for (int clique = 0; clique < tree().cliques.size(); ++clique) {
+    const int size = size_of(clique);
+    const std::span<double> local(scratch.spare.at_least(size), size);
+    std::ranges::transform(tree().cliques[clique], local.begin(),
+                           [&](int node) { return origin[node]; });
+    // L^-1 (h - J origin) = L^-1 h - L' origin.
+    double* column = storage_ + layout_->offsets[clique].factor;
+    for (int j = 0; j < tree().own_count[clique]; ++j, column += size + 1) {
+      column[size] -= std::inner_product(column + j, column + size, local.begin() + j, 0.0);
+    }
+    if (!tree().active[clique]) continue;
+    gaussian::shift_origin(potential(clique, scratch), local);
+    gaussian::shift_origin(message(clique), local.subspan(tree().own_count[clique]));
+  }
 }
 
 ThinFactor ThinModel::settle(Scratch& scratch) {

@@ -52,8 +52,11 @@ class ThinModel {
 
   /// The packed marginal information form of a block.
   void marginal(int block, double* packed, Scratch& scratch);
-  /// Adds a packed form on the block whose marginal was taken last.
+  /// Adds a packed form on the block whose marginal was taken last, or before condense(), on any.
   void add(int block, const double* packed);
+
+  /// Rewrites a settled model in terms of x - origin. It stays settled.
+  void shift_origin(std::span<const double> origin, Scratch& scratch);
 
   /// Brings the factor up to date. The view is valid until the next marginal().
   ThinFactor settle(Scratch& scratch);

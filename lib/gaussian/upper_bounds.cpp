@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "gaussian/rounding.hpp"
 #include "linalg/blas_threads.hpp"
@@ -19,12 +20,12 @@ Eigen::MatrixXd definite_inverse(const Eigen::MatrixXd& matrix) {
 
 UpperBounds variance_upper_bounds(const AugmentedModel& model) {
   const auto& components = model.decomposition().components;
-  std::vector<double> replica_variances(model.first_replica(model.component_count()));
+  Vector replica_variances(model.replicas().size());
   std::vector<double> scaled_traces(model.component_count() + 1, 0.0);
   const linalg::BlasThreads blas(1);
   parallel_for(model.component_count(), model.threads(), [&](int component, int /*worker*/) {
     std::vector<double> diagonal(components[component].nodes.size());
-    const auto variances = std::span(replica_variances).subspan(model.first_replica(component));
+    const auto variances = model.replicas().part(replica_variances, component);
     model.factor(component).variances(variances);
     model.factor(component).diagonal(diagonal);
     scaled_traces[component] =
@@ -33,10 +34,14 @@ UpperBounds variance_upper_bounds(const AugmentedModel& model) {
 
   Vector information = Vector::Zero(model.node_count());
   const double* variance = replica_variances.data();
-  for (const graph::Component& component : components) {
-    for (const int node : component.nodes) information[node] += 1 / *variance++;
+  Vector in_component = Vector::Zero(model.node_count());
+  for (const graph::Component& component : std::span(components).first(model.finest_count())) {
+    for (const int node : component.nodes)
+      in_component[node] = std::max(in_component[node], 1 / *variance++);
+    for (const int node : component.nodes)
+      information[node] += std::exchange(in_component[node], 0);
   }
-  const double allowance = rounding_allowance(std::ranges::max(scaled_traces), model.sweep_count());
+  const double allowance = rounding_allowance(std::ranges::max(scaled_traces), model.passes());
   const double inflation =
       allowance < 1 ? 1 / (1 - allowance) : std::numeric_limits<double>::infinity();
   return {inflation * information.cwiseInverse(), inflation};
@@ -47,14 +52,15 @@ Matrix covariance_upper_bound(const AugmentedModel& model, std::span<const int> 
   graph::SubsetNumbering position_of(model.node_count());
   position_of.select(nodes);
   Eigen::MatrixXd information = Eigen::MatrixXd::Zero(count_of(nodes), count_of(nodes));
-  for (int component = 0; component < model.component_count(); ++component) {
+  for (int component = 0; component < model.finest_count(); ++component) {
     const std::vector<int>& held = model.decomposition().components[component].nodes;
     std::vector<int> replicas;
     std::vector<int> positions;
     for (int replica = 0; replica < count_of(held); ++replica) {
-      if (position_of[held[replica]] < 0) continue;
+      const int position = position_of[held[replica]];
+      if (position < 0 || std::ranges::find(positions, position) != positions.end()) continue;
       replicas.push_back(replica);
-      positions.push_back(position_of[held[replica]]);
+      positions.push_back(position);
     }
     if (replicas.empty()) continue;
     // With W = L^-1 I(:, replicas), their covariance is W'W.

@@ -8,6 +8,10 @@
 /// the marginal informations. So for any nodes E, and whether or not the replicas agree yet,
 ///
 ///     cov(x_E) <= (sum over c of the marginal information of J_c on its part of E)^-1.
+///
+/// A component with several replicas of a node counts one of them, and leaves the others free.
+/// Adding their informations would not be valid. Coarse levels are semidefinite terms, and are left
+/// out.
 namespace dualfield::gaussian {
 
 struct UpperBounds {

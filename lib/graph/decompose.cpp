@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "dualfield/errors.hpp"
+#include "graph/loops.hpp"
 #include "graph/overlaps.hpp"
 #include "graph/strips.hpp"
 #include "graph/thin_pieces.hpp"
+#include "graph/trees.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::graph {
@@ -65,27 +67,101 @@ void check_cover(const Hypergraph& graph, const std::vector<Component>& componen
   }
 }
 
+IndexLists lattice_blocks(const Grid& grid, const Point& reach, int width) {
+  const int overlap = std::max(1, std::ranges::max(reach));
+  if (width == 0) width = 2 * overlap + 1;
+  if (width <= overlap) {
+    throw InvalidInput(text("blocks of width ", width,
+                            " cannot hold this model's factors, which span ", overlap + 1,
+                            " nodes"));
+  }
+  const int step = width - overlap;
+  return grid.nodes_in(grid.cover({width, width, width}, {step, step, step}));
+}
+
+// The request with its defaults filled in.
+struct Plan {
+  DecompositionKind kind;
+  bool extra_edges;
+  std::optional<Grid> grid;  // Only if the kind uses it.
+  Point reach{};
+};
+
+Plan plan_for(const Hypergraph& graph, const std::optional<Lattice>& lattice,
+              const DecompositionOptions& options) {
+  using enum DecompositionKind;
+  check_options(options);
+  Plan plan{options.pieces.empty() ? options.kind : given, true, std::nullopt};
+  if (plan.kind == strips && !lattice) throw InvalidInput("strips need a model on a lattice");
+  if (lattice && (plan.kind == automatic || plan.kind == strips || plan.kind == blocks)) {
+    plan.reach = Grid(*lattice).reach(graph);
+    if (plan.kind == strips || is_local(plan.reach)) plan.grid = Grid(*lattice);
+  }
+  if (plan.kind == automatic) plan.kind = plan.grid ? strips : thin_pieces;
+  const bool sparse = plan.kind == factors || plan.kind == spanning_trees || plan.kind == loops;
+  plan.extra_edges = options.extra_edges.value_or(!sparse);
+  return plan;
+}
+
+std::vector<Component> components_for(const Hypergraph& graph, const Plan& plan,
+                                      const DecompositionOptions& options) {
+  const auto width_or = [&](int usual) { return options.width == 0 ? usual : options.width; };
+  switch (plan.kind) {
+    case DecompositionKind::strips:
+      return strip_components(graph, *plan.grid,
+                              choose_strip_layout(*plan.grid, plan.reach, options.width));
+    case DecompositionKind::spanning_trees:
+      return spanning_trees(graph);
+    case DecompositionKind::given:
+      return induced_components(graph, checked_pieces(options.pieces, graph.node_count));
+    case DecompositionKind::factors:
+      return induced_components(graph, maximal_cover(graph.edges, graph.node_count));
+    case DecompositionKind::loops:
+      return induced_components(graph, short_loops(graph, width_or(4)));
+    case DecompositionKind::blocks:
+      return induced_components(graph, plan.grid
+                                           ? lattice_blocks(*plan.grid, plan.reach, options.width)
+                                           : find_thin_pieces(graph, width_or(2)));
+    default:
+      return induced_components(graph, find_thin_pieces(graph, piece_width(options.width)));
+  }
+}
+
+// The sets that can agree without adding an edge: scopes, and pairs within the smaller of them.
+IndexLists existing_cliques(const Hypergraph& graph) {
+  constexpr int largest_scope_in_pairs = 8;
+  IndexLists cliques;
+  for (int edge = 0; edge < graph.edges.size(); ++edge) {
+    const auto scope = graph.edges[edge];
+    if (scope.size() > 1) cliques.push_back(scope);
+    if (count_of(scope) > largest_scope_in_pairs) continue;
+    for (int i = 0; i < count_of(scope); ++i) {
+      for (int j = 0; j < i; ++j) cliques.push_back({scope[i], scope[j]});
+    }
+  }
+  return distinct_sets(cliques).sets;
+}
+
 }  // namespace
 
 Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& lattice,
                         const DecompositionOptions& options) {
-  check_options(options);
-  const bool given = options.kind == DecompositionKind::given || !options.pieces.empty();
-  const bool demands_strips = options.kind == DecompositionKind::strips;
-  if (demands_strips && !lattice) throw InvalidInput("strips need a model on a lattice");
-  if (lattice && !given && options.kind != DecompositionKind::thin_pieces) {
-    const Grid grid(*lattice);
-    const Point reach = grid.reach(graph);
-    if (demands_strips || is_local(reach)) {
-      return strip_decomposition(graph, grid, choose_strip_layout(grid, reach, options.width));
-    }
+  const Plan plan = plan_for(graph, lattice, options);
+  if (plan.kind == DecompositionKind::unwound_tree) return unwound_tree(graph);
+  if (plan.kind == DecompositionKind::spanning_trees && !plan.extra_edges)
+    return spanning_tree_decomposition(graph);
+  if (plan.kind == DecompositionKind::strips && plan.extra_edges) {
+    return strip_decomposition(graph, *plan.grid,
+                               choose_strip_layout(*plan.grid, plan.reach, options.width));
   }
-  const int width = piece_width(options.width);
-  std::vector<Component> components =
-      induced_components(graph, given ? checked_pieces(options.pieces, graph.node_count)
-                                      : find_thin_pieces(graph, width));
+  std::vector<Component> components = components_for(graph, plan, options);
   check_cover(graph, components);
-  return agree_on_overlaps(std::move(components), graph.node_count, 4 * width);
+  if (!plan.extra_edges)
+    return agree_on_sets(std::move(components), graph.node_count, existing_cliques(graph));
+  // Trees overlap everywhere, so a block of three already adds an edge at every node.
+  const int largest_block =
+      plan.kind == DecompositionKind::spanning_trees ? 3 : 4 * piece_width(options.width);
+  return agree_on_overlaps(std::move(components), graph.node_count, largest_block);
 }
 
 std::vector<Component> thin_windows(const Hypergraph& graph, const std::optional<Lattice>& lattice,

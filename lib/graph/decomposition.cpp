@@ -1,6 +1,7 @@
 #include "graph/decomposition.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace dualfield::graph {
 namespace {
@@ -50,24 +51,61 @@ std::vector<Component> induced_components(const Hypergraph& graph, const IndexLi
   return components;
 }
 
+Holders holders_of(const std::vector<Component>& components, int node_count) {
+  IndexLists pieces;
+  for (const Component& component : components) pieces.push_back(component.nodes);
+  return {std::move(pieces), node_count};
+}
+
+void add_member(Decomposition& decomposition, int component, std::span<const int> nodes,
+                bool summarized) {
+  Component& holder = decomposition.components[component];
+  std::vector<int> replicas(nodes.size());
+  std::transform(nodes.begin(), nodes.end(), replicas.begin(), [&](int node) {
+    return std::ranges::lower_bound(holder.nodes, node) - holder.nodes.begin();
+  });
+  decomposition.agreements.back().push_back({component, holder.blocks.size(), summarized});
+  holder.blocks.push_back(replicas);
+}
+
 void add_agreement(Decomposition& decomposition, std::span<const int> components,
                    std::span<const int> nodes) {
-  Agreement& agreement = decomposition.agreements.emplace_back();
-  std::vector<int> replicas(nodes.size());
-  for (const int index : components) {
-    Component& component = decomposition.components[index];
-    std::transform(nodes.begin(), nodes.end(), replicas.begin(), [&](int node) {
-      return std::ranges::lower_bound(component.nodes, node) - component.nodes.begin();
-    });
-    agreement.push_back({index, component.blocks.size()});
-    component.blocks.push_back(replicas);
+  decomposition.agreements.emplace_back();
+  for (const int component : components) add_member(decomposition, component, nodes, false);
+}
+
+Decomposition agree_on_sets(std::vector<Component> components, int node_count,
+                            const IndexLists& sets) {
+  const Holders holders = holders_of(components, node_count);
+  IndexLists members;
+  for (int set = 0; set < sets.size(); ++set) members.push_back(holders.of_all(sets[set]));
+  return agree_on_sets(std::move(components), node_count, sets, members);
+}
+
+Decomposition agree_on_sets(std::vector<Component> components, int node_count,
+                            const IndexLists& sets, const IndexLists& members) {
+  const Holders holders = holders_of(components, node_count);
+  Decomposition decomposition{std::move(components), {}};
+  std::vector<bool> tied(node_count, false);
+  for (int set = 0; set < sets.size(); ++set) {
+    if (members[set].size() < 2) continue;
+    add_agreement(decomposition, members[set], sets[set]);
+    for (const int node : sets[set])
+      tied[node] = tied[node] || holders.of(node).size() == members[set].size();
   }
+  for (int node = 0; node < node_count; ++node) {
+    if (!tied[node] && holders.of(node).size() > 1)
+      add_agreement(decomposition, holders.of(node), std::array{node});
+  }
+  return decomposition;
 }
 
 ReplicaCounts count_replicas(const Hypergraph& graph, const std::vector<Component>& components) {
   ReplicaCounts counts{std::vector<int>(graph.node_count), std::vector<int>(graph.edges.size())};
   for (const Component& component : components) {
-    for (const int node : component.nodes) ++counts.nodes[node];
+    for (const int node : component.nodes) {
+      if (node < graph.node_count) ++counts.nodes[node];
+    }
     for (const int edge : component.edge_ids) ++counts.edges[edge];
   }
   return counts;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "graph/hypergraph.hpp"
+#include "graph/node_sets.hpp"
 
 namespace dualfield::graph {
 
@@ -19,11 +20,32 @@ struct Component {
 struct Member {
   int component = 0;
   int block = 0;
+  /// Whether the block holds the nodes below the agreement's summary variables, not those
+  /// variables themselves.
+  bool summarized = false;
 };
 
 /// Blocks of different components that replicate the same nodes in the same order, and whose
-/// marginals must agree.
+/// marginals must agree. The first is never `summarized`.
 using Agreement = std::vector<Member>;
+
+/// Summary variables: each is a weighted sum of nodes one level below it.
+struct Summaries {
+  IndexLists supports;
+  std::vector<double> weights;  ///< Parallel to the items of `supports`.
+};
+
+struct Range {
+  int first = 0;
+  int last = 0;  ///< One past the end.
+};
+
+/// One scale of a multiscale decomposition.
+struct Level {
+  Range components;
+  Range within;  ///< The agreements among those components.
+  Range upward;  ///< The agreements with the next coarser level.
+};
 
 /// Thin components that hold every node and edge of a model, and agreements that tie all replicas
 /// of each node together.
@@ -32,7 +54,14 @@ struct Decomposition {
   std::vector<Agreement> agreements;
   /// Whether the agreements already stand in a good order for a sweep.
   bool in_visiting_order = false;
+
+  /// Only in a multiscale decomposition. Summary variables are numbered after the model's nodes.
+  std::vector<Level> levels{};
+  Summaries summaries{};
 };
+
+/// Finds components, whose nodes must rise, by the nodes that they hold.
+Holders holders_of(const std::vector<Component>& components, int node_count);
 
 /// The graph that a component's junction tree must hold: its edges, and a clique on each block.
 Adjacency adjacency_with_blocks(const Component& component);
@@ -43,6 +72,19 @@ std::vector<Component> induced_components(const Hypergraph& graph, const IndexLi
 /// Makes `components`, whose nodes must rise, agree on their replicas of `nodes`.
 void add_agreement(Decomposition& decomposition, std::span<const int> components,
                    std::span<const int> nodes);
+
+/// Adds a member to the last agreement in the same way.
+void add_member(Decomposition& decomposition, int component, std::span<const int> nodes,
+                bool summarized);
+
+/// Components that agree on each of `sets` that several hold, and on whatever nodes that leaves
+/// untied.
+Decomposition agree_on_sets(std::vector<Component> components, int node_count,
+                            const IndexLists& sets);
+
+/// The same, among the components that `members` lists for each set.
+Decomposition agree_on_sets(std::vector<Component> components, int node_count,
+                            const IndexLists& sets, const IndexLists& members);
 
 /// How many times each of the model's nodes and edges is replicated.
 struct ReplicaCounts {

@@ -1,6 +1,7 @@
 #include "graph/grid.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace dualfield::graph {
 
@@ -11,7 +12,27 @@ Grid::Grid(const Lattice& lattice) {
   if (extents.size() == 3) extents_[1] = static_cast<int>(extents[1]);
 }
 
-std::vector<int> Grid::box(const Point& first, const Point& last) const {
+std::vector<Box> Grid::cover(const Point& size, const Point& step) const {
+  std::vector<Box> boxes{{{}, extents_}};
+  for (int axis = 0; axis < 3; ++axis) {
+    for (Box box : std::exchange(boxes, {})) {
+      for (box.last[axis] = 0; box.last[axis] < extents_[axis]; box.first[axis] += step[axis]) {
+        box.last[axis] = box.first[axis] + std::min(size[axis], extents_[axis] - box.first[axis]);
+        boxes.push_back(box);
+      }
+    }
+  }
+  return boxes;
+}
+
+IndexLists Grid::nodes_in(const std::vector<Box>& boxes) const {
+  IndexLists sets;
+  for (const Box& box : boxes) sets.push_back(nodes_in(box));
+  return sets;
+}
+
+std::vector<int> Grid::nodes_in(const Box& box) const {
+  const auto& [first, last] = box;
   std::vector<int> nodes;
   for (int i = first[0]; i < last[0]; ++i) {
     for (int j = first[1]; j < last[1]; ++j) {

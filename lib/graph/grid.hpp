@@ -10,6 +10,12 @@ namespace dualfield::graph {
 
 using Point = std::array<int, 3>;
 
+/// The points from `first` up to but excluding `last` on each axis.
+struct Box {
+  Point first;
+  Point last;
+};
+
 /// A lattice as a volume, so that one code serves every dimension: a chain is 1 x 1 x n and a grid
 /// is rows x 1 x columns. Node numbers are the lattice's.
 class Grid {
@@ -26,8 +32,13 @@ class Grid {
     return {line / extents_[1], line % extents_[1], node % extents_[2]};
   }
 
-  /// The nodes from `first` up to but excluding `last` on each axis, in rising order.
-  [[nodiscard]] std::vector<int> box(const Point& first, const Point& last) const;
+  /// In rising order.
+  [[nodiscard]] std::vector<int> nodes_in(const Box& box) const;
+
+  /// Boxes of one size that cover the grid, a step apart, in row-major order. Those at the far
+  /// edges are cut short.
+  [[nodiscard]] std::vector<Box> cover(const Point& size, const Point& step) const;
+  [[nodiscard]] IndexLists nodes_in(const std::vector<Box>& boxes) const;
 
   /// Each node's two, four or six nearest neighbours.
   [[nodiscard]] Adjacency nearest_neighbours() const;

@@ -13,6 +13,7 @@ namespace {
 struct DraftClique {
   std::vector<int> own;
   std::vector<int> separator;
+  int blocks = 0;
   bool active = false;
 };
 
@@ -36,10 +37,16 @@ void check_width(const DraftClique& clique, int largest) {
 void merge_if_cheaper(DraftClique& child, DraftClique& parent, CliqueCost cost, int largest) {
   const int size = size_of(parent) + count_of(child.own);
   if (child.active != parent.active || size > largest) return;
-  const int own = count_of(parent.own) + count_of(child.own);
-  const double apart =
-      cost(size_of(child), count_of(child.own)) + cost(size_of(parent), count_of(parent.own));
-  if (cost(size, own) > apart) return;
+  // A sweep passes through a clique twice, and takes a marginal for each of its blocks.
+  const auto sweep_cost = [&](int nodes, int own, int blocks) {
+    return 2 * cost(nodes, own) + blocks * cost(nodes, nodes);
+  };
+  const double apart = sweep_cost(size_of(child), count_of(child.own), child.blocks) +
+                       sweep_cost(size_of(parent), count_of(parent.own), parent.blocks);
+  if (sweep_cost(size, count_of(parent.own) + count_of(child.own), parent.blocks + child.blocks) >
+      apart)
+    return;
+  parent.blocks += child.blocks;
   parent.own.insert(parent.own.end(), child.own.begin(), child.own.end());
   child = {};
 }
@@ -55,7 +62,8 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
   for (int step = 0; step < count; ++step) {
     DraftClique& clique = drafts[step];
     clique.own = {step};
-    clique.active = !blocks_at[step].empty();
+    clique.blocks = count_of(blocks_at[step]);
+    clique.active = clique.blocks > 0;
     const auto join = [&](int other) {
       if (other != step && last_joined[other] != step) clique.separator.push_back(other);
       last_joined[other] = step;

@@ -9,49 +9,9 @@
 namespace dualfield::graph {
 namespace {
 
-struct Interval {
-  int first;
-  int last;  // One past the end.
-};
-
-std::vector<Interval> cover(int extent, int length, int step) {
-  std::vector<Interval> intervals;
-  for (int first = 0; intervals.empty() || intervals.back().last < extent; first += step) {
-    intervals.push_back({first, first + std::min(length, extent - first)});
-  }
-  return intervals;
-}
-
-struct Box {
-  Point first;
-  Point last;
-};
-
-// The strips in row-major order of their two cross indices, and how many lie side by side on
-// axis 2.
-struct Strips {
-  std::vector<Box> boxes;
-  int per_line;
-};
-
-Strips lay_out(const Grid& grid, const StripLayout& layout) {
+std::vector<Box> strip_boxes(const Grid& grid, const StripLayout& layout) {
   const int step = layout.width - layout.overlap;
-  const std::vector<Interval> line = cover(grid.extent(2), layout.width, step);
-  Strips strips{{}, count_of(line)};
-  for (const Interval& middle : cover(grid.extent(1), layout.width, step)) {
-    for (const Interval& inner : line) {
-      strips.boxes.push_back(
-          {{0, middle.first, inner.first}, {grid.extent(0), middle.last, inner.last}});
-    }
-  }
-  return strips;
-}
-
-std::vector<Component> components_of(const Hypergraph& graph, const Grid& grid,
-                                     const Strips& strips) {
-  IndexLists pieces;
-  for (const Box& box : strips.boxes) pieces.push_back(grid.box(box.first, box.last));
-  return induced_components(graph, pieces);
+  return grid.cover({grid.extent(0), layout.width, layout.width}, {1, step, step});
 }
 
 // An order against the direction of a sweep, so that the root is where the sweep starts. The strip
@@ -69,7 +29,7 @@ std::vector<int> sweep_order(const Component& strip, const Grid& grid, int strid
     const bool in_cut = row % stride < thickness;
     // A cut goes after the shared nodes of the section below it, and before those of its own.
     const int section = shared ? -2 * (row / stride) : -2 * (row / stride - 1) - 1;
-    keys.emplace_back(shared || in_cut, section, -first_block[replica], -replica);
+    keys.emplace_back(shared || in_cut, section, -first_block[replica], replica);
   }
   std::vector<int> order = first_indices(count_of(strip.nodes));
   std::ranges::sort(
@@ -94,32 +54,36 @@ StripLayout choose_strip_layout(const Grid& grid, const Point& reach, int width)
 
 std::vector<Component> strip_components(const Hypergraph& graph, const Grid& grid,
                                         const StripLayout& layout) {
-  std::vector<Component> components = components_of(graph, grid, lay_out(grid, layout));
+  std::vector<Component> components =
+      induced_components(graph, grid.nodes_in(strip_boxes(grid, layout)));
   for (Component& strip : components) strip.order = first_indices(count_of(strip.nodes));
   return components;
 }
 
 Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid,
                                   const StripLayout& layout) {
-  const Strips strips = lay_out(grid, layout);
-  Decomposition decomposition{components_of(graph, grid, strips), {}, true};
+  const std::vector<Box> strips = strip_boxes(grid, layout);
+  const auto per_line =
+      static_cast<int>(std::ranges::count(strips, 0, [](const Box& box) { return box.first[1]; }));
+  Decomposition decomposition{induced_components(graph, grid.nodes_in(strips)), {}, true};
 
   const int stride = layout.width / 2;
-  for (const Interval& rows : cover(grid.extent(0), layout.width, stride)) {
+  for (const Box& rows :
+       grid.cover({layout.width, grid.extent(1), grid.extent(2)}, {stride, 1, 1})) {
     const auto agree = [&](int earlier, int later) {
-      Box shared{strips.boxes[later].first, strips.boxes[earlier].last};
-      shared.first[0] = rows.first;
-      shared.last[0] = rows.last;
-      add_agreement(decomposition, std::array{earlier, later}, grid.box(shared.first, shared.last));
+      Box shared{strips[later].first, strips[earlier].last};
+      shared.first[0] = rows.first[0];
+      shared.last[0] = rows.last[0];
+      add_agreement(decomposition, std::array{earlier, later}, grid.nodes_in(shared));
     };
-    for (int strip = 0; strip < count_of(strips.boxes); ++strip) {
-      if (strip % strips.per_line > 0) agree(strip - 1, strip);
-      if (strip >= strips.per_line) agree(strip - strips.per_line, strip);
+    for (int strip = 0; strip < count_of(strips); ++strip) {
+      if (strip % per_line > 0) agree(strip - 1, strip);
+      if (strip >= per_line) agree(strip - per_line, strip);
     }
   }
 
   // A lone strip is the whole lattice, which the general orderings serve better.
-  if (strips.boxes.size() == 1) return decomposition;
+  if (strips.size() == 1) return decomposition;
   const int thickness = grid.reach(graph)[0];
   for (Component& strip : decomposition.components) {
     strip.order = sweep_order(strip, grid, stride, thickness);

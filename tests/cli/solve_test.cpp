@@ -33,7 +33,7 @@ TEST_F(Solve, WritesTheAnswerOfAKnownModel) {
 }
 
 TEST_F(Solve, ReportsInJsonWithTheExactCheck) {
-  for (const char* method : {"lr", "exact"}) {
+  for (const char* method : {"lr", "exact", "multiscale"}) {
     const json report =
         json::parse(run(membrane + " --check-exact --json --threads 2 --method " + method).out);
     EXPECT_EQ(report["method"], method);
@@ -52,6 +52,25 @@ TEST_F(Solve, OptionsReachTheSolver) {
   };
   EXPECT_LT(figure("--strip-width 16", "variance_gap"), figure("--strip-width 4", "variance_gap"));
   EXPECT_LT(figure("--tolerance 1e-13", "residual"), 1e-13);
+  EXPECT_LT(figure("", "objective"), figure("--constraints linear", "objective"));
+  EXPECT_LT(figure("--extra-edges", "iterations"), figure("--no-extra-edges", "iterations"));
+  EXPECT_LT(figure("--decomposition blocks --max-iterations 9", "variance_gap"),
+            figure("--decomposition factors --max-iterations 9", "variance_gap"));
+}
+
+TEST_F(Solve, MultiscaleOptionsReachTheSolver) {
+  const auto cycles = [&](const std::string& options) {
+    const std::string chain =
+        "solve --prior membrane --shape 128 --nugget 1e-4 --seed 1 --method multiscale --json ";
+    return json::parse(run(chain + options).out)["iterations"].get<int>();
+  };
+  EXPECT_LT(cycles("--cycle w"), cycles("--cycle v"));
+  EXPECT_LT(cycles(""), cycles("--no-acceleration"));
+  EXPECT_LT(cycles(""), cycles("--levels 2"));
+  EXPECT_LT(cycles("--strip-width 64"), cycles(""));
+  write_array("A.mtx", "1 2\n1\n1\n");
+  expect_failure(membrane + " --method multiscale --summaries A.mtx", 1, "needs 900 columns");
+  expect_failure(membrane + " --cycle v", 2, "need --method multiscale");
 }
 
 TEST_F(Solve, StoppingEarlyStillWritesAResult) {

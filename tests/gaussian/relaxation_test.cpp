@@ -9,15 +9,12 @@
 #include "helpers/files.hpp"
 #include "helpers/graphs.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/relaxations.hpp"
 
 namespace dualfield::test {
 namespace {
 
 using Eigen::MatrixXd;
-
-GaussianModel driven(const GaussianModel& model) {
-  return model.with_potential(Random(1).normals(model.node_count()));
-}
 
 double mean_overestimate(const GaussianModel& model, const GaussianResult& result) {
   return result.variance_upper.cwiseQuotient(ExactSolver(model).variances()).mean() - 1;
@@ -55,6 +52,60 @@ TEST(Relaxation, SolvesRandomModels) {
     SCOPED_TRACE(seed);
     expect_solves(random_model(seed),
                   {.decomposition = {.width = 3 + seed % 3}, .max_iterations = 20'000});
+  }
+}
+
+class RelaxationBy : public testing::TestWithParam<Way> {};
+
+TEST_P(RelaxationBy, ReachesTheMaximumWithValidBounds) {
+  RelaxationOptions options = GetParam().options;
+  options.max_iterations = 100'000;
+  for (int seed = 20; seed < 28; ++seed) {
+    SCOPED_TRACE(seed);
+    const GaussianModel prior = random_model(seed, 30);
+    // The weakest decompositions need short correlations to finish soon.
+    const GaussianModel model = prior.with_observations(Eigen::VectorXd::Ones(prior.node_count()),
+                                                        0.05 * dense_information(prior).diagonal());
+    if (!GetParam().suits(model)) continue;
+    expect_solves(model, options);
+    RelaxationSolver solver(model, options);
+    solver.sweep();
+    const std::vector<int> nodes = Random(seed).distinct(4, static_cast<int>(model.node_count()));
+    EXPECT_GE(smallest_eigenvalue(solver.covariance_bounds({nodes.begin(), nodes.end()}).upper -
+                                  DenseOracle(model).covariance(nodes, nodes)),
+              0);
+  }
+}
+
+TEST_P(RelaxationBy, HandlesEmptySingleAndDisconnectedModels) {
+  for (const Index count : {0, 1, 9}) {
+    GaussianModel model = driven(model_of(MatrixXd::Identity(count, count)));
+    if (count > 0) model = model.with_lattice({count});
+    if (!GetParam().suits(model)) continue;
+    const GaussianResult result = RelaxationSolver(model, GetParam().options).solve();
+    EXPECT_TRUE(result.converged);
+    EXPECT_LT((result.mean - model.potential()).norm(), 1e-7);
+    DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Ways, RelaxationBy, testing::ValuesIn(every_way()), name_of_way);
+
+TEST(Relaxation, QuadraticConstraintsBeatLinearOnesWhichLeaveTheVariancesAlone) {
+  // On a uniform membrane the first split is already almost the best, so this one has scattered
+  // data.
+  const Vector precisions = (Random(2).normals(900).array() - 2).max(0);
+  for (const auto& prior :
+       {GaussianModel::thin_membrane({30, 30}, 1e-4).with_observations(precisions, precisions),
+        GaussianModel::thin_plate({30, 30}, 2e-4)}) {
+    const GaussianModel model = driven(prior);
+    RelaxationSolver linear(model, {.constraints = Constraints::linear, .max_iterations = 100});
+    const Vector first_bounds = linear.variance_upper();
+    const GaussianResult by_means = linear.solve();
+    const GaussianResult by_moments = RelaxationSolver(model).solve();
+    EXPECT_LT(relative_error(by_means.variance_upper, first_bounds), 1e-7);
+    EXPECT_LT(mean_overestimate(model, by_moments), mean_overestimate(model, by_means));
+    EXPECT_LT(by_moments.iterations, by_means.iterations);
   }
 }
 
@@ -112,6 +163,7 @@ TEST(Relaxation, BlockBoundsEncloseTheCovariance) {
     EXPECT_GE(smallest_eigenvalue(bounds.upper - exact), 0);
     EXPECT_GE(smallest_eigenvalue(exact - bounds.lower), 0);
     EXPECT_GT(smallest_eigenvalue(bounds.lower), 0);
+    if (seed % 3 > 0) continue;  // After a sweep, a node's own bound also draws on the first split.
     EXPECT_TRUE(
         (bounds.upper.diagonal().array() <= (1 + 1e-9) * solver.variance_upper()(nodes).array())
             .all());

@@ -38,6 +38,7 @@ void expect_valid(const Decomposition& decomposition, const graph::Hypergraph& g
     const graph::Component& first = decomposition.components[agreement[0].component];
     const auto first_block = first.blocks[agreement[0].block];
     for (const graph::Member& member : agreement) {
+      EXPECT_EQ(std::ranges::count(agreement, member.component, &graph::Member::component), 1);
       const graph::Component& component = decomposition.components[member.component];
       const auto block = component.blocks[member.block];
       ASSERT_EQ(originals(component, block), originals(first, first_block));
@@ -69,6 +70,61 @@ TEST(Decompose, StripsAreValidOnEveryShape) {
   }
 }
 
+TEST(Decompose, EveryKindIsValidOnAnyGraph) {
+  using Kind = DecompositionKind;
+  for (int seed = 0; seed < 40; ++seed) {
+    Random random(seed);
+    const auto lattice = seed % 2 == 0 ? std::optional(random_lattice(random)) : std::nullopt;
+    const graph::Hypergraph graph =
+        lattice ? lattice_graph(*lattice) : random_hypergraph(random, seed, 2 * seed, 4);
+    for (const Kind kind : {Kind::automatic, Kind::factors, Kind::spanning_trees,
+                            Kind::unwound_tree, Kind::loops, Kind::blocks}) {
+      for (const bool extra_edges : {false, true}) {
+        SCOPED_TRACE(testing::Message() << "seed " << seed << ", kind " << static_cast<int>(kind));
+        expect_valid(graph::decompose(graph, lattice, {.kind = kind, .extra_edges = extra_edges}),
+                     graph);
+      }
+    }
+  }
+}
+
+TEST(Decompose, CutsThePapersFiveByFiveGridAsInItsFigure) {
+  using Kind = DecompositionKind;
+  // The number of components, the nodes of the first, and the largest clique that any needs.
+  const auto outline = [](Kind kind, std::optional<bool> extra_edges = {}) {
+    const Decomposition cut = graph::decompose(lattice_graph({5, 5}), Lattice{5, 5},
+                                               {.kind = kind, .extra_edges = extra_edges});
+    int largest = 0;
+    for (const graph::Component& component : cut.components) {
+      const graph::Adjacency adjacency = graph::adjacency_with_blocks(component);
+      largest = std::max(largest,
+                         graph::elimination_cost(adjacency, graph::minimum_degree_order(adjacency))
+                             .largest_clique);
+    }
+    return std::array{count_of(cut.components), count_of(cut.components[0].nodes), largest};
+  };
+  EXPECT_THAT(outline(Kind::factors), testing::ElementsAre(40, 2, 2));
+  EXPECT_THAT(outline(Kind::spanning_trees), testing::ElementsAre(2, 25, 2));
+  EXPECT_THAT(outline(Kind::unwound_tree), testing::ElementsAre(1 + 16, 25 + 16, 2));
+  EXPECT_THAT(outline(Kind::loops), testing::ElementsAre(16, 4, 3));
+  EXPECT_THAT(outline(Kind::blocks, false), testing::ElementsAre(4, 9, 4));
+  EXPECT_THAT(outline(Kind::blocks, true), testing::ElementsAre(4, 9, testing::Ge(4)));
+}
+
+TEST(Decompose, ExtraEdgesAreOptional) {
+  const auto largest_block = [](bool extra_edges) {
+    const Decomposition cut =
+        graph::decompose(lattice_graph({5, 5}), Lattice{5, 5},
+                         {.kind = DecompositionKind::blocks, .extra_edges = extra_edges});
+    int largest = 0;
+    for (int block = 0; block < cut.components[0].blocks.size(); ++block)
+      largest = std::max(largest, count_of(cut.components[0].blocks[block]));
+    return largest;
+  };
+  EXPECT_EQ(largest_block(false), 2);
+  EXPECT_EQ(largest_block(true), 3);
+}
+
 TEST(Decompose, StripsFollowThePaper) {
   const Decomposition strips = graph::decompose(lattice_graph({50, 50}), Lattice{50, 50}, {});
   ASSERT_EQ(strips.components.size(), 8);
@@ -88,8 +144,8 @@ double steps_per_node(Index rows, const DecompositionOptions& options) {
   double steps = 0;
   const auto count = [&](int /*clique*/) { ++steps; };
   const graph::Schedule schedule = graph::plan_sweep(decomposition, forest);
-  for (const int agreement : schedule.tasks.items()) {
-    for (const auto [component, block] : decomposition.agreements[agreement]) {
+  for (const int agreement : schedule.stages[0].tasks.items()) {
+    for (const auto [component, block, summarized] : decomposition.agreements[agreement]) {
       const graph::JunctionTree& tree = forest.trees[forest.tree_of[component]];
       graph::walk(tree, focus[component], tree.blocks.clique[block], descent, count, count);
       focus[component] = tree.blocks.clique[block];
@@ -99,11 +155,15 @@ double steps_per_node(Index rows, const DecompositionOptions& options) {
 }
 
 TEST(Decompose, ASweepIsLinearInTheLengthOfItsComponents) {
-  EXPECT_LT(steps_per_node(800, {}), 1.2 * steps_per_node(100, {}));
+  for (const DecompositionOptions& options :
+       {DecompositionOptions{}, DecompositionOptions{.extra_edges = false},
+        DecompositionOptions{.kind = DecompositionKind::unwound_tree}}) {
+    EXPECT_LT(steps_per_node(800, options), 1.2 * steps_per_node(100, options));
+  }
   const auto halves = [](int rows) {
     const graph::Grid grid({rows, 20});
-    const auto left = grid.box({0, 0, 0}, {rows, 1, 11});
-    const auto right = grid.box({0, 0, 9}, {rows, 1, 20});
+    const auto left = grid.nodes_in(graph::Box{{0, 0, 0}, {rows, 1, 11}});
+    const auto right = grid.nodes_in(graph::Box{{0, 0, 9}, {rows, 1, 20}});
     return DecompositionOptions{
         .pieces = {{left.begin(), left.end()}, {right.begin(), right.end()}}};
   };
@@ -149,6 +209,9 @@ TEST(Decompose, RefusesStripsThatCannotHoldTheFactors) {
   graph.edges.push_back({0, 1, 2});
   expect_error<InvalidInput>("width 2 .* span 3", [&] {
     graph::decompose(graph, Lattice{6, 6}, {.width = 2});
+  });
+  expect_error<InvalidInput>("blocks of width 2 .* span 3", [&] {
+    graph::decompose(graph, Lattice{6, 6}, {.kind = DecompositionKind::blocks, .width = 2});
   });
   expect_error<InvalidInput>("need a model on a lattice", [&] {
     graph::decompose(graph, std::nullopt, {.kind = DecompositionKind::strips});

@@ -71,12 +71,16 @@ GaussianModel random_walk_summable_model(Random& random, int node_count) {
   return GaussianModel::from_information(scale.asDiagonal() * dominant * scale.asDiagonal());
 }
 
-GaussianModel random_model(int seed) {
+GaussianModel driven(const GaussianModel& model) {
+  return model.with_potential(Random(1).normals(model.node_count()));
+}
+
+GaussianModel random_model(int seed, int most_nodes_off_lattice) {
   Random random(seed);
   const auto with_potential = [&](const GaussianModel& model) {
     return model.with_potential(random.normals(model.node_count()));
   };
-  const int count = random.between(1, 90);
+  const int count = random.between(1, most_nodes_off_lattice);
   if (seed % 4 == 0) return with_potential(random_walk_summable_model(random, count));
   if (seed % 4 == 1) {
     return with_potential(

@@ -35,6 +35,9 @@ GaussianModel random_factor_model(Random& random, const graph::Hypergraph& graph
 GaussianModel random_walk_summable_model(Random& random, int node_count);
 
 /// By the seed: a membrane or a plate with observations, a factor model, or a bare J. h is random.
-GaussianModel random_model(int seed);
+GaussianModel random_model(int seed, int most_nodes_off_lattice = 90);
+
+/// The model with a fixed random h.
+GaussianModel driven(const GaussianModel& model);
 
 }  // namespace dualfield::test

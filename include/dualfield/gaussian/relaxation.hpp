@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "dualfield/export.hpp"
@@ -13,8 +14,44 @@ namespace dualfield {
 
 enum class Control { proceed, stop };
 
+/// What replicas are made to agree on.
+enum class Constraints {
+  quadratic,  ///< Means and covariances: both J' and h' change.
+  linear,     ///< Means alone: J' keeps its first split. Slower, with looser bounds.
+};
+
+enum class Cycle {
+  v,  ///< A level runs one cycle on the next coarser level.
+  w,  ///< It runs two, which takes far fewer cycles when correlations are long.
+};
+
+/// Multiscale relaxation adds levels of summary variables x2 = A x1, each relaxed like the model
+/// itself. They carry news across the field in one cycle that would take a sweep per component.
+///
+/// With the `automatic` decomposition, components are pairs of cells: 4 nodes of a chain, 2 x 4 and
+/// 4 x 2 nodes of a grid, or two aggregates of a general graph. The other choice is `strips`.
+struct MultiscaleOptions {
+  Cycle cycle = Cycle::w;
+
+  /// The most levels, the model's own included. 0 coarsens until one component is left.
+  int levels = 0;
+
+  /// The caller's A for the first levels: one column per variable of the level below, and
+  /// independent rows of a few entries each. Further levels take means of aggregates.
+  std::vector<SparseMatrix> summaries{};
+
+  /// Keeps J' as first shared among the levels, and combines the cycles on h' by conjugate
+  /// gradients. That takes far fewer and cheaper cycles. The upper bounds then come from a separate
+  /// relaxation on one scale. Strips, and components of over 64 nodes, are never accelerated.
+  bool accelerate = true;
+};
+
 struct RelaxationOptions {
   DecompositionOptions decomposition{};
+  Constraints constraints = Constraints::quadratic;
+
+  /// If set, the relaxation is multiscale, and each sweep is one cycle over the levels.
+  std::optional<MultiscaleOptions> multiscale{};
 
   /// A run has converged when SweepRecord's residual and disagreement are within these.
   double tolerance = 1e-8;
@@ -65,7 +102,8 @@ class DUALFIELD_EXPORT RelaxationSolver {
   /// The average of each node's replicas.
   [[nodiscard]] Vector mean() const;
 
-  /// Each costs about one sweep. The lower bound does not change with the sweeps.
+  /// Each costs about one sweep. The upper bound is the better of the first split's and the current
+  /// one's. The lower bound does not change with the sweeps.
   [[nodiscard]] Vector variance_upper() const;
   [[nodiscard]] Vector variance_lower() const;
 

@@ -13,6 +13,7 @@ enum class GaussianMethod {
   automatic,   ///< `exact` if it fits in memory, and otherwise `relaxation`.
   exact,       ///< See ExactSolver.
   relaxation,  ///< See RelaxationSolver.
+  multiscale,  ///< Relaxation with MultiscaleOptions, which are the defaults unless given.
 };
 
 /// The state of a relaxation after one sweep. (J', h') is the augmented model.
@@ -26,7 +27,8 @@ struct SweepRecord {
   /// measured against the diagonal entries i and j. It vanishes as the variance bounds settle.
   double disagreement = 0;
 
-  /// h'^T J'^-1 h' / 2. It is never below the maximum of h^T x - x^T J x / 2, and converges to it.
+  /// h'^T J'^-1 h' / 2. Rounding apart, it is never below the maximum of h^T x - x^T J x / 2, and
+  /// converges to it.
   double dual_value = 0;
 
   /// dual_value - log det J' / 2, which no update raises.
