@@ -19,9 +19,10 @@ struct Suite {
 };
 
 // The sweep suite measures memory in child processes, so it goes first, while this one is small.
-constexpr std::array suites{Suite{"sweep", sweep_suite},
-                            Suite{"inversion", selected_inversion_suite},
-                            Suite{"mumps", mumps_suite}, Suite{"kernels", kernels_suite}};
+constexpr std::array suites{
+    Suite{"sweep", sweep_suite}, Suite{"inversion", selected_inversion_suite},
+    Suite{"mumps", mumps_suite}, Suite{"kernels", kernels_suite},
+    Suite{"paper", paper_suite}, Suite{"multiscale", multiscale_suite}};
 
 }  // namespace
 

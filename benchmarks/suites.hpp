@@ -7,5 +7,7 @@ void selected_inversion_suite();
 void mumps_suite();
 void sweep_suite();
 void kernels_suite();
+void paper_suite();
+void multiscale_suite();
 
 }  // namespace dualfield::benchmarks
