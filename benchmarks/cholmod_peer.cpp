@@ -12,8 +12,9 @@ namespace {
 
 double best_over_threads(const std::function<void(int threads)>& factor) {
   double best = std::numeric_limits<double>::infinity();
-  for (const int threads : thread_counts())
+  for (const int threads : thread_counts()) {
     best = std::min(best, best_seconds(3, [&] { factor(threads); }));
+  }
   return best;
 }
 
@@ -39,8 +40,9 @@ CholmodTimes time_tuned_cholmod(const GaussianModel& model) {
                                                       thread_counts().back());
                        }),
           best_over_threads([&](int threads) {
-            if (cholesky->factor(gaussian::values_of(information), threads))
+            if (cholesky->factor(gaussian::values_of(information), threads)) {
               throw std::runtime_error("CHOLMOD failed");
+            }
           })};
 }
 

@@ -44,8 +44,9 @@ void Trace::write(const std::string& path) const {
   file << "iteration,mean_error,variance_error\n";
   for (int i = 0; i < count_of(errors); i += 1 + i / 200) {
     file << i + 1 << ',' << errors[i] << ',';
-    if (i + 1 < count_of(variances))
+    if (i + 1 < count_of(variances)) {
       file << (variances[i] - variances.back()).norm() / variances.back().norm();
+    }
     file << '\n';
   }
   if (!file.flush()) throw std::runtime_error("cannot write " + path);

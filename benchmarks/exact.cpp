@@ -31,8 +31,9 @@ MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> ord
     if (!variances.isApprox(expected, 1e-10)) throw std::runtime_error("MUMPS's variances differ");
     if (seconds < best.seconds) best = {seconds, settings};
   };
-  for (const int block_size : {256, 512, 1024})
+  for (const int block_size : {256, 512, 1024}) {
     attempt({order, block_size, thread_counts().back()});
+  }
   attempt({order, best.settings.block_size, 1});
   return best;
 }

@@ -35,6 +35,7 @@ add_library(dualfield_internals OBJECT
   linalg/sparse_cholesky.cpp
   gaussian/agreement_step.cpp
   gaussian/augmented_model.cpp
+  gaussian/augmented_model_setup.cpp
   gaussian/belief_propagation.cpp
   gaussian/clique_model.cpp
   gaussian/conjugate_cycles.cpp

@@ -51,8 +51,9 @@ GaussianModel load_information(const SolveRequest& request) {
 
 GaussianModel load_model(const SolveRequest& request) {
   GaussianModel model = load_information(request);
-  if (request.seed)
+  if (request.seed) {
     return model.with_potential(standard_normals(model.node_count(), *request.seed));
+  }
   if (!request.potential) return model;
   return naming_file(*request.potential,
                      [&] { return model.with_potential(read_vector(*request.potential)); });

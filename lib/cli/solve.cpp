@@ -31,8 +31,9 @@ EstimateOptions options_of(const SolveRequest& request) {
   options.method = std::ranges::find(method_names, request.method, &MethodName::first)->second;
   options.variance_tolerance = request.variance_tolerance.value_or(options.variance_tolerance);
   RelaxationOptions& relaxation = options.relaxation;
-  if (options.method == GaussianMethod::multiscale)
+  if (options.method == GaussianMethod::multiscale) {
     relaxation.multiscale = multiscale_options_of(request);
+  }
   // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
   const std::string kind = request.decomposition.value_or(
       relaxation.multiscale && request.strip_width ? "strips" : "auto");

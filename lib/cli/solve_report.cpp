@@ -48,8 +48,9 @@ void print_text(std::ostream& out, const SolveReport& report) {
     if (!exact) out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
     out << '\n';
   }
-  if (result.log_determinant)
+  if (result.log_determinant) {
     field(out, "log det J") << std::setprecision(12) << *result.log_determinant << '\n';
+  }
   if (!result.history.empty()) {
     field(out, "dual value") << std::setprecision(12) << result.history.back().dual_value << '\n';
     field(out, "objective") << std::setprecision(12) << result.history.back().objective << '\n';

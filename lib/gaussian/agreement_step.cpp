@@ -76,8 +76,9 @@ bool AgreementStep::append_mean_weights(std::vector<double>& weights) {
   if (!factor_average()) return false;
   for (int replica = 1; replica < count_; ++replica) {
     for (int j = 0; j < size_; ++j) {
-      for (int i = 0; i < size_; ++i)
+      for (int i = 0; i < size_; ++i) {
         weights.push_back(form(replica)[packed_index(size_, i, j)] / count_);
+      }
       solve_average(&weights[weights.size() - size_]);
     }
   }

@@ -88,8 +88,15 @@ class AugmentedModel {
   void gather(int agreement, Worker& worker, bool from_empty_level);
   void scatter(int agreement, Worker& worker);
   void move_origin();
+  // Runs work(model), and restates a failure in terms of the model's nodes.
   template <class Work>
-  auto on_component(int component, Work work);
+  auto on_component(int component, Work work) {
+    try {
+      return work(models_[component]);
+    } catch (const SingularComponent& failure) {
+      fail_at(component, failure.node);
+    }
+  }
 
   Constraints constraints_;
   graph::Decomposition decomposition_;

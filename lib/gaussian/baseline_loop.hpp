@@ -28,8 +28,9 @@ BaselineResult run_baseline(const ModelData& model, const BaselineOptions& optio
       break;
     }
     if (++result.iterations % options.check_every != 0 &&
-        result.iterations < options.max_iterations)
+        result.iterations < options.max_iterations) {
       continue;
+    }
     const double residual = relative_residual(model, result.mean);
     if (std::max(residual, *change) <= options.tolerance) result.status = BaselineStatus::converged;
     if (!(residual < runaway_growth)) result.status = BaselineStatus::diverged;

@@ -19,13 +19,15 @@ class Messages {
       : model_(&model), messages_(model.information->nonZeros()), reverse_(messages_.size()) {
     const SparseMatrix& matrix = *model.information;
     std::vector<int> next(matrix.outerIndexPtr(), matrix.outerIndexPtr() + matrix.cols());
-    for (int entry = 0; entry < count_of(reverse_); ++entry)
+    for (int entry = 0; entry < count_of(reverse_); ++entry) {
       reverse_[entry] = next[matrix.innerIndexPtr()[entry]]++;
+    }
     // The diagonal's slot holds the node's own term, which no message replaces.
     for (int entry = 0; entry < count_of(reverse_); ++entry) {
-      if (reverse_[entry] == entry)
+      if (reverse_[entry] == entry) {
         messages_[entry] = {matrix.valuePtr()[entry],
                             model.potential[matrix.innerIndexPtr()[entry]]};
+      }
     }
   }
 

@@ -32,8 +32,9 @@ struct CliqueLayout {
       const int size = count_of(tree->cliques[clique]);
       const bool active = tree->active[clique];
       offsets[clique].potential = take(active ? doubles : transient_doubles, packed_size(size));
-      if (active)
+      if (active) {
         offsets[clique].message = take(doubles, packed_size(size - tree->own_count[clique]));
+      }
     }
     form_doubles = doubles;
     for (int clique = 0; clique < tree->cliques.size(); ++clique) {

@@ -67,8 +67,9 @@ Matrix covariance_lower_bound(const ModelData& model, std::span<const int> nodes
   position_of.select(window);
   const SparseMatrix inside = principal_submatrix(*model.information, window, position_of);
   linalg::SparseCholesky cholesky = analyse(inside, std::nullopt, 1);
-  if (const auto failed = cholesky.factor(values_of(inside), 1))
+  if (const auto failed = cholesky.factor(values_of(inside), 1)) {
     throw SingularComponent{window[*failed]};
+  }
 
   std::vector<int> positions;
   Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(count_of(window), count_of(nodes));

@@ -11,6 +11,26 @@ namespace {
 // These updates are far quicker than those that the schedule's tasks were sized for.
 constexpr int fewest_threaded_tasks = 200;
 
+// The fields of a member's record. The replicas of its block run on from the last.
+enum MemberField { first_replica, replica_count, is_summarized, block_replicas };
+
+// The mean of what a member agrees on. Returns the numbers after any that it used.
+template <class Small>
+[[gnu::always_inline]] inline const double* read_block_mean(const int* member, int size,
+                                                            const double* own,
+                                                            const double* numbers, double* result) {
+  Small mean{};
+  if (member[is_summarized] == 0) {
+    for (int i = 0; i < size; ++i) mean[i] = own[member[block_replicas + i]];
+  } else {
+    for (int j = 0; j < member[replica_count]; ++j, numbers += size) {
+      for (int i = 0; i < size; ++i) mean[i] += numbers[i] * own[j];
+    }
+  }
+  std::copy_n(mean.begin(), size, result);
+  return numbers;
+}
+
 }  // namespace
 
 MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
@@ -29,8 +49,9 @@ MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
   check_fits("accelerated relaxation", 8.0 * static_cast<double>(numbers), memory_limit);
   numbers_.reserve(numbers);
   prefer_huge_pages(numbers_.data(), numbers * sizeof(double));
-  for (int agreement = 0; agreement < count_of(model.decomposition().agreements); ++agreement)
+  for (int agreement = 0; agreement < count_of(model.decomposition().agreements); ++agreement) {
     record(model, agreement);
+  }
   model.settle();
 }
 
@@ -74,8 +95,9 @@ void MeanUpdates::append_gain(const AugmentedModel& model, const graph::Member& 
     for (int i = 0; i < size; ++i) {
       const double entry = form[packed_index(size, i, j)];
       if (map == nullptr) column[block[i]] = entry;
-      for (int node = 0; map != nullptr && node < count_of(block); ++node)
+      for (int node = 0; map != nullptr && node < count_of(block); ++node) {
         column[block[node]] += map->at(i, node) * entry;
+      }
     }
     factor.solve_forward(column);
     factor.solve_backward(column);
@@ -89,21 +111,15 @@ void MeanUpdates::apply_sized(Record record, double* means, Buffer& scratch) con
   const int count = indices_[record.indices + 1];
   const int* const members = &indices_[record.indices + 2];
   const double* numbers = &numbers_[record.numbers];
-  const auto next = [&](const int* member) { return member + 3 + (member[2] != 0 ? 0 : size); };
+  const auto next = [&](const int* member) {
+    return member + block_replicas + (member[is_summarized] != 0 ? 0 : size);
+  };
   double* const gaps = scratch.at_least(static_cast<std::size_t>(count) * size);
   using Small = std::array<double, FixedSize == 0 ? largest_accelerated_component : FixedSize>;
 
   const int* member = members;
   for (double* gap = gaps; gap < gaps + count * size; gap += size, member = next(member)) {
-    const double* const own = means + member[0];
-    Small block_mean{};
-    if (member[2] == 0) {
-      for (int i = 0; i < size; ++i) block_mean[i] = own[member[3 + i]];
-    }
-    for (int j = 0; member[2] != 0 && j < member[1]; ++j, numbers += size) {
-      for (int i = 0; i < size; ++i) block_mean[i] += numbers[i] * own[j];
-    }
-    std::copy_n(block_mean.begin(), size, gap);
+    numbers = read_block_mean<Small>(member, size, means + member[first_replica], numbers, gap);
   }
 
   // Working from the first member's mean keeps rounding in proportion to the disagreement.
@@ -120,8 +136,8 @@ void MeanUpdates::apply_sized(Record record, double* means, Buffer& scratch) con
   for (double* gap = gaps; gap < gaps + count * size; gap += size, member = next(member)) {
     Small move{};
     for (int j = 0; j < size; ++j) move[j] = common[j] - gap[j];
-    double* __restrict const own = means + member[0];
-    const int replicas = member[1];
+    double* __restrict const own = means + member[first_replica];
+    const int replicas = member[replica_count];
     for (int i = 0; i < replicas; ++i) {
       double sum = 0;
       for (int j = 0; j < size; ++j) sum += numbers[j * replicas + i] * move[j];

@@ -21,6 +21,7 @@ GaussianModel GaussianModel::from_information(const SparseMatrix& information) {
 }
 
 GaussianModel GaussianModel::from_factors(const SparseMatrix& factors) {
+  constexpr std::size_t longest_row = 46'340;
   gaussian::check_finite(factors, "B");
   const SparseMatrix transposed = factors.transpose();
   gaussian::FactorRows rows{{static_cast<int>(factors.cols()), {}}, {}};
@@ -34,6 +35,10 @@ GaussianModel GaussianModel::from_factors(const SparseMatrix& factors) {
       if (entry.value() == 0) continue;
       scope.push_back(entry.index());
       values.push_back(entry.value());
+    }
+    if (scope.size() > longest_row) {
+      throw InvalidInput(text("row ", row + 1, " of B (counting from 1) has ", scope.size(),
+                              " entries. Over ", longest_row, " would give J more than 2^31"));
     }
     if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];
     if (scope.size() > 1) rows.add(scope, values);

@@ -57,8 +57,9 @@ inline void fold_upper(linalg::Front front, int rows, int ordered) {
   const std::ptrdiff_t stride = front.stride();
   for (int j = 0; j < rows; ++j) {
     double* const column = front.column(j);
-    for (int i = std::max(j + 1, ordered); i < front.size - 1; ++i)
+    for (int i = std::max(j + 1, ordered); i < front.size - 1; ++i) {
       column[i] += front.data[i * stride + j];
+    }
   }
 }
 
@@ -67,8 +68,9 @@ inline void add_to_packed(const double* packed, std::span<const int> positions, 
                           double* sum) {
   const auto count = static_cast<int>(positions.size());
   for (int j = 0; j < count; ++j) {
-    for (int i = j; i < count; ++i)
+    for (int i = j; i < count; ++i) {
       sum[packed_index(variables, positions[i], positions[j])] += *packed++;
+    }
     sum[packed_index(variables, variables, positions[j])] += *packed++;
   }
 }

@@ -27,8 +27,9 @@ graph::Summaries checked_summaries(const SparseMatrix& map, Index variables, int
   graph::Summaries summaries{{}, {by_rows.valuePtr(), by_rows.valuePtr() + by_rows.nonZeros()}};
   const int* const starts = by_rows.outerIndexPtr();
   for (Index row = 0; row < map.rows(); ++row) {
-    if (starts[row] == starts[row + 1])
+    if (starts[row] == starts[row + 1]) {
       throw InvalidInput(text("row ", row, " of ", name, " is zero"));
+    }
     summaries.supports.push_back(
         std::span(by_rows.innerIndexPtr() + starts[row], starts[row + 1] - starts[row]));
   }
@@ -50,8 +51,9 @@ std::vector<double> coupling_strengths(const FactorRows& rows) {
 
 graph::Decomposition decomposition_for(const FactorRows& rows, const ModelData& model,
                                        const RelaxationOptions& options) {
-  if (!options.multiscale)
+  if (!options.multiscale) {
     return graph::decompose(rows.graph, model.lattice, options.decomposition);
+  }
   graph::HierarchyOptions hierarchy{options.decomposition, options.multiscale->levels, {}};
   Index variables = model.node_count();
   for (const SparseMatrix& map : options.multiscale->summaries) {

@@ -86,8 +86,9 @@ struct RelaxationSolver::State {
       auto built = gaussian::relax(data(), on_one_scale);
       first_upper = gaussian::variance_upper_bounds(*built).variances;
       for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-        if (reporting_breakdown([&] { return built->sweep(); }) <= options.agreement_tolerance)
+        if (reporting_breakdown([&] { return built->sweep(); }) <= options.agreement_tolerance) {
           break;
+        }
       }
       single_scale = std::move(built);
     }

@@ -23,8 +23,9 @@ bool eliminates(linalg::Front front, int count) {
 std::vector<int> nodes_of(const graph::Decomposition& decomposition, const graph::Member& member) {
   const graph::Component& component = decomposition.components[member.component];
   std::vector<int> nodes;
-  for (const int replica : component.blocks[member.block])
+  for (const int replica : component.blocks[member.block]) {
     nodes.push_back(component.nodes[replica]);
+  }
   return nodes;
 }
 
@@ -59,8 +60,9 @@ bool SummaryMap::summarize(const double* fine, double* coarse, Buffer& scratch) 
   for (int j = 0; j < nodes_; ++j) {
     double* const column = bordered.column(j);
     for (int i = j; i < nodes_; ++i) column[i] = *fine++;
-    for (int summary = 0; summary < summaries_; ++summary)
+    for (int summary = 0; summary < summaries_; ++summary) {
       column[nodes_ + summary] = at(summary, j);
+    }
     column[bordered_size - 1] = *fine++;
   }
   if (!eliminates(bordered, nodes_)) return false;
@@ -87,8 +89,9 @@ void SummaryMap::spread(const double* coarse, double* fine, Buffer& scratch) con
     std::fill_n(product, summaries_ + 1, 0.0);
     for (int b = 0; b < summaries_; ++b) {
       if (at(b, j) == 0) continue;
-      for (int a = 0; a <= summaries_; ++a)
+      for (int a = 0; a <= summaries_; ++a) {
         product[a] += coarse[packed_index(summaries_, a, b)] * at(b, j);
+      }
     }
     for (int i = j; i < nodes_; ++i) {
       double sum = 0;

@@ -64,8 +64,9 @@ void ThinFactor::solve_forward(std::span<double> values) const {
     for (int j = 0; j < factor.columns; ++j) {
       if (values[nodes[j]] == 0) continue;
       const double solved = values[nodes[j]] /= factor.column(j)[j];
-      for (int i = j + 1; i < count_of(nodes); ++i)
+      for (int i = j + 1; i < count_of(nodes); ++i) {
         values[nodes[i]] -= factor.column(j)[i] * solved;
+      }
     }
   }
 }

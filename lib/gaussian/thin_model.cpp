@@ -52,8 +52,9 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
   // A sweep hops among components, which the processor cannot foresee.
   constexpr std::size_t doubles_per_line = 8;
   const double* const own_form = potential(clique, scratch);
-  for (std::size_t k = 0; k < packed_size(size); k += doubles_per_line)
+  for (std::size_t k = 0; k < packed_size(size); k += doubles_per_line) {
     __builtin_prefetch(own_form + k);
+  }
 
   std::vector<int>& places = scratch.places;
   places.assign(size, -1);
@@ -77,8 +78,9 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
     add_to_front(message(child), scratch.child_places, front);
   }
 
-  if (!std::ranges::is_sorted(places))
+  if (!std::ranges::is_sorted(places)) {
     fold_upper(front, std::ranges::is_sorted(kept) ? eliminated : size, eliminated);
+  }
 
   const int pivots = linalg::eliminate(front, eliminated, scratch.kernel);
   if (pivots < eliminated) {

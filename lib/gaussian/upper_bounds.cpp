@@ -36,10 +36,12 @@ UpperBounds variance_upper_bounds(const AugmentedModel& model) {
   const double* variance = replica_variances.data();
   Vector in_component = Vector::Zero(model.node_count());
   for (const graph::Component& component : std::span(components).first(model.finest_count())) {
-    for (const int node : component.nodes)
+    for (const int node : component.nodes) {
       in_component[node] = std::max(in_component[node], 1 / *variance++);
-    for (const int node : component.nodes)
+    }
+    for (const int node : component.nodes) {
       information[node] += std::exchange(in_component[node], 0);
+    }
   }
   const double allowance = rounding_allowance(std::ranges::max(scaled_traces), model.passes());
   const double inflation =

@@ -73,14 +73,16 @@ Quotient quotient(const Hypergraph& graph, std::span<const double> strengths,
   std::vector<int> around;
   for (int edge = 0; edge < graph.edges.size(); ++edge) {
     around.clear();
-    for (const int node : graph.edges[edge])
+    for (const int node : graph.edges[edge]) {
       around.insert(around.end(), cells_at[node].begin(), cells_at[node].end());
+    }
     touched.push_back(around);
   }
   DistinctSets distinct = distinct_sets(touched);
   std::vector<double> totals(distinct.sets.size(), 0.0);
-  for (int edge = 0; edge < graph.edges.size(); ++edge)
+  for (int edge = 0; edge < graph.edges.size(); ++edge) {
     totals[distinct.index_of[edge]] += strengths[edge];
+  }
   return {{cells.size(), std::move(distinct.sets)}, std::move(totals)};
 }
 
@@ -89,8 +91,9 @@ IndexLists aggregate(const Hypergraph& graph, std::span<const double> strengths)
   const Quotient among_pairs = quotient(graph, strengths, pairs);
   const IndexLists pairs_of_pairs = pair_up(among_pairs.graph, among_pairs.strengths);
   IndexLists cells;
-  for (int cell = 0; cell < pairs_of_pairs.size(); ++cell)
+  for (int cell = 0; cell < pairs_of_pairs.size(); ++cell) {
     cells.push_back(union_of(pairs, pairs_of_pairs[cell]));
+  }
   return cells;
 }
 

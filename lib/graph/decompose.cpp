@@ -148,16 +148,18 @@ Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& l
                         const DecompositionOptions& options) {
   const Plan plan = plan_for(graph, lattice, options);
   if (plan.kind == DecompositionKind::unwound_tree) return unwound_tree(graph);
-  if (plan.kind == DecompositionKind::spanning_trees && !plan.extra_edges)
+  if (plan.kind == DecompositionKind::spanning_trees && !plan.extra_edges) {
     return spanning_tree_decomposition(graph);
+  }
   if (plan.kind == DecompositionKind::strips && plan.extra_edges) {
     return strip_decomposition(graph, *plan.grid,
                                choose_strip_layout(*plan.grid, plan.reach, options.width));
   }
   std::vector<Component> components = components_for(graph, plan, options);
   check_cover(graph, components);
-  if (!plan.extra_edges)
+  if (!plan.extra_edges) {
     return agree_on_sets(std::move(components), graph.node_count, existing_cliques(graph));
+  }
   // Trees overlap everywhere, so a block of three already adds an edge at every node.
   const int largest_block =
       plan.kind == DecompositionKind::spanning_trees ? 3 : 4 * piece_width(options.width);

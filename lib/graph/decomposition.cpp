@@ -23,8 +23,9 @@ IndexLists edges_by_rarest_member(const Hypergraph& graph) {
 
 Adjacency adjacency_with_blocks(const Component& component) {
   Hypergraph graph = component.graph;
-  for (int block = 0; block < component.blocks.size(); ++block)
+  for (int block = 0; block < component.blocks.size(); ++block) {
     graph.edges.push_back(component.blocks[block]);
+  }
   return adjacency_of(graph);
 }
 
@@ -90,12 +91,14 @@ Decomposition agree_on_sets(std::vector<Component> components, int node_count,
   for (int set = 0; set < sets.size(); ++set) {
     if (members[set].size() < 2) continue;
     add_agreement(decomposition, members[set], sets[set]);
-    for (const int node : sets[set])
+    for (const int node : sets[set]) {
       tied[node] = tied[node] || holders.of(node).size() == members[set].size();
+    }
   }
   for (int node = 0; node < node_count; ++node) {
-    if (!tied[node] && holders.of(node).size() > 1)
+    if (!tied[node] && holders.of(node).size() > 1) {
       add_agreement(decomposition, holders.of(node), std::array{node});
+    }
   }
   return decomposition;
 }

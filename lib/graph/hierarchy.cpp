@@ -65,8 +65,9 @@ Decomposition unions_of_cells(const Hypergraph& graph, const IndexLists& cells,
     pieces.push_back(union_of(cells, members));
     if (members.size() < 3 || count_of(members) > largest_group_in_pairs) continue;
     for (int i = 0; i < count_of(members); ++i) {
-      for (int j = 0; j < i; ++j)
+      for (int j = 0; j < i; ++j) {
         shared.push_back(union_of(cells, std::array{members[i], members[j]}));
+      }
     }
   }
   return agree_on_sets(induced_components(graph, pieces), graph.node_count,
@@ -180,8 +181,9 @@ class Stacker {
 };
 
 void check_hierarchy(const HierarchyOptions& options) {
-  if (options.levels < 0)
+  if (options.levels < 0) {
     throw InvalidInput(text("levels is ", options.levels, "; it must be 0 or more"));
+  }
   const DecompositionKind kind = options.decomposition.kind;
   if (!options.decomposition.pieces.empty() ||
       (kind != DecompositionKind::automatic && kind != DecompositionKind::strips)) {

@@ -44,8 +44,9 @@ void merge_if_cheaper(DraftClique& child, DraftClique& parent, CliqueCost cost, 
   const double apart = sweep_cost(size_of(child), count_of(child.own), child.blocks) +
                        sweep_cost(size_of(parent), count_of(parent.own), parent.blocks);
   if (sweep_cost(size, count_of(parent.own) + count_of(child.own), parent.blocks + child.blocks) >
-      apart)
+      apart) {
     return;
+  }
   parent.blocks += child.blocks;
   parent.own.insert(parent.own.end(), child.own.begin(), child.own.end());
   child = {};

@@ -46,8 +46,9 @@ std::optional<Lattice> guess_lattice(const Adjacency& graph) {
   for (const int line : strides) candidates.push_back({graph.size() / line, line});
   for (const int line : strides) {
     for (const int plane : strides) {
-      if (plane > line && plane % line == 0)
+      if (plane > line && plane % line == 0) {
         candidates.push_back({graph.size() / plane, plane / line, line});
+      }
     }
   }
   for (const Lattice& lattice : candidates) {

@@ -60,8 +60,9 @@ std::set<Pair> pairs_to_tie(const IndexLists& holders) {
   const std::map<Pair, int> overlaps = overlap_sizes(holders);
   std::set<Pair> pairs;
   for (int node = 0; node < holders.size(); ++node) {
-    if (tied_by_pairs(holders[node]))
+    if (tied_by_pairs(holders[node])) {
       add_spanning_tree({holders[node].begin(), holders[node].end()}, overlaps, pairs);
+    }
   }
   return pairs;
 }
@@ -77,8 +78,9 @@ IndexLists covering_blocks(const Adjacency& graph, int block_size) {
     if (covered[start]) continue;
     const std::vector<int> part = search.ball(std::array{start}, graph.size());
     if (count_of(part) <= block_size) {
-      if (count_of(small_parts) + count_of(part) > block_size)
+      if (count_of(small_parts) + count_of(part) > block_size) {
         blocks.push_back(std::exchange(small_parts, {}));
+      }
       small_parts.insert(small_parts.end(), part.begin(), part.end());
       for (const int node : part) covered[node] = true;
       continue;
@@ -158,8 +160,9 @@ Decomposition agree_on_overlaps(std::vector<Component> components, int node_coun
     for (Component& component : decomposition.components) component.blocks = {};
   }
   for (int node = 0; node < node_count; ++node) {
-    if (!tied_by_pairs(holders[node]))
+    if (!tied_by_pairs(holders[node])) {
       add_agreement(decomposition, holders[node], std::array{node});
+    }
   }
   return decomposition;
 }

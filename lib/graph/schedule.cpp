@@ -110,8 +110,9 @@ class Planner {
     for (int position = 0; position < count_of(order); ++position) {
       const Agreement& agreement = decomposition_->agreements[order[position]];
       int step = 0;
-      for (const Member& member : agreement)
+      for (const Member& member : agreement) {
         step = std::max(step, steps_done[member.component] + 1);
+      }
       for (const Member& member : agreement) steps_done[member.component] = step;
       if (work >= work_per_task || step + steps_of_slack < previous_step) {
         tasks.push_back(order.subspan(first, position - first));

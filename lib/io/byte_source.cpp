@@ -159,10 +159,12 @@ std::size_t Peekable::read(std::span<char> buffer) {
 std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path) {
   auto file = std::make_unique<Peekable>(std::make_unique<FileBytes>(path));
   const std::string_view head = file->head();
-  if (head.starts_with("\x1f\x8b"))
+  if (head.starts_with("\x1f\x8b")) {
     return std::make_unique<GzipBytes>(std::move(file), path.string());
-  if (head.starts_with("\xfd\x37zXZ\0"sv))
+  }
+  if (head.starts_with("\xfd\x37zXZ\0"sv)) {
     return std::make_unique<XzBytes>(std::move(file), path.string());
+  }
   for (const auto& [magic, format] : {std::pair{"PK\3\4"sv, "zip"}, std::pair{"BZh"sv, "bzip2"},
                                       std::pair{"\x28\xb5\x2f\xfd"sv, "zstd"}}) {
     if (!head.starts_with(magic)) continue;

@@ -36,8 +36,9 @@ int banner_choice(Tokenizer& file, std::initializer_list<std::string_view> choic
   const auto* const found = std::ranges::find(choices, word);
   if (found != choices.end()) return static_cast<int>(found - choices.begin());
   if (word == "pattern") file.fail("a pattern file holds no values, so it cannot give a model");
-  if (word == "complex" || word == "skew-symmetric")
+  if (word == "complex" || word == "skew-symmetric") {
     file.fail(text("a ", word, " matrix is not supported"));
+  }
   file.fail(text("the banner has ", word.empty() ? "nothing" : io::quoted_word(word), " where '",
                  *choices.begin(), "' or '", *(choices.begin() + 1), "' should be"));
 }

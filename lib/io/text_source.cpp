@@ -68,8 +68,9 @@ class PlainSpaces : public ByteSource {
 
   std::size_t read(std::span<char> buffer) override {
     std::size_t count = source_->read(buffer.first(buffer.size() - 1));
-    if (count > 0 && buffer[count - 1] == no_break_space[0])
+    if (count > 0 && buffer[count - 1] == no_break_space[0]) {
       count += source_->read(buffer.subspan(count, 1));
+    }
     const std::string_view bytes(buffer.data(), count);
     for (std::size_t at = 0; (at = bytes.find(no_break_space, at)) != std::string_view::npos;) {
       buffer[at] = buffer[at + 1] = ' ';

@@ -27,8 +27,9 @@ std::errc parse_whole_word(std::string_view word, Number& value) {
 
 // The spelling that from_chars takes: no quotes, no plus sign, an ASCII minus, E for Fortran's D.
 std::string plain_number(std::string_view word) {
-  if (word.size() > 2 && word.front() == '"' && word.back() == '"')
+  if (word.size() > 2 && word.front() == '"' && word.back() == '"') {
     word = word.substr(1, word.size() - 2);
+  }
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
   std::string plain(word);
   constexpr std::string_view minus_sign = "\xe2\x88\x92";
@@ -130,8 +131,9 @@ Index Tokenizer::integer(std::string_view meaning) {
   if (parse_real(found, value) != std::errc{} || value != std::floor(value)) {
     fail(text(meaning, " ", quoted_word(found), " is not a whole number", separator_hint(found)));
   }
-  if (std::abs(value) > largest_exact)
+  if (std::abs(value) > largest_exact) {
     fail(text(meaning, " ", quoted_word(found), " is too large"));
+  }
   return static_cast<Index>(value);
 }
 

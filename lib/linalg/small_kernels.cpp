@@ -90,8 +90,9 @@ template <class Lanes>
   for (int first = 0; first < front.size; first += 4) {
     if (const int depth = std::min(first, count); depth > 0) {
       int row = first;
-      for (; row + 3 * step <= end; row += 3 * step)
+      for (; row + 3 * step <= end; row += 3 * step) {
         update_tile<Lanes, 3>(front, row, first, depth);
+      }
       if (end - row == 2 * step) update_tile<Lanes, 2>(front, row, first, depth);
       if (end - row == step) update_tile<Lanes, 1>(front, row, first, depth);
     }

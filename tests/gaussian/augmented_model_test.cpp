@@ -47,8 +47,9 @@ MatrixXd summary_rows(const AugmentedModel& augmented) {
   MatrixXd rows = MatrixXd::Zero(count, count);
   const double* weight = summaries.weights.data();
   for (int summary = 0; summary < summaries.supports.size(); ++summary) {
-    for (const int node : summaries.supports[summary])
+    for (const int node : summaries.supports[summary]) {
       rows(augmented.node_count() + summary, node) = *weight++;
+    }
   }
   return rows;
 }
@@ -62,8 +63,9 @@ void expect_split_of(const GaussianModel& model, const AugmentedModel& augmented
   const Index count = model.node_count();
   const MatrixXd rows = summary_rows(augmented);
   MatrixXd variables = MatrixXd::Identity(rows.rows(), count);
-  for (Index summary = count; summary < rows.rows(); ++summary)
+  for (Index summary = count; summary < rows.rows(); ++summary) {
     variables.row(summary) = (rows.row(summary) * variables).eval();
+  }
 
   DensePair sum{MatrixXd::Zero(rows.rows(), rows.rows()), Eigen::VectorXd::Zero(rows.rows())};
   for (int component = 0; component < augmented.component_count(); ++component) {
@@ -101,8 +103,9 @@ void expect_agreement(const AugmentedModel& augmented, const graph::Agreement& a
                       Constraints constraints) {
   const graph::Component& holder = augmented.decomposition().components[agreement[0].component];
   std::vector<int> agreed;
-  for (const int replica : holder.blocks[agreement[0].block])
+  for (const int replica : holder.blocks[agreement[0].block]) {
     agreed.push_back(holder.nodes[replica]);
+  }
   const DensePair first = moments_of(augmented, agreement[0], agreed);
   for (const graph::Member& member : std::span(agreement).subspan(1)) {
     const DensePair moments = moments_of(augmented, member, agreed);

@@ -88,6 +88,9 @@ TEST(Model, NamesTheFaultOfAMatrix) {
     model_of(MatrixXd{{2, 0}, {0, infinity}});
   });
   expect_error<InvalidInput>("not finite at node 0", [] { model_of(MatrixXd{{std::nan("")}}); });
+  expect_error<InvalidInput>("row 1 of B .* 50000 entries", [] {
+    GaussianModel::from_factors(MatrixXd::Ones(1, 50'000).sparseView());
+  });
   expect_error<InvalidInput>("sum of the factors, is not finite", [] {
     GaussianModel::from_factors(MatrixXd{{1e200, 1}}.sparseView());
   });

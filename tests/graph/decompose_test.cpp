@@ -117,8 +117,9 @@ TEST(Decompose, ExtraEdgesAreOptional) {
         graph::decompose(lattice_graph({5, 5}), Lattice{5, 5},
                          {.kind = DecompositionKind::blocks, .extra_edges = extra_edges});
     int largest = 0;
-    for (int block = 0; block < cut.components[0].blocks.size(); ++block)
+    for (int block = 0; block < cut.components[0].blocks.size(); ++block) {
       largest = std::max(largest, count_of(cut.components[0].blocks[block]));
+    }
     return largest;
   };
   EXPECT_EQ(largest_block(false), 2);

@@ -43,8 +43,9 @@ TEST(Hierarchy, AggregationCoarsensAStarAndFollowsStrongEdges) {
   EXPECT_EQ(top.last - top.first, 1);
   const graph::Hypergraph grid = lattice_graph({4, 4});
   std::vector<double> strengths(grid.edges.size());
-  for (int edge = 0; edge < grid.edges.size(); ++edge)
+  for (int edge = 0; edge < grid.edges.size(); ++edge) {
     strengths[edge] = grid.edges[edge][1] - grid.edges[edge][0] == 4 ? 100 : 1;
+  }
   EXPECT_THAT(graph::aggregate(grid, strengths)[0], testing::ElementsAre(0, 4, 8, 12));
 }
 

@@ -14,8 +14,9 @@ void expect_placed(const JunctionTree& tree, const IndexLists& sets,
                    const graph::Placement& placement) {
   for (int set = 0; set < sets.size(); ++set) {
     std::vector<int> found;
-    for (const int at : placement.positions[set])
+    for (const int at : placement.positions[set]) {
       found.push_back(tree.cliques[placement.clique[set]][at]);
+    }
     EXPECT_THAT(found, testing::ElementsAreArray(sets[set]));
   }
 }
@@ -29,8 +30,9 @@ void expect_running_intersection(const JunctionTree& tree, int node_count) {
     if (clique == tree.cliques.size() - 1) break;
     ASSERT_GT(tree.parent[clique], clique);
     std::vector<int> in_parent;
-    for (const int at : tree.separator_in_parent[clique])
+    for (const int at : tree.separator_in_parent[clique]) {
       in_parent.push_back(tree.cliques[tree.parent[clique]][at]);
+    }
     EXPECT_THAT(in_parent, testing::ElementsAreArray(members.subspan(tree.own_count[clique])));
     EXPECT_TRUE(std::ranges::is_sorted(tree.separator_in_parent[clique]));
     EXPECT_TRUE(!tree.active[clique] || tree.active[tree.parent[clique]]);

@@ -24,8 +24,9 @@ void expect_permutation(std::vector<int> order, int count) {
 graph::EliminationCost eliminate_by_hand(const Adjacency& adjacency,
                                          const std::vector<int>& order) {
   std::vector<std::set<int>> neighbours(adjacency.size());
-  for (const int node : order)
+  for (const int node : order) {
     neighbours[node].insert(adjacency[node].begin(), adjacency[node].end());
+  }
   graph::EliminationCost cost;
   for (const int node : order) {
     const int size = count_of(neighbours[node]) + 1;

@@ -36,8 +36,9 @@ DenseOracle::DenseOracle(const GaussianModel& model) : covariance(dense_informat
   const Eigen::VectorXd scale = covariance.diagonal().cwiseSqrt();
   const auto scaled_norm = [&](const Eigen::VectorXd& by) {
     double norm = 0;
-    for (Index j = 0; j < by.size(); ++j)
+    for (Index j = 0; j < by.size(); ++j) {
       norm = std::max(norm, covariance.col(j).cwiseAbs().dot(by) * by[j]);
+    }
     return norm;
   };
   const double norm = scaled_norm(scale.cwiseInverse());

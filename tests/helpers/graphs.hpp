@@ -27,8 +27,9 @@ inline graph::Hypergraph complete_graph(int node_count) {
 
 /// Joins one new node to all the others.
 inline graph::Hypergraph with_hub(graph::Hypergraph graph) {
-  for (int node = 0; node < graph.node_count; ++node)
+  for (int node = 0; node < graph.node_count; ++node) {
     graph.edges.push_back({node, graph.node_count});
+  }
   ++graph.node_count;
   return graph;
 }

@@ -44,8 +44,9 @@ Lattice random_lattice(Random& random) {
 GaussianModel random_factor_model(Random& random, const graph::Hypergraph& graph) {
   std::vector<Eigen::Triplet<double>> entries;
   for (int edge = 0; edge < graph.edges.size(); ++edge) {
-    for (const int node : graph.edges[edge])
+    for (const int node : graph.edges[edge]) {
       entries.emplace_back(edge, node, random.uniform(-2, 2));
+    }
   }
   for (int node = 0; node < graph.node_count; ++node) {
     entries.emplace_back(graph.edges.size() + node, node, random.uniform(0.1, 0.5));

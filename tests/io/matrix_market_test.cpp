@@ -122,8 +122,9 @@ TEST_F(MatrixMarket, NamesTheLineAndTheCause) {
   refuses(one_entry + "1 1 1 1\n", "line 4: the line should end");
   refuses(one_entry + "1 1 1x\n", "line 4: .*not a number");
   refuses(one_entry + "1 1 " + std::string(5000, '1'), "line 4: a word is over");
-  for (const char* value : {"nan", "-inf", "+Infinity", "1e999"})
+  for (const char* value : {"nan", "-inf", "+Infinity", "1e999"}) {
     refuses(one_entry + "1 1 " + value, "line 4: .*not finite");
+  }
   refuses(symmetric_banner + "2 2 2\n2 1 1\n1 2 2\n", ".*not symmetric.*row 2, column 1 holds 1");
   expect_error<FileError>("absent: cannot open.*No such file",
                           [&] { read_matrix(path("absent")); });

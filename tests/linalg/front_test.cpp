@@ -33,8 +33,9 @@ std::vector<std::function<int(Front, int)>> every_eliminator() {
   std::vector<std::function<int(Front, int)>> eliminators{[](Front front, int count) {
     return linalg::eliminate(front, count, linalg::SchurKernel::cholmod);
   }};
-  for (const linalg::SmallKernels& kernels : linalg::small_kernels())
+  for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
     eliminators.emplace_back(kernels.eliminate);
+  }
   return eliminators;
 }
 
@@ -95,8 +96,9 @@ TEST(Front, EveryKernelExtendsTheInverse) {
       linalg::extend_inverse(columns, front, scratch);
     });
     if (size > linalg::largest_small_inverse) continue;
-    for (const linalg::SmallKernels& kernels : linalg::small_kernels())
+    for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
       check(kernels.extend_inverse);
+    }
   }
 }
 

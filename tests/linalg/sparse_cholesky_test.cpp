@@ -37,14 +37,16 @@ TEST(SparseCholesky, LeavesNoThreadsAndNoChangedSettingsBehind) {
     std::vector<Index> figures{
         std::distance(std::filesystem::directory_iterator("/proc/self/task"), {})};
     for (const char* getter : {"openblas_get_num_threads", "omp_get_max_active_levels"}) {
-      if (void* const found = dlsym(RTLD_DEFAULT, getter))
+      if (void* const found = dlsym(RTLD_DEFAULT, getter)) {
         figures.push_back(reinterpret_cast<int (*)()>(found)());
+      }
     }
     return figures;
   };
   const auto threading = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_parallel"));
-  if (threading == nullptr || threading() == 2)
+  if (threading == nullptr || threading() == 2) {
     GTEST_SKIP() << "this BLAS may need OpenMP's threads";
+  }
   const std::vector<Index> before = state();
   estimate(GaussianModel::thin_membrane({14, 14, 14}, 1), {.exact = {.threads = 1}});
   EXPECT_EQ(state(), before);
