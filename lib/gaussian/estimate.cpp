@@ -37,6 +37,8 @@ GaussianResult estimate_automatically(const GaussianModel& model, const Estimate
     return result;
   } catch (const NoValidSplit& error) {
     throw OutOfMemory(text(shortage, ", and ", error.what()));
+  } catch (const OutOfMemory& error) {
+    throw OutOfMemory(text(shortage, ", and ", error.what()));
   }
 }
 

@@ -26,6 +26,9 @@ TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
       GaussianModel::from_information(GaussianModel::thin_plate({9, 9}, 1e-3).information());
   expect_error<OutOfMemory>("exact method needs.*no valid split",
                             [&] { estimate(bare_plate, cramped); });
+  cramped.relaxation.memory_limit = 1000;
+  expect_error<OutOfMemory>("exact method needs.*relaxation needs",
+                            [&] { estimate(model, cramped); });
 }
 
 TEST(Estimate, HandlesEmptyAndDiagonalModels) {
