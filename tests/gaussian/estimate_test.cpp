@@ -58,7 +58,8 @@ TEST(Estimate, AnswersScaleWithTheModel) {
     for (const double scale : {1e-100, 1e100}) {
       const GaussianResult result = scaled(scale);
       EXPECT_EQ(result.iterations, plain.iterations);
-      EXPECT_LT(relative_error(result.mean, plain.mean), 1e-10);
+      EXPECT_LT(relative_error(result.mean, plain.mean),
+                method == GaussianMethod::multiscale ? 1e-10 : 1e-12);
       EXPECT_LT(relative_error(scale * result.variance_lower, plain.variance_lower), 1e-12);
       EXPECT_LT(relative_error(scale * result.variance_upper, plain.variance_upper), 1e-12);
     }
