@@ -54,8 +54,8 @@ std::vector<int> thread_counts() {
   return counts;
 }
 
-GaussianModel with_random_potential(const GaussianModel& model, unsigned seed) {
-  std::mt19937_64 random(seed);
+GaussianModel with_random_potential(const GaussianModel& model) {
+  std::mt19937_64 random(1);
   std::normal_distribution<double> normal;
   Vector potential(model.node_count());
   for (double& entry : potential) entry = normal(random);

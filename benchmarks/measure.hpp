@@ -18,7 +18,7 @@ double peak_bytes(const std::function<void()>& work);
 std::vector<int> thread_counts();
 
 /// A model with h drawn from a standard normal.
-GaussianModel with_random_potential(const GaussianModel& model, unsigned seed = 1);
+GaussianModel with_random_potential(const GaussianModel& model);
 
 std::string shape_name(const Lattice& lattice);
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "gaussian/packed_form.hpp"
-#include "linalg/small_kernels.hpp"
+#include "linalg/schur_complement.hpp"
 
 namespace dualfield::gaussian {
 
@@ -57,7 +57,7 @@ bool AgreementStep::factor_average() {
   for (int j = 0; j < size_; ++j, ++packed) {
     for (int i = j; i < size_; ++i) front.column(j)[i] = *packed++;
   }
-  return linalg::small_kernels().front().eliminate(front, size_) == size_;
+  return linalg::eliminate(front, size_, linalg::SchurKernel::small) == size_;
 }
 
 void AgreementStep::solve_average(double* values) const {

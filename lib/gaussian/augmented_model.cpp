@@ -24,7 +24,7 @@ void AugmentedModel::fail_at(int component, int replica) const {
 
 void AugmentedModel::gather(int agreement, Worker& worker, bool from_empty_level) {
   const graph::Agreement& members = decomposition_.agreements[agreement];
-  const int size = count_of(tree(members[0].component).blocks.positions[members[0].block]);
+  const int size = size_of(members);
   worker.step.start(count_of(members), size);
   for (int i = 0; i < count_of(members); ++i) {
     const graph::Member& member = members[i];

@@ -60,6 +60,10 @@ class AugmentedModel {
   [[nodiscard]] const graph::JunctionTree& tree(int component) const {
     return forest_.trees[forest_.tree_of[component]];
   }
+  /// The number of variables that an agreement is about.
+  [[nodiscard]] int size_of(const graph::Agreement& members) const {
+    return count_of(tree(members[0].component).blocks.positions[members[0].block]);
+  }
   [[nodiscard]] const ReplicaMap& replicas() const { return replicas_; }
   [[nodiscard]] int component_count() const { return count_of(models_); }
   /// The components that replicate the model's own nodes, which come first.

@@ -62,8 +62,8 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
       deviation_(potential.size()) {
   allocate(options, kernel);
   for_acceleration_ = can_accelerate(decomposition_, options);
-  const graph::ReplicaCounts replicas =
-      graph::count_replicas(split.rows->graph, decomposition_.components);
+  const graph::ReplicaCounts replicas = graph::count_replicas(
+      split.rows->graph, std::span(decomposition_.components).first(finest_count()));
   const linalg::BlasThreads blas(1);
   parallel_for(finest_count(), threads(), [&](int component, int worker) {
     load(component, split, potential, replicas, workers_[worker].scratch);

@@ -73,10 +73,8 @@ void ConjugateCycles::repair_drift() {
   const Vector drift = residual - augmented_->replicas().add_up(shares);
   if (drift.stableNorm() > 0.1 * residual.stableNorm()) {
     Vector correction = augmented_->replicas().share(drift);
-    on_components(correction, [](const ThinFactor& factor, std::span<double> part) {
-      factor.solve_forward(part);
-      factor.solve_backward(part);
-    });
+    on_components(correction,
+                  [](const ThinFactor& factor, std::span<double> part) { factor.solve(part); });
     deviations_ += correction;
     whitened_direction_.setZero();
     recentre();

@@ -20,12 +20,9 @@ std::vector<graph::Component> blocks_for(const gaussian::ModelData& model,
     throw InvalidInput(
         "block Gauss-Seidel needs thin sets of nodes, and a spanning tree holds them all");
   }
-  IndexLists pieces;
   const graph::Hypergraph& graph = model.factors ? model.factors->rows->graph : couplings.graph;
-  for (const graph::Component& component :
-       graph::decompose(graph, model.lattice, options).components) {
-    pieces.push_back(component.nodes);
-  }
+  const IndexLists pieces =
+      graph::node_lists(graph::decompose(graph, model.lattice, options).components);
   return graph::induced_components(couplings.graph, pieces);
 }
 
@@ -49,8 +46,7 @@ class BlockSolver {
         inverses_.resize(inverses_.size() + size, 0.0);
         const auto column = std::span(inverses_).last(size);
         column[j] = 1;
-        factor.solve_forward(column);
-        factor.solve_backward(column);
+        factor.solve(column);
       }
     }
   }
@@ -72,8 +68,7 @@ class BlockSolver {
         residual_[i] = sum;
       }
       if (size > largest_inverted_block) {
-        factor->solve_forward(residual_);
-        factor++->solve_backward(residual_);
+        factor++->solve(residual_);
         for (int i = 0; i < size; ++i) mean[nodes[i]] += residual_[i];
         continue;
       }

@@ -38,8 +38,7 @@ MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
   const linalg::BlasThreads blas(1);
   std::size_t numbers = 0;
   for (const graph::Agreement& members : model.decomposition().agreements) {
-    const std::size_t size =
-        model.tree(members[0].component).blocks.positions[members[0].block].size();
+    const std::size_t size = model.size_of(members);
     for (const graph::Member& member : members) {
       numbers +=
           size * (size + (member.summarized ? 2 : 1) *
@@ -58,7 +57,7 @@ MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
 void MeanUpdates::record(AugmentedModel& model, int agreement) {
   const graph::Agreement& members = model.decomposition().agreements[agreement];
   const SummaryMap* const map = model.summary_map(agreement);
-  const int size = count_of(model.tree(members[0].component).blocks.positions[members[0].block]);
+  const int size = model.size_of(members);
   records_.push_back({indices_.size(), numbers_.size()});
   indices_.insert(indices_.end(), {size, count_of(members)});
   for (const graph::Member& member : members) {
@@ -99,8 +98,7 @@ void MeanUpdates::append_gain(const AugmentedModel& model, const graph::Member& 
         column[block[node]] += map->at(i, node) * entry;
       }
     }
-    factor.solve_forward(column);
-    factor.solve_backward(column);
+    factor.solve(column);
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/packed_form.hpp"
-#include "linalg/small_kernels.hpp"
+#include "linalg/schur_complement.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -17,7 +17,7 @@ linalg::Front cleared_front(double* storage, int size) {
 }
 
 bool eliminates(linalg::Front front, int count) {
-  return linalg::small_kernels().front().eliminate(front, count) == count;
+  return linalg::eliminate(front, count, linalg::SchurKernel::small) == count;
 }
 
 std::vector<int> nodes_of(const graph::Decomposition& decomposition, const graph::Member& member) {

@@ -29,6 +29,12 @@ class ThinFactor {
   void solve_forward(std::span<double> values) const;
   void solve_backward(std::span<double> values) const;
 
+  /// Overwrites b with J^-1 b.
+  void solve(std::span<double> values) const {
+    solve_forward(values);
+    solve_backward(values);
+  }
+
   /// Overwrite x with L' x, and with L x.
   void multiply_transposed(std::span<double> values) const;
   void multiply(std::span<double> values) const;

@@ -19,7 +19,8 @@ constexpr int greatest_width = 10'000;
 // In default widths. No option limits the cliques of windows, so they must stay thin.
 constexpr int widest_window = 3;
 
-int piece_width(int width) { return width == 0 ? default_piece_width : width; }
+int width_or(int width, int usual) { return width == 0 ? usual : width; }
+int piece_width(int width) { return width_or(width, default_piece_width); }
 
 bool is_local(const Point& reach) { return std::ranges::max(reach) <= longest_local_reach; }
 
@@ -105,7 +106,6 @@ Plan plan_for(const Hypergraph& graph, const std::optional<Lattice>& lattice,
 
 std::vector<Component> components_for(const Hypergraph& graph, const Plan& plan,
                                       const DecompositionOptions& options) {
-  const auto width_or = [&](int usual) { return options.width == 0 ? usual : options.width; };
   switch (plan.kind) {
     case DecompositionKind::strips:
       return strip_components(graph, *plan.grid,
@@ -117,11 +117,11 @@ std::vector<Component> components_for(const Hypergraph& graph, const Plan& plan,
     case DecompositionKind::factors:
       return induced_components(graph, maximal_cover(graph.edges, graph.node_count));
     case DecompositionKind::loops:
-      return induced_components(graph, short_loops(graph, width_or(4)));
+      return induced_components(graph, short_loops(graph, width_or(options.width, 4)));
     case DecompositionKind::blocks:
       return induced_components(graph, plan.grid
                                            ? lattice_blocks(*plan.grid, plan.reach, options.width)
-                                           : find_thin_pieces(graph, width_or(2)));
+                                           : find_thin_pieces(graph, width_or(options.width, 2)));
     default:
       return induced_components(graph, find_thin_pieces(graph, piece_width(options.width)));
   }
@@ -152,7 +152,7 @@ Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& l
     return spanning_tree_decomposition(graph);
   }
   if (plan.kind == DecompositionKind::strips && plan.extra_edges) {
-    return strip_decomposition(graph, *plan.grid,
+    return strip_decomposition(graph, *plan.grid, plan.reach,
                                choose_strip_layout(*plan.grid, plan.reach, options.width));
   }
   std::vector<Component> components = components_for(graph, plan, options);

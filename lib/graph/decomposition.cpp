@@ -19,6 +19,25 @@ IndexLists edges_by_rarest_member(const Hypergraph& graph) {
   return IndexLists::grouped(rarest, graph.node_count);
 }
 
+Decomposition tie_sets(std::vector<Component> components, int node_count, const Holders& holders,
+                       const IndexLists& sets, const IndexLists& members) {
+  Decomposition decomposition{std::move(components), {}};
+  std::vector<bool> tied(node_count, false);
+  for (int set = 0; set < sets.size(); ++set) {
+    if (members[set].size() < 2) continue;
+    add_agreement(decomposition, members[set], sets[set]);
+    for (const int node : sets[set]) {
+      tied[node] = tied[node] || holders.of(node).size() == members[set].size();
+    }
+  }
+  for (int node = 0; node < node_count; ++node) {
+    if (!tied[node] && holders.of(node).size() > 1) {
+      add_agreement(decomposition, holders.of(node), std::array{node});
+    }
+  }
+  return decomposition;
+}
+
 }  // namespace
 
 Adjacency adjacency_with_blocks(const Component& component) {
@@ -52,10 +71,14 @@ std::vector<Component> induced_components(const Hypergraph& graph, const IndexLi
   return components;
 }
 
-Holders holders_of(const std::vector<Component>& components, int node_count) {
+IndexLists node_lists(const std::vector<Component>& components) {
   IndexLists pieces;
   for (const Component& component : components) pieces.push_back(component.nodes);
-  return {std::move(pieces), node_count};
+  return pieces;
+}
+
+Holders holders_of(const std::vector<Component>& components, int node_count) {
+  return {node_lists(components), node_count};
 }
 
 void add_member(Decomposition& decomposition, int component, std::span<const int> nodes,
@@ -80,35 +103,19 @@ Decomposition agree_on_sets(std::vector<Component> components, int node_count,
   const Holders holders = holders_of(components, node_count);
   IndexLists members;
   for (int set = 0; set < sets.size(); ++set) members.push_back(holders.of_all(sets[set]));
-  return agree_on_sets(std::move(components), node_count, sets, members);
+  return tie_sets(std::move(components), node_count, holders, sets, members);
 }
 
 Decomposition agree_on_sets(std::vector<Component> components, int node_count,
                             const IndexLists& sets, const IndexLists& members) {
   const Holders holders = holders_of(components, node_count);
-  Decomposition decomposition{std::move(components), {}};
-  std::vector<bool> tied(node_count, false);
-  for (int set = 0; set < sets.size(); ++set) {
-    if (members[set].size() < 2) continue;
-    add_agreement(decomposition, members[set], sets[set]);
-    for (const int node : sets[set]) {
-      tied[node] = tied[node] || holders.of(node).size() == members[set].size();
-    }
-  }
-  for (int node = 0; node < node_count; ++node) {
-    if (!tied[node] && holders.of(node).size() > 1) {
-      add_agreement(decomposition, holders.of(node), std::array{node});
-    }
-  }
-  return decomposition;
+  return tie_sets(std::move(components), node_count, holders, sets, members);
 }
 
-ReplicaCounts count_replicas(const Hypergraph& graph, const std::vector<Component>& components) {
+ReplicaCounts count_replicas(const Hypergraph& graph, std::span<const Component> components) {
   ReplicaCounts counts{std::vector<int>(graph.node_count), std::vector<int>(graph.edges.size())};
   for (const Component& component : components) {
-    for (const int node : component.nodes) {
-      if (node < graph.node_count) ++counts.nodes[node];
-    }
+    for (const int node : component.nodes) ++counts.nodes[node];
     for (const int edge : component.edge_ids) ++counts.edges[edge];
   }
   return counts;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "graph/hypergraph.hpp"
@@ -60,6 +61,9 @@ struct Decomposition {
   Summaries summaries{};
 };
 
+/// The nodes of each component.
+IndexLists node_lists(const std::vector<Component>& components);
+
 /// Finds components, whose nodes must rise, by the nodes that they hold.
 Holders holders_of(const std::vector<Component>& components, int node_count);
 
@@ -91,6 +95,6 @@ struct ReplicaCounts {
   std::vector<int> nodes;
   std::vector<int> edges;
 };
-ReplicaCounts count_replicas(const Hypergraph& graph, const std::vector<Component>& components);
+ReplicaCounts count_replicas(const Hypergraph& graph, std::span<const Component> components);
 
 }  // namespace dualfield::graph

@@ -143,17 +143,18 @@ class Stacker {
     return result;
   }
 
-  bool tie(std::span<const int> summaries, const Holders& holders) {
+  // Returns the components of the top level that it tied.
+  std::vector<int> tie(std::span<const int> summaries, const Holders& holders) {
     const std::vector<int> nodes = union_of(below_->supports, summaries);
     const std::vector<int> fine = below_->holders.of_all(nodes);
-    const std::vector<int> coarse = holders.of_all(summaries);
-    if (fine.empty() || coarse.empty()) return false;
+    std::vector<int> coarse = holders.of_all(summaries);
+    if (fine.empty() || coarse.empty()) return {};
     add_agreement(whole_, shifted(coarse, whole_.levels.back().components.first),
                   shifted(summaries, next_node_));
     for (const int component : shifted(fine, whole_.levels[level_count() - 2].components.first)) {
       add_member(whole_, component, shifted(nodes, below_->first_node), true);
     }
-    return true;
+    return coarse;
   }
 
   void tie_to_level_below(const Holders& holders) {
@@ -162,8 +163,7 @@ class Stacker {
     // hold a cell but none of its sets.
     std::vector<std::vector<int>> tied_in(below_->supports.size());
     for (int set = 0; set < below_->sets.size(); ++set) {
-      if (!tie(below_->sets[set], holders)) continue;
-      const std::vector<int> components = holders.of_all(below_->sets[set]);
+      const std::vector<int> components = tie(below_->sets[set], holders);
       for (const int summary : below_->sets[set]) {
         tied_in[summary].insert(tied_in[summary].end(), components.begin(), components.end());
       }

@@ -145,9 +145,7 @@ double operations_per_replica(const std::vector<Component>& components) {
 
 Decomposition agree_on_overlaps(std::vector<Component> components, int node_count,
                                 int largest_block) {
-  IndexLists pieces;
-  for (const Component& component : components) pieces.push_back(component.nodes);
-  const IndexLists holders = pieces.transposed(node_count);
+  const IndexLists holders = node_lists(components).transposed(node_count);
   const std::set<Pair> pairs = pairs_to_tie(holders);
   const double affordable =
       4 * (operations_per_replica(components) + 1.0 * largest_block * largest_block);

@@ -60,7 +60,7 @@ std::vector<Component> strip_components(const Hypergraph& graph, const Grid& gri
   return components;
 }
 
-Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid,
+Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid, const Point& reach,
                                   const StripLayout& layout) {
   const std::vector<Box> strips = strip_boxes(grid, layout);
   const auto per_line =
@@ -84,9 +84,8 @@ Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid,
 
   // A lone strip is the whole lattice, which the general orderings serve better.
   if (strips.size() == 1) return decomposition;
-  const int thickness = grid.reach(graph)[0];
   for (Component& strip : decomposition.components) {
-    strip.order = sweep_order(strip, grid, stride, thickness);
+    strip.order = sweep_order(strip, grid, stride, reach[0]);
   }
   return decomposition;
 }

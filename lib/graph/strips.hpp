@@ -21,7 +21,7 @@ std::vector<Component> strip_components(const Hypergraph& graph, const Grid& gri
 
 /// Strips that agree with their neighbours on blocks of the overlap. A block is `width` rows long,
 /// and one starts every width / 2 rows. A sweep takes one row of blocks after another.
-Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid,
+Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid, const Point& reach,
                                   const StripLayout& layout);
 
 }  // namespace dualfield::graph

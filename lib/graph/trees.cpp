@@ -45,10 +45,7 @@ void add_intermediary(Decomposition& decomposition, int node, std::span<const in
   }
 }
 
-}  // namespace
-
-std::vector<Component> spanning_trees(const Hypergraph& graph) {
-  const DistinctSets scopes = distinct_sets(graph.edges);
+std::vector<Component> trees_on(const Hypergraph& graph, const DistinctSets& scopes) {
   const IndexLists edges_on = IndexLists::grouped(scopes.index_of, scopes.sets.size());
   std::vector<int> order = first_indices(scopes.sets.size());
   std::vector<bool> held(order.size(), false);
@@ -71,9 +68,15 @@ std::vector<Component> spanning_trees(const Hypergraph& graph) {
   return trees;
 }
 
+}  // namespace
+
+std::vector<Component> spanning_trees(const Hypergraph& graph) {
+  return trees_on(graph, distinct_sets(graph.edges));
+}
+
 Decomposition spanning_tree_decomposition(const Hypergraph& graph) {
-  std::vector<Component> trees = spanning_trees(graph);
   const DistinctSets scopes = distinct_sets(graph.edges);
+  std::vector<Component> trees = trees_on(graph, scopes);
   IndexLists scopes_in;
   for (const Component& tree : trees) {
     std::vector<int> held = tree.edge_ids;

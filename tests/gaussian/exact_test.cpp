@@ -139,7 +139,7 @@ class PublishedMatrix : public WithData, public testing::WithParamInterface<std:
 TEST_P(PublishedMatrix, ExactMatchesADenseInverse) {
   const GaussianModel prior =
       GaussianModel::from_information(read_matrix(data("spd/" + GetParam() + ".mtx")));
-  const GaussianModel model = prior.with_potential(Random(1).normals(prior.node_count()));
+  const GaussianModel model = driven(prior);
   const DenseOracle dense(model);
   const double error = expect_exact(ExactSolver(model), model, dense);
   std::cout << GetParam() << ": error " << error << ", tolerance " << dense.tolerance << '\n';
