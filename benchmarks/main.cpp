@@ -16,20 +16,32 @@ using namespace dualfield::benchmarks;
 struct Suite {
   std::string_view name;
   void (*run)();
+
+  // A family's name, such as "scale", stands for all of its suites.
+  [[nodiscard]] bool answers_to(std::string_view word) const {
+    return word == name || word == name.substr(0, name.find('-'));
+  }
 };
 
-// The sweep suite measures memory in child processes, so it goes first, while this one is small.
-constexpr std::array suites{
-    Suite{"sweep", sweep_suite}, Suite{"inversion", selected_inversion_suite},
-    Suite{"mumps", mumps_suite}, Suite{"kernels", kernels_suite},
-    Suite{"paper", paper_suite}, Suite{"multiscale", multiscale_suite}};
+// The first suites measure memory in child processes, while this one is small.
+constexpr std::array suites{Suite{"scale-exact", scale_exact_suite},
+                            Suite{"scale-sampling", scale_sampling_suite},
+                            Suite{"scale-growth", scale_growth_suite},
+                            Suite{"sweep", sweep_suite},
+                            Suite{"scale-mean", scale_mean_suite},
+                            Suite{"inversion", selected_inversion_suite},
+                            Suite{"mumps", mumps_suite},
+                            Suite{"kernels", kernels_suite},
+                            Suite{"paper", paper_suite},
+                            Suite{"multiscale", multiscale_suite}};
 
 }  // namespace
 
 int main(int count, char** arguments) try {
   const std::vector<std::string_view> wanted(arguments + 1, arguments + count);
   for (const std::string_view name : wanted) {
-    if (std::ranges::find(suites, name, &Suite::name) != suites.end()) continue;
+    if (std::ranges::any_of(suites, [&](const Suite& suite) { return suite.answers_to(name); }))
+      continue;
     std::cerr << "There is no suite '" << name << "'. Name any of:";
     for (const Suite& suite : suites) std::cerr << ' ' << suite.name;
     std::cerr << '\n';
@@ -38,7 +50,8 @@ int main(int count, char** arguments) try {
   std::cout << dualfield::resolve_threads(0) << " cores, "
             << dualfield::linalg::small_kernels().front().name << " kernels\n";
   for (const Suite& suite : suites) {
-    if (wanted.empty() || std::ranges::find(wanted, suite.name) != wanted.end()) suite.run();
+    const auto named = [&](std::string_view word) { return suite.answers_to(word); };
+    if (wanted.empty() || std::ranges::any_of(wanted, named)) suite.run();
   }
   return 0;
 } catch (const std::exception& error) {

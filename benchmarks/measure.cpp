@@ -21,7 +21,12 @@ double child_peak_bytes(const std::function<void()>& work) {
   std::cout.flush();
   const pid_t child = fork();
   if (child == 0) {
-    work();
+    try {
+      work();
+    } catch (const std::exception& error) {
+      std::cerr << error.what() << '\n';
+      _exit(1);
+    }
     _exit(0);
   }
   int status = 0;

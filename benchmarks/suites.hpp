@@ -6,6 +6,10 @@ namespace dualfield::benchmarks {
 void selected_inversion_suite();
 void mumps_suite();
 void sweep_suite();
+void scale_exact_suite();
+void scale_sampling_suite();
+void scale_growth_suite();
+void scale_mean_suite();
 void kernels_suite();
 void paper_suite();
 void multiscale_suite();

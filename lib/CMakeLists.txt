@@ -26,9 +26,13 @@ add_library(dualfield_internals OBJECT
   graph/schedule.cpp
   graph/strips.cpp
   graph/thin_pieces.cpp
+  graph/tiling.cpp
   graph/trees.cpp
   linalg/blas_threads.cpp
+  linalg/block_cholesky.cpp
   linalg/front_inverse.cpp
+  linalg/lane_kernels.cpp
+  linalg/lane_plan.cpp
   linalg/schur_complement.cpp
   linalg/selected_inverse.cpp
   linalg/small_kernels.cpp
@@ -36,11 +40,13 @@ add_library(dualfield_internals OBJECT
   gaussian/agreement_step.cpp
   gaussian/augmented_model.cpp
   gaussian/augmented_model_setup.cpp
+  gaussian/automatic.cpp
   gaussian/belief_propagation.cpp
   gaussian/clique_model.cpp
   gaussian/conjugate_cycles.cpp
   gaussian/estimate.cpp
   gaussian/exact.cpp
+  gaussian/exact_estimate.cpp
   gaussian/factorization.cpp
   gaussian/gauss_seidel.cpp
   gaussian/input_checks.cpp
@@ -58,6 +64,23 @@ add_library(dualfield_internals OBJECT
   gaussian/thin_model.cpp
   gaussian/upper_bounds.cpp
   gaussian/windows.cpp
+  gaussian/tiled/axis_cells.cpp
+  gaussian/tiled/confined_model.cpp
+  gaussian/tiled/costs.cpp
+  gaussian/tiled/cut_patches.cpp
+  gaussian/tiled/factor_source.cpp
+  gaussian/tiled/graph_tiler.cpp
+  gaussian/tiled/lattice_layout.cpp
+  gaussian/tiled/lattice_tiler.cpp
+  gaussian/tiled/plate_split.cpp
+  gaussian/tiled/problem.cpp
+  gaussian/tiled/relaxed_model.cpp
+  gaussian/tiled/smoothing.cpp
+  gaussian/tiled/solver.cpp
+  gaussian/tiled/tile_batches.cpp
+  gaussian/tiled/tiled_factor.cpp
+  gaussian/tiled/tiled_mean.cpp
+  gaussian/tiled/variance_bounds.cpp
   io/byte_source.cpp
   io/matrix_market.cpp
   io/output_file.cpp

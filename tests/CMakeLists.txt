@@ -15,7 +15,7 @@ if(NOT DUALFIELD_SANITIZE)
   target_precompile_headers(dualfield_tests PRIVATE <Eigen/Dense> <Eigen/SparseCore> <gmock/gmock.h>)
 endif()
 
-set(slow_tests *Dense*bcsstk18)
+set(slow_tests *Dense*bcsstk18:*.Slow*)
 gtest_discover_tests(dualfield_tests TEST_FILTER -${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 gtest_discover_tests(dualfield_tests TEST_FILTER ${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES LABELS slow)

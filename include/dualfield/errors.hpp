@@ -34,7 +34,7 @@ class DUALFIELD_EXPORT NotPositiveDefinite : public InvalidInput {
   using InvalidInput::InvalidInput;
 };
 
-/// Relaxation cannot share J among positive definite components. The exact method needs no split.
+/// J cannot be shared among components or tiles. The exact method needs no split.
 class DUALFIELD_EXPORT NoValidSplit : public InvalidInput {
  public:
   using InvalidInput::InvalidInput;

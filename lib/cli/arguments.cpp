@@ -92,7 +92,7 @@ void add_model_options(CLI::App& solve, SolveRequest& request) {
 void add_method_options(CLI::App& solve, SolveRequest& request) {
   constexpr int most = std::numeric_limits<int>::max();
   solve.add_option("--method", request.method, "lr is Lagrangian relaxation [auto]")
-      ->check(CLI::IsMember({"auto", "exact", "lr", "multiscale"}));
+      ->check(CLI::IsMember({"auto", "exact", "tiled", "lr", "multiscale"}));
   std::vector<std::string> decompositions;
   decompositions.reserve(decomposition_names.size());
   for (const auto& [name, kind] : decomposition_names) decompositions.emplace_back(name);
@@ -120,10 +120,15 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_number(solve, "--strip-width", request.strip_width, 2, 10'000,
              "Width K of lr's components [8 for a membrane, 12 for a plate]");
   add_number(solve, "--max-iterations", request.max_iterations, 0, most,
-             "Most sweeps or cycles [1000]");
+             "Most sweeps, cycles, or steps for the mean [1000]");
   add_real(solve, "--tolerance", request.tolerance, "On |h - Jx| / |h| [1e-8]");
   add_real(solve, "--variance-tolerance", request.variance_tolerance,
-           "On (upper - lower) / (upper + lower) at every node, for auto [0.01]");
+           "On (upper - lower) / (upper + lower) at every node, for auto and tiled [0.01]");
+  add_number(solve, "--tile-width", request.tile_width, 4, 100'000,
+             "Nodes along a tile's side [about 30 on a grid, 16 in a volume]");
+  add_real(solve, "--time-limit", request.time_limit,
+           "For auto and tiled: return wider bounds after this long [0: none]")
+      ->type_name("SECONDS");
   solve.add_option("--memory-limit", request.memory_limit, "Such as 500MB or 8GB [what is free]")
       ->transform(CLI::AsSizeValue(true).description(""))
       ->type_name("SIZE");

@@ -12,10 +12,10 @@ namespace dualfield::cli {
 namespace {
 
 using MethodName = std::pair<std::string_view, GaussianMethod>;
-constexpr std::array method_names{MethodName{"auto", GaussianMethod::automatic},
-                                  MethodName{"exact", GaussianMethod::exact},
-                                  MethodName{"lr", GaussianMethod::relaxation},
-                                  MethodName{"multiscale", GaussianMethod::multiscale}};
+constexpr std::array method_names{
+    MethodName{"auto", GaussianMethod::automatic}, MethodName{"exact", GaussianMethod::exact},
+    MethodName{"tiled", GaussianMethod::tiled}, MethodName{"lr", GaussianMethod::relaxation},
+    MethodName{"multiscale", GaussianMethod::multiscale}};
 
 MultiscaleOptions multiscale_options_of(const SolveRequest& request) {
   MultiscaleOptions options;
@@ -29,7 +29,12 @@ MultiscaleOptions multiscale_options_of(const SolveRequest& request) {
 EstimateOptions options_of(const SolveRequest& request) {
   EstimateOptions options;
   options.method = std::ranges::find(method_names, request.method, &MethodName::first)->second;
-  options.variance_tolerance = request.variance_tolerance.value_or(options.variance_tolerance);
+  TiledOptions& tiled = options.tiled;
+  tiled.variance_tolerance = request.variance_tolerance.value_or(tiled.variance_tolerance);
+  tiled.tolerance = request.tolerance.value_or(tiled.tolerance);
+  tiled.max_iterations = request.max_iterations.value_or(tiled.max_iterations);
+  tiled.tile_width = request.tile_width;
+  tiled.time_limit = request.time_limit;
   RelaxationOptions& relaxation = options.relaxation;
   if (options.method == GaussianMethod::multiscale) {
     relaxation.multiscale = multiscale_options_of(request);
@@ -44,8 +49,8 @@ EstimateOptions options_of(const SolveRequest& request) {
   if (request.constraints == "linear") relaxation.constraints = Constraints::linear;
   relaxation.tolerance = request.tolerance.value_or(relaxation.tolerance);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
-  options.exact.threads = relaxation.threads = request.common.threads;
-  options.exact.memory_limit = relaxation.memory_limit =
+  options.exact.threads = tiled.threads = relaxation.threads = request.common.threads;
+  options.exact.memory_limit = tiled.memory_limit = relaxation.memory_limit =
       static_cast<double>(request.memory_limit.value_or(0));
   return options;
 }
@@ -85,6 +90,10 @@ ExitStatus run_solve(const SolveRequest& request) {
     progress.update(describe(record));
     return Control::proceed;
   };
+  options.tiled.on_tiling = [&](const TilingRecord& record) {
+    progress.update(std::to_string(record.nodes_left) + " nodes need a better bound");
+    return Control::proceed;
+  };
   progress.show("solving for " + std::to_string(model.node_count()) + " nodes");
   const auto start = std::chrono::steady_clock::now();
   const GaussianResult result = estimate(model, options);
@@ -106,8 +115,10 @@ ExitStatus run_solve(const SolveRequest& request) {
   }
   if (result.converged) return ExitStatus::done;
   if (!request.common.quiet) {
-    std::cerr
-        << "dualfield: stopped before the tolerance was met; the variance bounds still hold\n";
+    std::cerr << "dualfield: "
+              << (result.shortfall.empty() ? "stopped before the tolerance was met"
+                                           : result.shortfall)
+              << "; the variance bounds still hold\n";
   }
   return ExitStatus::stopped_early;
 }

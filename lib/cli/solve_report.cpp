@@ -1,5 +1,6 @@
 #include "cli/solve_report.hpp"
 
+#include <algorithm>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 
@@ -8,6 +9,15 @@ namespace {
 
 std::ostream& field(std::ostream& out, const char* name) {
   return out << std::left << std::setw(14) << name << std::setprecision(4);
+}
+
+const char* iteration_name(GaussianMethod method) {
+  if (method == GaussianMethod::tiled) return " step";
+  return method == GaussianMethod::multiscale ? " cycle" : " sweep";
+}
+
+Index largest_tile(const GaussianResult& result) {
+  return std::ranges::max(result.tilings, {}, &TilingRecord::largest_tile).largest_tile;
 }
 
 void print_check(std::ostream& out, const ExactCheck& check, bool exact_method) {
@@ -35,8 +45,7 @@ void print_text(std::ostream& out, const SolveReport& report) {
   field(out, "method") << report.method << ", because " << result.reason << '\n';
   field(out, "status") << (result.converged ? "converged" : "not converged");
   if (!exact) {
-    out << " after " << result.iterations
-        << (result.method == GaussianMethod::multiscale ? " cycle" : " sweep")
+    out << " after " << result.iterations << iteration_name(result.method)
         << (result.iterations == 1 ? "" : "s");
   }
   out << " in " << report.seconds << " s\n";
@@ -48,6 +57,11 @@ void print_text(std::ostream& out, const SolveReport& report) {
     if (!exact) out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
     out << '\n';
   }
+  if (!result.tilings.empty()) {
+    field(out, "tilings") << result.tilings.size() << ", with tiles of up to "
+                          << largest_tile(result) << " nodes\n";
+  }
+  if (!result.shortfall.empty()) field(out, "shortfall") << result.shortfall << '\n';
   if (result.log_determinant) {
     field(out, "log det J") << std::setprecision(12) << *result.log_determinant << '\n';
   }
@@ -65,6 +79,11 @@ void print_json(std::ostream& out, const SolveReport& report) {
       {"converged", result.converged}, {"iterations", result.iterations},
       {"seconds", report.seconds},     {"nodes", report.model.node_count()},
       {"residual", result.residual},   {"variance_gap", result.variance_gap}};
+  if (!result.shortfall.empty()) json["shortfall"] = result.shortfall;
+  if (!result.tilings.empty()) {
+    json["tilings"] = result.tilings.size();
+    json["largest_tile"] = largest_tile(result);
+  }
   if (result.log_determinant) json["log_determinant"] = *result.log_determinant;
   if (!result.history.empty()) {
     json["dual_value"] = result.history.back().dual_value;

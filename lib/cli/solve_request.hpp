@@ -43,6 +43,8 @@ struct SolveRequest {
   bool no_acceleration = false;
   std::vector<std::string> summaries;
   std::optional<int> strip_width;
+  int tile_width = 0;
+  double time_limit = 0;
   std::optional<int> max_iterations;
   std::optional<double> tolerance;
   std::optional<double> variance_tolerance;

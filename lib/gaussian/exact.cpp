@@ -7,7 +7,7 @@
 #include "gaussian/input_checks.hpp"
 #include "gaussian/model_data.hpp"
 #include "linalg/selected_inverse.hpp"
-#include "support/memory.hpp"
+
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -64,10 +64,7 @@ ExactSolver::ExactSolver(const GaussianModel& model, const ExactOptions& options
   state_ = std::make_unique<State>(State{model, model.potential(), threads,
                                          gaussian::analyse(information, model.lattice(), threads)});
   linalg::SparseCholesky& cholesky = state_->cholesky;
-  check_fits(
-      "the exact method",
-      cholesky.factor_bytes() + linalg::selected_inverse_bytes(cholesky.supernodes(), threads),
-      options.memory_limit);
+  gaussian::check_factor_fits(cholesky, threads, options.memory_limit);
   gaussian::factor_definite(cholesky, information, threads);
   state_->factored = true;
 }
@@ -88,18 +85,11 @@ Vector ExactSolver::mean() const { return solve(state_->potential); }
 
 Vector ExactSolver::solve(const VectorView& potential) const {
   gaussian::check_per_node(potential, state_->potential.size(), "h");
-  Vector mean = potential;
-  state_->factor().solve(mean.data(), 1);
-  gaussian::check_no_overflow(mean, "the mean");
-  return mean;
+  return gaussian::solve_for_mean(state_->factor(), potential);
 }
 
 Vector ExactSolver::variances() const {
-  Vector variances(state_->potential.size());
-  linalg::inverse_diagonal(state_->factor().supernodes(), state_->threads,
-                           {variances.data(), static_cast<std::size_t>(variances.size())});
-  gaussian::check_no_overflow(variances, "the variance");
-  return variances;
+  return gaussian::variances_from(state_->factor(), state_->threads);
 }
 
 detail::CompressedColumns ExactSolver::covariance_columns() const {

@@ -9,6 +9,8 @@
 #include "graph/lattice_dissection.hpp"
 #include "graph/lattice_guess.hpp"
 #include "graph/metis.hpp"
+#include "linalg/selected_inverse.hpp"
+#include "support/memory.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -22,13 +24,6 @@ constexpr double smallest_eigenvalue = 16 * std::numeric_limits<double>::epsilon
 
 // A matrix that this much more on its diagonal makes definite is called singular, not indefinite.
 constexpr double singular_shift = 1e-9;
-
-[[noreturn]] void refuse_singular(Index node) {
-  throw NotPositiveDefinite(
-      text("J is not positive definite: it is singular to working precision, so ", node_name(node),
-           " has no finite variance. Add a nugget or observations"),
-      node);
-}
 
 [[noreturn]] void explain_failed_pivot(linalg::SparseCholesky& cholesky, SparseMatrix shifted,
                                        int node, int threads) {
@@ -60,6 +55,13 @@ void check_not_singular(const linalg::SparseCholesky& cholesky, const SparseMatr
 
 }  // namespace
 
+void refuse_singular(Index node) {
+  throw NotPositiveDefinite(
+      text("J is not positive definite: it is singular to working precision, so ", node_name(node),
+           " has no finite variance. Add a nugget or observations"),
+      node);
+}
+
 linalg::Pattern pattern_of(const SparseMatrix& information) {
   return {{information.outerIndexPtr(), static_cast<std::size_t>(information.cols() + 1)},
           {information.innerIndexPtr(), static_cast<std::size_t>(information.nonZeros())}};
@@ -85,6 +87,27 @@ linalg::SparseCholesky analyse(const SparseMatrix& information,
   const std::vector<int> order = graph::nested_dissection_order(adjacency);
   linalg::SparseCholesky dissected(pattern, linalg::GivenOrder(order));
   return std::move(dissected.operations() < by_degree.operations() ? dissected : by_degree);
+}
+
+void check_factor_fits(const linalg::SparseCholesky& cholesky, int threads, double memory_limit) {
+  check_fits(
+      "the exact method",
+      cholesky.factor_bytes() + linalg::selected_inverse_bytes(cholesky.supernodes(), threads),
+      memory_limit);
+}
+
+Vector solve_for_mean(const linalg::SparseCholesky& cholesky, Vector potential) {
+  cholesky.solve(potential.data(), 1);
+  check_no_overflow(potential, "the mean");
+  return potential;
+}
+
+Vector variances_from(const linalg::SparseCholesky& cholesky, int threads) {
+  const linalg::SupernodalFactor factor = cholesky.supernodes();
+  Vector variances(factor.order.size());
+  linalg::inverse_diagonal(factor, threads, {variances.data(), factor.order.size()});
+  check_no_overflow(variances, "the variance");
+  return variances;
 }
 
 void factor_definite(linalg::SparseCholesky& cholesky, const SparseMatrix& information,

@@ -17,6 +17,16 @@ std::span<const double> values_of(const SparseMatrix& information);
 linalg::SparseCholesky analyse(const SparseMatrix& information,
                                const std::optional<Lattice>& lattice, int threads);
 
+/// Throws OutOfMemory unless the analysed factor and its selected inversion fit.
+void check_factor_fits(const linalg::SparseCholesky& cholesky, int threads, double memory_limit);
+
+/// J^-1 h and the diagonal of J^-1, from the factor. They throw InvalidInput on overflow.
+Vector solve_for_mean(const linalg::SparseCholesky& cholesky, Vector potential);
+Vector variances_from(const linalg::SparseCholesky& cholesky, int threads);
+
+/// Throws NotPositiveDefinite for a J that is singular to working precision at the node.
+[[noreturn]] void refuse_singular(Index node);
+
 /// Factors J, which has the analysed pattern. Throws NotPositiveDefinite, saying whether J is
 /// indefinite or singular to working precision, and where.
 void factor_definite(linalg::SparseCholesky& cholesky, const SparseMatrix& information,

@@ -60,31 +60,47 @@ std::optional<Vector> search_for_weights(const SparseMatrix& information) {
   return std::nullopt;
 }
 
-Split split_by_edges(const SparseMatrix& information, const Vector& weights) {
-  auto rows = std::make_shared<FactorRows>();
-  rows->graph.node_count = static_cast<int>(information.cols());
-  for (int node = 0; node < information.cols(); ++node) {
-    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      if (entry.index() <= node || entry.value() == 0) continue;
-      const double own =
-          std::sqrt(std::abs(entry.value()) * (weights[entry.index()] / weights[node]));
-      rows->add(std::array{node, entry.index()}, std::array{own, entry.value() / own});
-    }
-  }
-  return {std::move(rows), leftover_diagonal(information, weights)};
-}
-
 }  // namespace
 
-std::optional<Split> pairwise_split(const SparseMatrix& information) {
-  const Vector ones = Vector::Ones(information.cols());
-  if (dominates(information, ones, comfortable_margin)) return split_by_edges(information, ones);
-  const std::optional<Vector> weights = search_for_weights(information);
-  if (weights && dominates(information, *weights, least_margin)) {
-    return split_by_edges(information, *weights);
+bool is_weakly_dominant(const SparseMatrix& information) {
+  for (Index node = 0; node < information.cols(); ++node) {
+    double leftover = 0;
+    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
+      leftover +=
+          entry.index() == node ? (1 + least_margin) * entry.value() : -std::abs(entry.value());
+    }
+    if (leftover < 0) return false;
   }
-  if (dominates(information, ones, least_margin)) return split_by_edges(information, ones);
+  return true;
+}
+
+std::optional<Vector> dominance_weights(const SparseMatrix& information) {
+  Vector ones = Vector::Ones(information.cols());
+  if (dominates(information, ones, comfortable_margin)) return ones;
+  std::optional<Vector> weights = search_for_weights(information);
+  if (weights && dominates(information, *weights, least_margin)) return weights;
+  if (dominates(information, ones, least_margin)) return ones;
   return std::nullopt;
+}
+
+void add_edge_factors(const SparseMatrix& information, const Vector& weights, int node,
+                      FactorRows& rows) {
+  for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
+    if (entry.index() <= node || entry.value() == 0) continue;
+    const double ratio = weights.size() == 0 ? 1 : weights[entry.index()] / weights[node];
+    const double own = std::sqrt(std::abs(entry.value()) * ratio);
+    rows.add(std::array{node, entry.index()}, std::array{own, entry.value() / own});
+  }
+}
+
+std::optional<Split> pairwise_split(const SparseMatrix& information) {
+  const std::optional<Vector> weights = dominance_weights(information);
+  if (!weights) return std::nullopt;
+  auto rows = std::make_shared<FactorRows>();
+  rows->graph.node_count = static_cast<int>(information.cols());
+  for (int node = 0; node < information.cols(); ++node)
+    add_edge_factors(information, *weights, node, *rows);
+  return Split{std::move(rows), leftover_diagonal(information, *weights)};
 }
 
 }  // namespace dualfield::gaussian

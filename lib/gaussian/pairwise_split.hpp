@@ -16,4 +16,14 @@ namespace dualfield::gaussian {
 /// empty if they find none. J must have a positive diagonal.
 std::optional<Split> pairwise_split(const SparseMatrix& information);
 
+/// The u of that split.
+std::optional<Vector> dominance_weights(const SparseMatrix& information);
+
+/// Appends the terms of the edges from a node to later ones. Empty weights stand for u = 1.
+void add_edge_factors(const SparseMatrix& information, const Vector& weights, int node,
+                      FactorRows& rows);
+
+/// Whether u = 1 leaves a diagonal that is nowhere negative, rounding apart.
+bool is_weakly_dominant(const SparseMatrix& information);
+
 }  // namespace dualfield::gaussian

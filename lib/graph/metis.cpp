@@ -2,6 +2,7 @@
 
 #include <metis.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <cstdlib>
@@ -58,15 +59,24 @@ void check_metis(int status) {
   if (status != METIS_OK) throw Error(text("METIS failed with status ", status));
 }
 
-std::vector<int> metis_parts(const Adjacency& graph, idx_t parts) {
+std::vector<int> metis_parts(const Adjacency& graph, idx_t parts, std::span<const int> cost) {
   MetisGraph copy = to_metis(graph);
+  std::vector<idx_t> weights;
+  for (int node = 0; node < count_of(cost); ++node) {
+    for (const int other : graph[node]) weights.push_back(std::min(cost[node], cost[other]));
+  }
   std::vector<idx_t> part_of(graph.size());
   idx_t constraints = 1;
   idx_t cut = 0;
+  std::array<idx_t, METIS_NOPTIONS> options{};
+  METIS_SetDefaultOptions(options.data());
+  // Parts must be free to differ in size, or cuts could not dodge the costly nodes.
+  if (!cost.empty()) options[METIS_OPTION_UFACTOR] = 300;
   const PrivateRandomState random_state;
-  check_metis(METIS_PartGraphRecursive(&copy.node_count, &constraints, copy.starts.data(),
-                                       copy.neighbours.data(), nullptr, nullptr, nullptr, &parts,
-                                       nullptr, nullptr, nullptr, &cut, part_of.data()));
+  check_metis((cost.empty() ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
+      &copy.node_count, &constraints, copy.starts.data(), copy.neighbours.data(), nullptr, nullptr,
+      cost.empty() ? nullptr : weights.data(), &parts, nullptr, nullptr, options.data(), &cut,
+      part_of.data()));
   return {part_of.begin(), part_of.end()};
 }
 
@@ -92,10 +102,10 @@ std::vector<int> nested_dissection_order(const Adjacency& graph) {
   return {order.begin(), order.end()};
 }
 
-IndexLists partition(const Adjacency& graph, int parts) {
+IndexLists partition(const Adjacency& graph, int parts, std::span<const int> cost) {
   // METIS prints a complaint when parts come out empty, so it only gets graphs with room to spare.
   if (parts >= 2 && graph.size() / parts >= 4 && !graph.items().empty()) {
-    IndexLists groups = nonempty_groups(metis_parts(graph, parts), parts);
+    IndexLists groups = nonempty_groups(metis_parts(graph, parts, cost), parts);
     if (groups.size() >= 2) return groups;
   }
   std::vector<int> part_of(graph.size());

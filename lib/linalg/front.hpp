@@ -25,6 +25,12 @@ struct Front {
   void clear() const { std::fill_n(data, storage(size), 0.0); }
 };
 
+/// The work of eliminating `own` variables from a front.
+inline double elimination_multiplications(double size, double own) {
+  const double rest = size - own;
+  return (size * size * size - rest * rest * rest) / 6;
+}
+
 /// The first columns of a Cholesky factor: a lower triangle above a rectangle.
 struct Panel {
   const double* data = nullptr;

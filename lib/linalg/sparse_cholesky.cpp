@@ -50,7 +50,41 @@ namespace {
 
 const std::int64_t* integers(const void* array) { return static_cast<const std::int64_t*>(array); }
 
+cholmod_sparse symmetric_view(std::vector<std::int64_t>& starts, std::vector<std::int64_t>& rows,
+                              const double* values) {
+  cholmod_sparse view{};
+  view.nrow = view.ncol = starts.size() - 1;
+  view.nzmax = rows.size();
+  view.p = starts.data();
+  view.i = rows.data();
+  view.x = const_cast<double*>(values);
+  view.stype = 1;
+  view.itype = CHOLMOD_LONG;
+  view.xtype = values == nullptr ? CHOLMOD_PATTERN : CHOLMOD_REAL;
+  view.dtype = CHOLMOD_DOUBLE;
+  view.sorted = view.packed = 1;
+  return view;
+}
+
 }  // namespace
+
+std::vector<int> constrained_minimum_degree(const IndexLists& graph, int leading_count) {
+  std::vector<int> order = first_indices(graph.size());
+  if (graph.items().empty() || leading_count == 0) return order;
+  std::vector<std::int64_t> starts;
+  for (int node = 0; node <= graph.size(); ++node) starts.push_back(graph.start(node));
+  std::vector<std::int64_t> rows(graph.items().begin(), graph.items().end());
+  std::vector<std::int64_t> groups(graph.size(), 1);
+  std::fill_n(groups.begin(), leading_count, 0);
+  std::vector<std::int64_t> found(graph.size());
+  cholmod_sparse matrix = symmetric_view(starts, rows, nullptr);
+  Workspace workspace;
+  cholmod_l_camd(&matrix, nullptr, 0, groups.data(), found.data(), workspace.get());
+  workspace.check("ordering");
+  // Dense rows are put last whatever their group.
+  std::ranges::copy_if(found, order.begin(), [&](auto node) { return node < leading_count; });
+  return order;
+}
 
 struct SparseCholesky::State {
   explicit State(Pattern pattern)
@@ -62,20 +96,7 @@ struct SparseCholesky::State {
   State(const State&) = delete;
   State& operator=(const State&) = delete;
 
-  cholmod_sparse matrix(const double* values) {
-    cholmod_sparse view{};
-    view.nrow = view.ncol = starts.size() - 1;
-    view.nzmax = rows.size();
-    view.p = starts.data();
-    view.i = rows.data();
-    view.x = const_cast<double*>(values);
-    view.stype = 1;
-    view.itype = CHOLMOD_LONG;
-    view.xtype = values == nullptr ? CHOLMOD_PATTERN : CHOLMOD_REAL;
-    view.dtype = CHOLMOD_DOUBLE;
-    view.sorted = view.packed = 1;
-    return view;
-  }
+  cholmod_sparse matrix(const double* values) { return symmetric_view(starts, rows, values); }
 
   std::vector<std::int64_t> starts;
   std::vector<std::int64_t> rows;

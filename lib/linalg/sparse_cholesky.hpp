@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "linalg/supernodal_factor.hpp"
+#include "support/index_lists.hpp"
 
 namespace dualfield::linalg {
 
@@ -13,6 +14,10 @@ struct MinimumDegree {};  ///< CHOLMOD's own approximate minimum degree.
 struct KeepOrder {};      ///< The columns as they stand, without even a postordering.
 using GivenOrder = std::span<const int>;
 using Ordering = std::variant<MinimumDegree, KeepOrder, GivenOrder>;
+
+/// An approximate minimum degree order of the first `leading_count` nodes of a graph that counts
+/// their edges to the others too. The others follow in rising order.
+std::vector<int> constrained_minimum_degree(const IndexLists& graph, int leading_count);
 
 /// CHOLMOD's supernodal L L' factorization: analyse a pattern once, then factor any values on it.
 /// Only the upper triangle is read. Throws OutOfMemory if CHOLMOD cannot allocate.

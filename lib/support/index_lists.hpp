@@ -25,6 +25,10 @@ class IndexLists {
   [[nodiscard]] const std::vector<int>& items() const { return items_; }
   [[nodiscard]] std::size_t start(int list) const { return starts_[list]; }
 
+  void reserve(std::size_t lists, std::size_t items) {
+    starts_.reserve(lists + 1);
+    items_.reserve(items);
+  }
   void push_back(std::span<const int> list) {
     items_.insert(items_.end(), list.begin(), list.end());
     starts_.push_back(items_.size());

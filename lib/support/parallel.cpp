@@ -7,6 +7,7 @@
 #include <condition_variable>
 #include <exception>
 #include <mutex>
+#include <numeric>
 #include <queue>
 #include <thread>
 
@@ -17,6 +18,7 @@ namespace dualfield {
 namespace {
 
 constexpr int most_threads = 1024;
+constexpr Index range_size = 16384;
 
 // Keeps the exception of the lowest item, so that an error does not depend on timing.
 class FirstFailure {
@@ -87,6 +89,20 @@ void parallel_for(int count, int threads, const Task& task) {
     }
   });
   failure.rethrow();
+}
+
+void parallel_ranges(Index count, int threads, const std::function<void(Index, Index)>& task) {
+  parallel_for(static_cast<int>((count + range_size - 1) / range_size), threads,
+               [&](int range, int /*worker*/) {
+                 task(range * range_size, std::min(count, (range + 1) * range_size));
+               });
+}
+
+double parallel_sum(Index count, int threads, const std::function<double(Index, Index)>& term) {
+  std::vector<double> terms(count / range_size + 1, 0);
+  parallel_ranges(count, threads,
+                  [&](Index first, Index last) { terms[first / range_size] = term(first, last); });
+  return std::accumulate(terms.begin(), terms.end(), 0.0);
 }
 
 void parallel_in_order(const IndexLists& successors, int threads, const Task& task) {

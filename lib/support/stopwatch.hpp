@@ -14,4 +14,15 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// A time limit in seconds that starts now. 0 stands for none.
+class Deadline {
+ public:
+  explicit Deadline(double seconds) : seconds_(seconds) {}
+  [[nodiscard]] bool passed() const { return seconds_ > 0 && stopwatch_.seconds() > seconds_; }
+
+ private:
+  double seconds_;
+  Stopwatch stopwatch_;
+};
+
 }  // namespace dualfield

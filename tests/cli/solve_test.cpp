@@ -33,7 +33,7 @@ TEST_F(Solve, WritesTheAnswerOfAKnownModel) {
 }
 
 TEST_F(Solve, ReportsInJsonWithTheExactCheck) {
-  for (const char* method : {"lr", "exact", "multiscale"}) {
+  for (const char* method : {"lr", "exact", "multiscale", "tiled"}) {
     const json report =
         json::parse(run(membrane + " --check-exact --json --threads 2 --method " + method).out);
     EXPECT_EQ(report["method"], method);
@@ -106,6 +106,19 @@ TEST_F(Solve, BadInputNamesItsCauseAndSparesTheOldOutput) {
                  "no valid split.*--factors.*--method exact");
   expect_failure("solve good.mtx --out good.mtx", 1, "overwrite an input");
   EXPECT_EQ(read("r.csv"), "old");
+}
+
+TEST_F(Solve, ATimeLimitGivesValidWiderBoundsAndSaysSo) {
+  const Outcome outcome =
+      run(membrane +
+          " --method tiled --tile-width 6 --time-limit 1e-9 --check-exact --json --out r.csv");
+  EXPECT_EQ(outcome.status, 3);
+  EXPECT_THAT(outcome.error, HasSubstr("the time limit came first"));
+  const json report = json::parse(outcome.out);
+  EXPECT_EQ(report["check"]["violations"], 0);
+  EXPECT_GT(report["variance_gap"], 0.01);
+  EXPECT_EQ(report["tilings"], 1);
+  EXPECT_THAT(read("r.csv"), HasSubstr("variance_upper"));
 }
 
 TEST_F(Solve, AWriteThatFailsHalfwaySparesTheOldOutput) {

@@ -7,28 +7,43 @@
 namespace dualfield::test {
 namespace {
 
-constexpr std::array every_method{GaussianMethod::exact, GaussianMethod::relaxation,
-                                  GaussianMethod::multiscale};
+constexpr std::array every_method{GaussianMethod::exact, GaussianMethod::tiled,
+                                  GaussianMethod::relaxation, GaussianMethod::multiscale};
 
 TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
   const GaussianModel model = GaussianModel::thin_membrane({20, 20}, 0.1);
   EXPECT_EQ(estimate(model).method, GaussianMethod::exact);
 
   EstimateOptions cramped{.exact = {.memory_limit = 1000}};
-  const GaussianResult loose = estimate(model, cramped);
-  EXPECT_EQ(loose.method, GaussianMethod::relaxation);
-  EXPECT_THAT(loose.reason, testing::HasSubstr("exact method needs about"));
-  EXPECT_FALSE(loose.converged) << "the bounds are further apart than the variance tolerance";
-  cramped.variance_tolerance = loose.variance_gap;
-  EXPECT_TRUE(estimate(model, cramped).converged);
+  const GaussianResult bounded = estimate(model, cramped);
+  EXPECT_EQ(bounded.method, GaussianMethod::tiled);
+  EXPECT_THAT(bounded.reason, testing::HasSubstr("exact method needs about"));
+  EXPECT_TRUE(bounded.converged);
 
   const auto bare_plate =
       GaussianModel::from_information(GaussianModel::thin_plate({9, 9}, 1e-3).information());
-  expect_error<OutOfMemory>("exact method needs.*no valid split",
+  expect_error<OutOfMemory>("exact method needs.*cannot split J",
                             [&] { estimate(bare_plate, cramped); });
-  cramped.relaxation.memory_limit = 1000;
-  expect_error<OutOfMemory>("exact method needs.*relaxation needs",
-                            [&] { estimate(model, cramped); });
+  for (const double limit : {1e3, 4e4}) {
+    cramped.tiled.memory_limit = limit;
+    expect_error<OutOfMemory>("exact method needs.*tiled method needs about",
+                              [&] { estimate(model, cramped); });
+  }
+}
+
+TEST(Estimate, TakesTilesWhereTheExactMethodWouldMissTheTimeLimit) {
+  const GaussianResult result =
+      estimate(GaussianModel::thin_membrane({120, 120}, 0.1), {.tiled = {.time_limit = 1e-9}});
+  EXPECT_EQ(result.method, GaussianMethod::tiled);
+  EXPECT_THAT(result.reason, testing::HasSubstr("time limit"));
+}
+
+TEST(Estimate, SlowTakesTilesInALargeVolume) {
+  const GaussianResult result = estimate(GaussianModel::thin_membrane({66, 66, 66}, 0.1),
+                                         {.tiled = {.variance_tolerance = 0.5}});
+  EXPECT_EQ(result.method, GaussianMethod::tiled);
+  EXPECT_THAT(result.reason, testing::HasSubstr("times as long"));
+  EXPECT_TRUE(result.converged);
 }
 
 TEST(Estimate, HandlesEmptyAndDiagonalModels) {

@@ -1,8 +1,7 @@
 #include "dualfield/gaussian/exact.hpp"
 
-#include <numbers>
-
 #include "dualfield/io/matrix_market.hpp"
+#include "helpers/closed_form.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
@@ -44,35 +43,15 @@ TEST(Exact, MatchesADenseInverseOnRandomModels) {
   }
 }
 
-// The Laplacian's eigenvectors are products of cosines.
-double closed_form_variance(const Lattice& lattice, double nugget, Index node) {
-  double variance = 0;
-  for (Index mode = 0; mode < lattice.node_count(); ++mode) {
-    double eigenvalue = nugget;
-    double weight = 1;
-    Index step = lattice.node_count();
-    for (const Index extent : lattice.extents()) {
-      step /= extent;
-      const double angle = std::numbers::pi * static_cast<double>(mode / step % extent) /
-                           static_cast<double>(extent);
-      eigenvalue += 2 - 2 * std::cos(angle);
-      const double entry = std::cos(angle * (static_cast<double>(node / step % extent) + 0.5));
-      weight *= (angle == 0 ? 1 : 2) * entry * entry / static_cast<double>(extent);
-    }
-    variance += weight / eigenvalue;
-  }
-  return variance;
-}
-
 TEST(Exact, MatchesTheClosedFormOnAnyNumberOfThreads) {
   for (const Lattice& lattice : {Lattice{120, 90}, Lattice{21, 22, 23}}) {
     for (const int threads : {1, 3}) {
       const Vector variances =
           ExactSolver(GaussianModel::thin_membrane(lattice, 0.01), {.threads = threads})
               .variances();
-      for (Index node = 0; node < lattice.node_count(); node += 397) {
-        EXPECT_NEAR(variances[node] / closed_form_variance(lattice, 0.01, node), 1, 1e-12);
-      }
+      EXPECT_LT(
+          (variances.array() / membrane_variances(lattice, 0.01).array() - 1).abs().maxCoeff(),
+          1e-12);
     }
   }
 }
@@ -131,7 +110,7 @@ TEST(Exact, TellsIndefiniteFromSingular) {
 TEST(Exact, AcceptsAModelThatIsOnlyIllConditioned) {
   const Lattice lattice{30, 30};
   const Vector variances = ExactSolver(GaussianModel::thin_membrane(lattice, 1e-11)).variances();
-  EXPECT_NEAR(variances[0] / closed_form_variance(lattice, 1e-11, 0), 1, 1e-3);
+  EXPECT_NEAR(variances[0] / membrane_variances(lattice, 1e-11)[0], 1, 1e-3);
 }
 
 class PublishedMatrix : public WithData, public testing::WithParamInterface<std::string> {};

@@ -5,16 +5,16 @@
 #include "dualfield/gaussian/model.hpp"
 #include "dualfield/gaussian/relaxation.hpp"
 #include "dualfield/gaussian/result.hpp"
+#include "dualfield/gaussian/tiled.hpp"
 
 namespace dualfield {
 
 struct EstimateOptions {
   GaussianMethod method = GaussianMethod::automatic;
 
-  /// An `automatic` run has converged only if its variance_gap is within this.
-  double variance_tolerance = 0.01;
-
+  /// Each method reads its own options, and `automatic` those of `exact` and `tiled`.
   ExactOptions exact{};
+  TiledOptions tiled{};
   RelaxationOptions relaxation{};
 };
 

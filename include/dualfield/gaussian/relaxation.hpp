@@ -5,14 +5,13 @@
 #include <optional>
 #include <vector>
 
+#include "dualfield/control.hpp"
 #include "dualfield/export.hpp"
 #include "dualfield/gaussian/model.hpp"
 #include "dualfield/gaussian/result.hpp"
 #include "dualfield/graph/decomposition_options.hpp"
 
 namespace dualfield {
-
-enum class Control { proceed, stop };
 
 /// What replicas are made to agree on.
 enum class Constraints {

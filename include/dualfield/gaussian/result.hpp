@@ -10,10 +10,11 @@
 namespace dualfield {
 
 enum class GaussianMethod {
-  automatic,   ///< `exact` if it fits in memory, and otherwise `relaxation`.
+  automatic,   ///< `exact`, unless it does not fit in memory or `tiled` is much faster.
   exact,       ///< See ExactSolver.
   relaxation,  ///< See RelaxationSolver.
   multiscale,  ///< Relaxation with MultiscaleOptions, which are the defaults unless given.
+  tiled,       ///< See TiledSolver.
 };
 
 /// The state of a relaxation after one sweep. (J', h') is the augmented model.
@@ -37,13 +38,25 @@ struct SweepRecord {
   double seconds = 0;  ///< Spent on this sweep.
 };
 
+/// One tiling of the tiled method.
+struct TilingRecord {
+  Index tiles = 0;
+  Index tiles_inverted = 0;  ///< Those that held a node outside the variance tolerance.
+  Index largest_tile = 0;    ///< In nodes.
+  Index summaries = 0;   ///< The variables that join the tiles, in the larger of its two models.
+  int refinement = 0;    ///< How often its finest patches were halved.
+  Index nodes_left = 0;  ///< Those that still need a better bound.
+  double seconds = 0;
+};
+
 struct GaussianResult {
   GaussianMethod method = GaussianMethod::automatic;  ///< The method that ran.
   std::string reason;                                 ///< Why, in a sentence.
 
   /// False if the method stopped short of a tolerance. The variance bounds hold all the same.
   bool converged = false;
-  int iterations = 0;
+  std::string shortfall;  ///< What a tiled run missed, and why.
+  int iterations = 0;     ///< Sweeps, cycles, or steps for the mean.
 
   Vector mean;
   double residual = std::numeric_limits<double>::infinity();  ///< As in SweepRecord.
@@ -57,6 +70,7 @@ struct GaussianResult {
 
   std::optional<double> log_determinant;  ///< Of J, from the exact method.
   std::vector<SweepRecord> history;       ///< Of a relaxation: every sweep so far.
+  std::vector<TilingRecord> tilings;      ///< Of the tiled method.
 };
 
 }  // namespace dualfield

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <memory>
+
+#include "dualfield/control.hpp"
+#include "dualfield/export.hpp"
+#include "dualfield/gaussian/model.hpp"
+#include "dualfield/gaussian/result.hpp"
+
+namespace dualfield {
+
+struct TiledOptions {
+  /// On (upper - lower) / (upper + lower) at every node.
+  double variance_tolerance = 0.01;
+
+  double tolerance = 1e-8;    ///< On |h - Jx| / |h|.
+  int max_iterations = 1000;  ///< Steps for the mean.
+
+  /// Nodes along the side of a tile, at least 4; off a lattice, its radius in edges. 0 chooses.
+  int tile_width = 0;
+
+  int threads = 0;  ///< 0 uses every core. Results do not depend on it.
+
+  /// Seconds for one call, or 0 for no limit. Whatever it is, the mean takes one step and the
+  /// bounds run until they are finite, which usually takes one tiling.
+  double time_limit = 0;
+
+  /// Bytes that a call may take beside the model. 0 allows what the machine has free.
+  double memory_limit = 0;
+
+  /// Called after each tiling, on the calling thread.
+  std::function<Control(const TilingRecord&)> on_tiling{};
+};
+
+struct MeanResult {
+  Vector mean;
+  double residual = std::numeric_limits<double>::infinity();  ///< |h - Jx| / |h|.
+  int iterations = 0;
+  bool converged = false;
+};
+
+/// The mean, and two-sided bounds on every variance, in time and memory about linear in n.
+///
+/// The graph is cut into tiles that meet only in a few summary variables on each patch of a cut.
+/// Relaxing the cuts to those summaries can only raise a variance, and confining the cuts to them
+/// can only lower it. The slack lies next to the cuts, so each node keeps its best bounds from
+/// several shifted tilings. Patches are then halved around any nodes that still miss the
+/// tolerance. The bounds hold at every stage, and are widened to allow for rounding.
+///
+/// The model must come as factors, or have a walk-summable J. A solver serves one thread at a time.
+class DUALFIELD_EXPORT TiledSolver {
+ public:
+  /// Throws NoValidSplit, InvalidInput for bad options, or OutOfMemory with an estimate.
+  explicit TiledSolver(const GaussianModel& model, const TiledOptions& options = {});
+  ~TiledSolver();
+  TiledSolver(TiledSolver&&) noexcept;
+  TiledSolver& operator=(TiledSolver&&) noexcept;
+
+  /// The mean, then the bounds. If a limit comes first, the result has wider bounds and names the
+  /// limit in its shortfall. Throws NotPositiveDefinite, or OutOfMemory if no finite bounds fit.
+  GaussianResult solve();
+
+  /// J^-1 h alone, by conjugate gradients with the relaxed tiles as the preconditioner. Later calls
+  /// reuse their factors. Throws as solve() does.
+  MeanResult solve_mean(const VectorView& potential);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dualfield

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "dualfield/graph/lattice.hpp"
+#include "gaussian/tiled/layout.hpp"
+
+/// Rough predictions, in seconds on the two cores of docs/benchmarks.md. Only their ratios and
+/// their order of magnitude matter. They ignore the thread count, so that no result depends on it.
+namespace dualfield::tiled {
+
+/// One tiling without refinement: both bounds at every node.
+double tiling_seconds(const TileSizes& sizes, const SparseMatrix& information);
+
+/// The mean, and the tilings that a smooth model needs.
+double tiled_seconds(const TileSizes& sizes, const SparseMatrix& information);
+
+/// The peak beside the model, before any tile has been analysed.
+double tiled_bytes(const TileSizes& sizes, const SparseMatrix& information);
+
+/// The exact method, from the operations of its factorization.
+double exact_seconds(double operations, const SparseMatrix& information);
+
+/// Those operations under nested dissection of a full lattice, without an analysis.
+double dissection_operations(const Lattice& lattice, int order);
+
+}  // namespace dualfield::tiled

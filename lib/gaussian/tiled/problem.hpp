@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "dualfield/gaussian/tiled.hpp"
+#include "gaussian/tiled/confined_model.hpp"
+#include "gaussian/tiled/factor_source.hpp"
+#include "gaussian/tiled/tiled_factor.hpp"
+#include "support/stopwatch.hpp"
+
+namespace dualfield::tiled {
+
+/// A model of one or more nodes, made ready for tiles: what the mean and the bounds share.
+struct Problem {
+  /// Throws NoValidSplit, OutOfMemory, or NotPositiveDefinite for a bad diagonal.
+  Problem(const GaussianModel& of, TiledOptions settings);
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+  ~Problem() = default;
+
+  /// Throws OutOfMemory unless `bytes` fit beside the vectors and maps of a run.
+  void check_memory(double bytes) const;
+
+  /// Factors the model of the lower bound and inverts its summaries. Returns their scaled trace.
+  /// That model is definite if J is, so a failure throws NotPositiveDefinite.
+  double factor_confined(const ConfinedModel& confined, TiledFactor& factor) const;
+
+  GaussianModel model;
+  const SparseMatrix& information;
+  TiledOptions options;
+  int threads;
+  FactorSource source;
+  std::unique_ptr<Tiler> tiler;
+};
+
+/// Throws InvalidInput for an option out of range.
+void check_options(const TiledOptions& options);
+
+/// The sum of each summary's variance times its scale: its share of what rounding can do.
+double scaled_trace(const TileModel& model, std::span<const double> summary_variances);
+
+}  // namespace dualfield::tiled

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "support/index_lists.hpp"
+
+/// Many small matrices with one pattern are factored side by side, one in each lane of a vector
+/// register. Every index is then read once for all lanes, and no front is too small to vectorize.
+/// Arrays of lane values are interleaved: item i of lane l is at i * lane_count + l.
+namespace dualfield::linalg {
+
+constexpr int lane_count = 4;
+
+/// Where row `row` starts in a lower triangle that is packed by rows.
+constexpr std::ptrdiff_t triangle(std::ptrdiff_t row) { return row * (row + 1) / 2; }
+
+/// The entries of one triangle of a symmetric matrix. Repeated entries add up. The private
+/// variables, which are eliminated, are numbered before the shared ones, which remain.
+struct LanePattern {
+  struct Entry {
+    int row;
+    int column;
+    bool operator==(const Entry&) const = default;
+  };
+  int private_count = 0;
+  int shared_count = 0;
+  std::vector<Entry> entries;
+
+  [[nodiscard]] std::size_t hash() const;
+  bool operator==(const LanePattern&) const = default;
+};
+
+/// The symbolic analysis of a pattern: its fronts in postorder, and their places in the workspace.
+struct LanePlan {
+  /// `uses` is how many factorizations will follow, which decides how hard to look for an order.
+  LanePlan(const LanePattern& pattern, int uses);
+
+  struct Step {
+    int size;
+    int own;     ///< The variables eliminated here. The last step holds the shared ones, and has 0.
+    int parent;  ///< -1 for the last step.
+    bool leaf;
+    bool first_child;
+    std::ptrdiff_t packed_front;  ///< Offsets, in items. A front lies just above its parent's.
+    std::ptrdiff_t square_front;
+    std::ptrdiff_t panel;
+
+    /// Entry i of the factor's column j, for i >= j, is item column(j) + i of the panels.
+    [[nodiscard]] std::ptrdiff_t column(int j) const {
+      return panel + static_cast<std::ptrdiff_t>(j) * size - triangle(j);
+    }
+  };
+
+  int private_count;
+  int shared_count;
+  std::vector<Step> steps;
+  IndexLists variables;  ///< Of each step: its own, then those that it passes to its parent.
+  IndexLists positions_in_parent;
+  IndexLists entries;                       ///< The entries that each step takes in.
+  std::vector<std::ptrdiff_t> entry_slots;  ///< Their places in its front, in the same order.
+
+  std::ptrdiff_t stack_items = 0;
+  std::ptrdiff_t panel_items = 0;
+  double multiplications = 0;  ///< Of one lane's factorization.
+};
+
+}  // namespace dualfield::linalg
