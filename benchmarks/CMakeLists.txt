@@ -17,7 +17,9 @@ target_link_libraries(dualfield_hypre PRIVATE dualfield_measure dualfield_intern
 add_executable(dualfield_benchmarks
   cholmod_peer.cpp
   convergence.cpp
+  discrete.cpp
   exact.cpp
+  ising.cpp
   kernels.cpp
   main.cpp
   monte_carlo_peer.cpp
@@ -33,5 +35,6 @@ target_link_libraries(dualfield_benchmarks PRIVATE dualfield_measure dualfield_i
   ${MUMPS_LIBRARY})
 target_include_directories(dualfield_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(dualfield_benchmarks PRIVATE
-  DUALFIELD_HYPRE="$<TARGET_FILE:dualfield_hypre>")
-add_dependencies(dualfield_benchmarks dualfield_hypre)
+  DUALFIELD_HYPRE="$<TARGET_FILE:dualfield_hypre>"
+  DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
+add_dependencies(dualfield_benchmarks dualfield_hypre dualfield_program)

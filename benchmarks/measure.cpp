@@ -5,9 +5,11 @@
 #include <unistd.h>
 
 #include <cmath>
+#include <cstdio>
 #include <iomanip>
 #include <iostream>
 #include <limits>
+#include <memory>
 #include <random>
 
 #include "support/messages.hpp"
@@ -51,6 +53,15 @@ double best_seconds(int runs, const std::function<void()>& work) {
 
 double peak_bytes(const std::function<void()>& work) {
   return child_peak_bytes(work) - child_peak_bytes([] {});
+}
+
+std::string output_of(const std::string& command) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> pipe(popen(command.c_str(), "r"), pclose);
+  std::string output;
+  for (int byte = 0; pipe && (byte = std::fgetc(pipe.get())) != EOF;)
+    output += static_cast<char>(byte);
+  if (output.empty()) throw std::runtime_error("this printed nothing: " + command);
+  return output;
 }
 
 std::vector<int> thread_counts() {

@@ -14,6 +14,9 @@ double best_seconds(int runs, const std::function<void()>& work);
 /// The peak resident memory of `work` in a child process, beyond that of an idle child.
 double peak_bytes(const std::function<void()>& work);
 
+/// What a shell command prints.
+std::string output_of(const std::string& command);
+
 /// One thread and every core: a peer is quoted at the better of them.
 std::vector<int> thread_counts();
 

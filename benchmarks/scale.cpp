@@ -1,5 +1,3 @@
-#include <cstdio>
-#include <memory>
 #include <sstream>
 
 #include "helpers/closed_form.hpp"
@@ -71,13 +69,7 @@ HypreRun fastest_hypre(const ScaleModel& model) {
         "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 mpirun --allow-run-as-root --oversubscribe -n ",
         ranks, " '" DUALFIELD_HYPRE "' ", model.kind == Kind::plate ? "plate " : "membrane ",
         model.lattice.extents()[0], ' ', model.nugget);
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> output(popen(command.c_str(), "r"),
-                                                                 pclose);
-    std::array<char, 200> line{};
-    if (!output || std::fgets(line.data(), line.size(), output.get()) == nullptr) {
-      throw std::runtime_error("this failed: " + command);
-    }
-    std::istringstream words(line.data());
+    std::istringstream words(output_of(command));
     double seconds = HUGE_VAL;
     int iterations = 0;
     std::string name;
@@ -108,12 +100,9 @@ void scale_exact_suite() {
 void scale_sampling_suite() {
   print_header("Against block Rao-Blackwellized Monte Carlo, which gives no mean and no guarantee",
                {"model", "method", "worst error", "seconds", "MB"});
-  print_beside_sampling({Kind::siden, cube(80)}, {{20, 10, 3, false},
-                                                  {20, 10, 4, false},
-                                                  {10, 16, 4, false},
-                                                  {50, 10, 3, false},
-                                                  {40, 16, 3, false},
-                                                  {100, 10, 2, false}});
+  print_beside_sampling(
+      {Kind::siden, cube(80)},
+      {{5, 16, 4, false}, {10, 16, 3, false}, {10, 16, 4, false}, {20, 10, 3, false}});
   print_beside_sampling({Kind::membrane, cube(80), 1e-4}, {{50, 10, 4, true}});
 }
 

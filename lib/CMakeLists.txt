@@ -25,6 +25,7 @@ add_library(dualfield_internals OBJECT
   graph/overlaps.cpp
   graph/schedule.cpp
   graph/strips.cpp
+  graph/table_elimination.cpp
   graph/thin_pieces.cpp
   graph/tiling.cpp
   graph/trees.cpp
@@ -65,6 +66,7 @@ add_library(dualfield_internals OBJECT
   gaussian/upper_bounds.cpp
   gaussian/windows.cpp
   gaussian/tiled/axis_cells.cpp
+  gaussian/tiled/ball_bounds.cpp
   gaussian/tiled/confined_model.cpp
   gaussian/tiled/costs.cpp
   gaussian/tiled/cut_patches.cpp
@@ -81,12 +83,36 @@ add_library(dualfield_internals OBJECT
   gaussian/tiled/tiled_factor.cpp
   gaussian/tiled/tiled_mean.cpp
   gaussian/tiled/variance_bounds.cpp
+  discrete/belief_reader.cpp
+  discrete/branching.cpp
+  discrete/decoder.cpp
+  discrete/discrete_model.cpp
+  discrete/discrete_relaxation.cpp
+  discrete/dual.cpp
+  discrete/dual_queries.cpp
+  discrete/elimination.cpp
+  discrete/factor_graph.cpp
+  discrete/frustration.cpp
+  discrete/incumbent.cpp
+  discrete/local_search.cpp
+  discrete/map_search.cpp
+  discrete/projection.cpp
+  discrete/region_graph.cpp
+  discrete/replicated_model.cpp
+  discrete/restriction.cpp
+  discrete/subproblem.cpp
+  discrete/summaries.cpp
+  discrete/table_kernels.cpp
+  discrete/table_tree.cpp
+  discrete/tied_blocks.cpp
+  discrete/tightening.cpp
   io/byte_source.cpp
   io/matrix_market.cpp
   io/output_file.cpp
   io/result_csv.cpp
   io/text_source.cpp
   io/tokenizer.cpp
+  io/uai.cpp
 )
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)
 set_target_properties(dualfield_internals PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED CONFIG)
 find_package(nlohmann_json REQUIRED)
+find_library(GLPK_LIBRARY glpk REQUIRED)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS helpers/*.cpp */*_test.cpp)
@@ -7,7 +8,7 @@ add_executable(dualfield_tests ${sources})
 target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
 target_link_libraries(dualfield_tests PRIVATE dualfield_internals GTest::gmock GTest::gtest_main
-  nlohmann_json::nlohmann_json)
+  nlohmann_json::nlohmann_json ${GLPK_LIBRARY})
 add_dependencies(dualfield_tests dualfield_program)
 if(NOT DUALFIELD_SANITIZE)
   # Test code takes longer to optimize than to run.

@@ -6,6 +6,7 @@ add_executable(dualfield_program
   exact_check.cpp
   load_model.cpp
   main.cpp
+  map.cpp
   solve.cpp
   solve_report.cpp
 )

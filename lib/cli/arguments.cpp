@@ -65,15 +65,35 @@ void add_common_flags(CLI::App& command, CommonFlags& flags) {
   command.add_flag("--json", flags.json, "Print the report as one JSON object");
 }
 
+CLI::Option* add_shape(CLI::App& command, std::vector<std::ptrdiff_t>& shape) {
+  return command
+      .add_option_function<std::string>(
+          "--shape", [&shape](const std::string& word) { shape = parse_shape(word); },
+          "The lattice of the nodes, last index fastest")
+      ->type_name("50x50");
+}
+
+void add_decomposition(CLI::App& command, std::optional<std::string>& decomposition) {
+  std::vector<std::string> names;
+  names.reserve(decomposition_names.size());
+  for (const auto& [name, kind] : decomposition_names) names.emplace_back(name);
+  command.add_option("--decomposition", decomposition, "The components of a relaxation [auto]")
+      ->check(CLI::IsMember(names));
+}
+
+void add_memory_limit(CLI::App& command, std::optional<std::uint64_t>& bytes, const char* help) {
+  command.add_option("--memory-limit", bytes, help)
+      ->transform(CLI::AsSizeValue(true).description(""))
+      ->type_name("SIZE");
+}
+
 void add_model_options(CLI::App& solve, SolveRequest& request) {
   auto* information =
       solve.add_option("J.mtx", request.information, "The information matrix J (Matrix Market)");
   auto* factors =
       solve.add_option("--factors", request.factors, "B with J = B'B, one factor per row");
   auto* prior = solve.add_option("--prior", request.prior, "A built-in J on a lattice");
-  auto* shape = solve.add_option_function<std::string>(
-      "--shape", [&request](const std::string& word) { request.shape = parse_shape(word); },
-      "The lattice of the nodes, last index fastest");
+  auto* shape = add_shape(solve, request.shape);
   auto* nugget = add_real(solve, "--nugget", request.nugget, "What the prior adds to J's diagonal");
   auto* potential = solve.add_option("--potential", request.potential, "The vector h [zero]");
   auto* seed =
@@ -84,7 +104,7 @@ void add_model_options(CLI::App& solve, SolveRequest& request) {
   prior->check(CLI::IsMember({"membrane", "plate"}))
       ->excludes(information, factors)
       ->needs(shape, nugget);
-  shape->type_name("50x50");
+
   nugget->needs(prior);
   potential->type_name("h.mtx")->excludes(seed);
 }
@@ -93,12 +113,7 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   constexpr int most = std::numeric_limits<int>::max();
   solve.add_option("--method", request.method, "lr is Lagrangian relaxation [auto]")
       ->check(CLI::IsMember({"auto", "exact", "tiled", "lr", "multiscale"}));
-  std::vector<std::string> decompositions;
-  decompositions.reserve(decomposition_names.size());
-  for (const auto& [name, kind] : decomposition_names) decompositions.emplace_back(name);
-  solve
-      .add_option("--decomposition", request.decomposition, "The components of a relaxation [auto]")
-      ->check(CLI::IsMember(decompositions));
+  add_decomposition(solve, request.decomposition);
   solve.add_flag_function(
       "--extra-edges,!--no-extra-edges",
       [&request](std::int64_t count) { request.extra_edges = count > 0; },
@@ -129,9 +144,7 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_real(solve, "--time-limit", request.time_limit,
            "For auto and tiled: return wider bounds after this long [0: none]")
       ->type_name("SECONDS");
-  solve.add_option("--memory-limit", request.memory_limit, "Such as 500MB or 8GB [what is free]")
-      ->transform(CLI::AsSizeValue(true).description(""))
-      ->type_name("SIZE");
+  add_memory_limit(solve, request.memory_limit, "Such as 500MB or 8GB [what is free]");
 }
 
 void add_solve(CLI::App& program, SolveRequest& request) {
@@ -156,9 +169,43 @@ void add_solve(CLI::App& program, SolveRequest& request) {
   });
 }
 
+void add_map(CLI::App& program, MapRequest& request) {
+  CLI::App& map = *program.add_subcommand(
+      "map", "The most probable assignment of a discrete model, with a bound");
+  map.add_option("model.uai", request.model, "A UAI file; .LG holds logarithms")
+      ->required()
+      ->type_name("");
+  auto* evidence = map.add_option("--evidence", request.evidence,
+                                  "[model.uai.evid or model.evid, if there is one]");
+  evidence->type_name("FILE");
+  map.add_flag("--no-evidence", request.no_evidence, "Ignore evidence beside the model")
+      ->excludes(evidence);
+  add_real(map, "--time-limit", request.time_limit, "Then give the best so far; 0 for none [60]")
+      ->type_name("SECONDS");
+  add_real(map, "--tolerance", request.tolerance, "The gap that counts as a proof [1e-6]");
+  add_memory_limit(map, request.memory_limit, "For added and exact tables, such as 500MB [2GB]");
+  map.add_option("--method", request.method, "lr is the paper's Algorithm 1 alone [auto]")
+      ->check(CLI::IsMember({"auto", "lr", "max-marginals", "subgradient"}));
+  add_decomposition(map, request.decomposition);
+  add_number(map, "--strip-width", request.width, 2, 10'000, "The scale of those components");
+  add_shape(map, request.shape);
+  add_number(map, "--max-iterations", request.max_iterations, 0, std::numeric_limits<int>::max(),
+             "Most sweeps of a relaxation [10000]");
+  map.add_option("--out", request.out, "Write the assignment")->type_name("solution.MAP");
+  add_common_flags(map, request.common);
+  map.callback([&request] {
+    if (request.method == "auto" &&
+        (request.decomposition || request.width || request.max_iterations)) {
+      throw CLI::ValidationError(
+          "--decomposition, --strip-width and --max-iterations need a --method other than auto");
+    }
+  });
+}
+
 }  // namespace
 
-std::variant<ExitStatus, SolveRequest> parse_arguments(int count, const char* const* arguments) {
+std::variant<ExitStatus, SolveRequest, MapRequest> parse_arguments(int count,
+                                                                   const char* const* arguments) {
   CLI::App program("Estimation in large graphical models by Lagrangian relaxation", "dualfield");
   program.set_version_flag("--version", std::string("dualfield ") + version());
   program.require_subcommand(1);
@@ -166,11 +213,14 @@ std::variant<ExitStatus, SolveRequest> parse_arguments(int count, const char* co
       "Exit status: 0 done, 1 bad input, 2 wrong usage, 3 stopped before the tolerance.");
   SolveRequest solve;
   add_solve(program, solve);
+  MapRequest map;
+  add_map(program, map);
   try {
     program.parse(count, arguments);
   } catch (const CLI::ParseError& error) {
     return program.exit(error) == 0 ? ExitStatus::done : ExitStatus::wrong_usage;
   }
+  if (program.got_subcommand("map")) return map;
   return solve;
 }
 

@@ -2,11 +2,13 @@
 
 #include <variant>
 
+#include "cli/map_request.hpp"
 #include "cli/solve_request.hpp"
 
 namespace dualfield::cli {
 
 /// The command to run, or the exit status once help or a usage error has been printed.
-std::variant<ExitStatus, SolveRequest> parse_arguments(int count, const char* const* arguments);
+std::variant<ExitStatus, SolveRequest, MapRequest> parse_arguments(int count,
+                                                                   const char* const* arguments);
 
 }  // namespace dualfield::cli

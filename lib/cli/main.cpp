@@ -14,12 +14,13 @@ ExitStatus complain(const char* message) {
   return ExitStatus::bad_input;
 }
 
+// The arguments were wrong, or asked only for help.
+ExitStatus run(ExitStatus status) { return status; }
+
 ExitStatus run(int count, const char* const* arguments) {
   try {
-    const auto command = dualfield::cli::parse_arguments(count, arguments);
-    const auto* const status = std::get_if<ExitStatus>(&command);
-    const ExitStatus outcome =
-        status != nullptr ? *status : run_solve(std::get<dualfield::cli::SolveRequest>(command));
+    const ExitStatus outcome = std::visit([](const auto& command) { return run(command); },
+                                          dualfield::cli::parse_arguments(count, arguments));
     return std::cout.flush() ? outcome : complain("cannot write to standard output");
   } catch (const std::bad_alloc&) {
     return complain("out of memory");

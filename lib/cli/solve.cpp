@@ -1,9 +1,10 @@
 #include <array>
 #include <chrono>
-#include <filesystem>
+
 #include <sstream>
 
 #include "cli/load_model.hpp"
+#include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/solve_report.hpp"
 #include "dualfield/dualfield.hpp"
@@ -42,8 +43,7 @@ EstimateOptions options_of(const SolveRequest& request) {
   // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
   const std::string kind = request.decomposition.value_or(
       relaxation.multiscale && request.strip_width ? "strips" : "auto");
-  relaxation.decomposition.kind =
-      std::ranges::find(decomposition_names, kind, &DecompositionName::first)->second;
+  relaxation.decomposition.kind = decomposition_named(kind);
   relaxation.decomposition.width = request.strip_width.value_or(0);
   relaxation.decomposition.extra_edges = request.extra_edges;
   if (request.constraints == "linear") relaxation.constraints = Constraints::linear;
@@ -55,18 +55,11 @@ EstimateOptions options_of(const SolveRequest& request) {
   return options;
 }
 
-void check_output(const SolveRequest& request) {
-  if (!request.out) return;
+std::vector<std::optional<std::string>> inputs_of(const SolveRequest& request) {
   std::vector<std::optional<std::string>> inputs{request.information, request.factors,
                                                  request.potential};
   inputs.insert(inputs.end(), request.summaries.begin(), request.summaries.end());
-  for (const auto& input : inputs) {
-    if (std::error_code missing;
-        input && std::filesystem::equivalent(*input, *request.out, missing)) {
-      throw FileError(*request.out + ": the output would overwrite an input");
-    }
-  }
-  check_writable(*request.out);
+  return inputs;
 }
 
 std::string describe(const SweepRecord& record) {
@@ -79,8 +72,8 @@ std::string describe(const SweepRecord& record) {
 
 }  // namespace
 
-ExitStatus run_solve(const SolveRequest& request) {
-  check_output(request);
+ExitStatus run(const SolveRequest& request) {
+  check_output(request.out, inputs_of(request));
   ProgressLine progress(request.common.quiet);
   progress.show("reading the model");
   const GaussianModel model = load_model(request);

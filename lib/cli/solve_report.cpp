@@ -1,4 +1,5 @@
 #include "cli/solve_report.hpp"
+#include "cli/report_field.hpp"
 
 #include <algorithm>
 #include <iomanip>
@@ -6,10 +7,6 @@
 
 namespace dualfield::cli {
 namespace {
-
-std::ostream& field(std::ostream& out, const char* name) {
-  return out << std::left << std::setw(14) << name << std::setprecision(4);
-}
 
 const char* iteration_name(GaussianMethod method) {
   if (method == GaussianMethod::tiled) return " step";

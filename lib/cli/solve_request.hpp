@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -23,6 +24,10 @@ inline constexpr std::array decomposition_names{
     DecompositionName{"unwound", DecompositionKind::unwound_tree},
     DecompositionName{"loops", DecompositionKind::loops},
     DecompositionName{"blocks", DecompositionKind::blocks}};
+
+inline DecompositionKind decomposition_named(std::string_view name) {
+  return std::ranges::find(decomposition_names, name, &DecompositionName::first)->second;
+}
 
 /// The arguments of `dualfield solve`. An empty optional leaves the library's default.
 struct SolveRequest {
@@ -55,6 +60,6 @@ struct SolveRequest {
   CommonFlags common;
 };
 
-ExitStatus run_solve(const SolveRequest& request);
+ExitStatus run(const SolveRequest& request);
 
 }  // namespace dualfield::cli

@@ -6,6 +6,7 @@
 #include "dualfield/gaussian/baselines.hpp"
 #include "gaussian/input_checks.hpp"
 #include "gaussian/model_data.hpp"
+#include "support/checks.hpp"
 
 namespace dualfield::gaussian {
 

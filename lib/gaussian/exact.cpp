@@ -8,6 +8,7 @@
 #include "gaussian/model_data.hpp"
 #include "linalg/selected_inverse.hpp"
 
+#include "support/checks.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -58,7 +59,7 @@ struct ExactSolver::State {
 };
 
 ExactSolver::ExactSolver(const GaussianModel& model, const ExactOptions& options) {
-  gaussian::check_not_negative(options.memory_limit, "the memory limit");
+  check_not_negative(options.memory_limit, "the memory limit");
   const int threads = resolve_threads(options.threads);
   const SparseMatrix& information = *ModelData::of(model).information;
   state_ = std::make_unique<State>(State{model, model.potential(), threads,

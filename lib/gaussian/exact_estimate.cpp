@@ -4,6 +4,7 @@
 #include "gaussian/factorization.hpp"
 #include "gaussian/input_checks.hpp"
 #include "gaussian/model_data.hpp"
+#include "support/checks.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {

@@ -102,10 +102,6 @@ void check_positive_diagonal(const SparseMatrix& information) {
   }
 }
 
-void check_not_negative(double value, std::string_view name) {
-  if (!(value >= 0)) throw InvalidInput(text(name, " is ", value, "; it must be 0 or more"));
-}
-
 void check_no_overflow(const Vector& values, std::string_view name) {
   for (Index node = 0; node < values.size(); ++node) {
     if (std::isfinite(values[node])) continue;

@@ -23,9 +23,6 @@ SparseMatrix checked_information(const SparseMatrix& information);
 /// Every diagonal entry of a definite matrix is positive.
 void check_positive_diagonal(const SparseMatrix& information);
 
-/// A tolerance or a limit must be a number that is not negative.
-void check_not_negative(double value, std::string_view name);
-
 /// A result that has left the range of doubles must not pass for an answer.
 void check_no_overflow(const Vector& values, std::string_view name);
 

@@ -8,6 +8,7 @@
 #include "gaussian/lower_bounds.hpp"
 #include "gaussian/relax.hpp"
 #include "gaussian/upper_bounds.hpp"
+#include "support/checks.hpp"
 #include "support/messages.hpp"
 #include "support/stopwatch.hpp"
 
@@ -108,10 +109,10 @@ struct RelaxationSolver::State {
 };
 
 RelaxationSolver::RelaxationSolver(const GaussianModel& model, const RelaxationOptions& options) {
-  gaussian::check_not_negative(options.tolerance, "the tolerance");
-  gaussian::check_not_negative(options.agreement_tolerance, "the agreement tolerance");
-  gaussian::check_not_negative(options.max_iterations, "the iteration limit");
-  gaussian::check_not_negative(options.memory_limit, "the memory limit");
+  check_not_negative(options.tolerance, "the tolerance");
+  check_not_negative(options.agreement_tolerance, "the agreement tolerance");
+  check_not_negative(options.max_iterations, "the iteration limit");
+  check_not_negative(options.memory_limit, "the memory limit");
   state_ = std::make_unique<State>(model, options);
 }
 

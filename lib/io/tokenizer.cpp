@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <utility>
 
 #include "dualfield/errors.hpp"
@@ -90,6 +91,17 @@ bool Tokenizer::next_line(std::string_view comment_marks) {
   return true;
 }
 
+bool Tokenizer::next_word(char comment_mark) {
+  while (true) {
+    skip_blanks();
+    if (!has_more()) return false;
+    if (!is_line_break(buffer_[next_]) && buffer_[next_] != comment_mark) break;
+    skip_rest_of_line();
+  }
+  line_ = line_breaks_ + 1;
+  return true;
+}
+
 std::string_view Tokenizer::word() {
   skip_blanks();
   std::size_t length = 0;
@@ -107,8 +119,32 @@ std::string_view Tokenizer::required_word(std::string_view meaning) {
   return found;
 }
 
-double Tokenizer::real(std::string_view meaning) {
+double Tokenizer::real(std::string_view meaning) { return finite(required_word(meaning), meaning); }
+
+double Tokenizer::logarithm(std::string_view meaning) {
   const std::string_view found = required_word(meaning);
+  double value = 0;
+  return parse_real(found, value) == std::errc{} && value < HUGE_VAL ? value
+                                                                     : finite(found, meaning);
+}
+
+double Tokenizer::logarithm_of_real(std::string_view meaning) {
+  const std::string_view found = required_word(meaning);
+  double value = 0;
+  const std::errc error = parse_real(found, value);
+  if (error == std::errc{} && value >= std::numeric_limits<double>::min() && value < HUGE_VAL)
+    return std::log(value);
+  if (error == std::errc{} && value == 0) return -HUGE_VAL;
+  long double wide = 0;
+  if (parse_whole_word(plain_number(found), wide) != std::errc{} || !std::isfinite(wide))
+    wide = finite(found, meaning);
+  if (wide < 0)
+    fail(text(meaning, " ", quoted_word(found),
+              " is negative. Tables of logarithms belong in a .LG file"));
+  return static_cast<double>(std::log(wide));
+}
+
+double Tokenizer::finite(std::string_view found, std::string_view meaning) const {
   double value = 0;
   const std::errc error = parse_real(found, value);
   if (error == std::errc::result_out_of_range) {

@@ -21,12 +21,23 @@ class Tokenizer {
   /// one of `comment_marks` are passed over. False at the end of the file.
   bool next_line(std::string_view comment_marks = "");
 
+  /// Moves to the next word on any line, past comments from the mark to the end of their line.
+  /// False at the end of the file.
+  bool next_word(char comment_mark);
+
+  [[nodiscard]] Index line() const { return line_; }
+
   /// The line's next word, or an empty one at its end. Valid until the next call.
   std::string_view word();
 
   /// The next word as a finite number or a whole one. `meaning` names it in an error.
   double real(std::string_view meaning);
   Index integer(std::string_view meaning);
+
+  /// The next word as a logarithm, which may be minus infinity; or the logarithm of the next word,
+  /// which may be 0 or lie beyond the range of doubles.
+  double logarithm(std::string_view meaning);
+  double logarithm_of_real(std::string_view meaning);
 
   /// Fails if the line holds more than a trailing comment.
   void end_line(std::string_view comment_marks);
@@ -39,6 +50,7 @@ class Tokenizer {
   void skip_blanks();
   void skip_rest_of_line();
   std::string_view required_word(std::string_view meaning);
+  [[nodiscard]] double finite(std::string_view found, std::string_view meaning) const;
 
   std::string name_;
   std::unique_ptr<ByteSource> source_;

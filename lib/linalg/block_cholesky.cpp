@@ -181,34 +181,63 @@ void BlockCholesky::invert(int threads) {
   });
 }
 
-void BlockCholesky::solve(std::span<double> x) const {
-  std::vector<double> local;
-  const auto on_front = [&](int node, auto work) {
-    const auto variables = variables_[node];
-    local.resize(variables.size());
-    for (int i = 0; i < count_of(variables); ++i) local[i] = x[variables[i]];
-    work(panel(node));
-    for (int i = 0; i < count_of(variables); ++i) x[variables[i]] = local[i];
+// Subtrees are runs of nodes, because the nodes are in postorder.
+std::vector<std::pair<int, int>> BlockCholesky::small_subtrees() const {
+  const std::size_t most = std::max<std::size_t>(panel_starts_.back() / 12, 100'000);
+  std::vector<int> first = first_indices(count_of(parent_));
+  for (int node = 0; node + 1 < count_of(parent_); ++node) {
+    first[parent_[node]] = std::min(first[parent_[node]], first[node]);
+  }
+  const auto is_small = [&](int node) {
+    return node >= 0 && panel_starts_[node + 1] - panel_starts_[first[node]] <= most;
   };
+  std::vector<std::pair<int, int>> subtrees;
+  for (int node = 0; node < count_of(parent_); ++node) {
+    if (is_small(node) && !is_small(parent_[node])) subtrees.emplace_back(first[node], node + 1);
+  }
+  return subtrees;
+}
+
+// Each node has its own copy of its variables, so that subtrees write to nothing that they share.
+void BlockCholesky::solve(std::span<double> x, int threads) const {
+  std::vector<double> copies(variables_.items().size(), 0);
   const auto below = [](auto* column, const Panel& factor, int j) {
     return Eigen::VectorXd::Map(column + j + 1, factor.stride - j - 1);
   };
-  for (int node = 0; node < count_of(parent_); ++node) {
-    on_front(node, [&](const Panel& factor) {
-      for (int j = 0; j < factor.columns; ++j) {
-        local[j] /= factor.column(j)[j];
-        below(local.data(), factor, j) -= local[j] * below(factor.column(j), factor, j);
-      }
-    });
-  }
-  for (int node = count_of(parent_) - 1; node >= 0; --node) {
-    on_front(node, [&](const Panel& factor) {
-      for (int j = factor.columns - 1; j >= 0; --j) {
-        local[j] -= below(factor.column(j), factor, j).dot(below(local.data(), factor, j));
-        local[j] /= factor.column(j)[j];
-      }
-    });
-  }
+  const auto forward = [&](int node) {
+    double* const local = copies.data() + variables_.start(node);
+    const Panel factor = panel(node);
+    for (const int child : children_[node]) {
+      const double* passed = copies.data() + variables_.start(child) + own_count_[child];
+      for (const int position : positions_in_parent_[child]) local[position] += *passed++;
+    }
+    for (int j = 0; j < factor.columns; ++j) {
+      local[j] = (local[j] + x[variables_[node][j]]) / factor.column(j)[j];
+      below(local, factor, j) -= local[j] * below(factor.column(j), factor, j);
+    }
+  };
+  const auto backward = [&](int node) {
+    double* const local = copies.data() + variables_.start(node);
+    const Panel factor = panel(node);
+    for (int i = factor.columns; i < factor.stride; ++i) local[i] = x[variables_[node][i]];
+    for (int j = factor.columns - 1; j >= 0; --j) {
+      local[j] -= below(factor.column(j), factor, j).dot(below(local, factor, j));
+      x[variables_[node][j]] = local[j] /= factor.column(j)[j];
+    }
+  };
+  const std::vector<std::pair<int, int>> subtrees = small_subtrees();
+  std::vector<int> top = first_indices(count_of(parent_));
+  for (const auto& [first, last] : subtrees) std::fill(top.begin() + first, top.begin() + last, -1);
+  std::erase(top, -1);
+  parallel_for(count_of(subtrees), threads, [&](int index, int /*worker*/) {
+    for (int node = subtrees[index].first; node < subtrees[index].second; ++node) forward(node);
+  });
+  std::for_each(top.begin(), top.end(), forward);
+  std::for_each(top.rbegin(), top.rend(), backward);
+  parallel_for(count_of(subtrees), threads, [&](int index, int /*worker*/) {
+    for (int node = subtrees[index].second - 1; node >= subtrees[index].first; --node)
+      backward(node);
+  });
 }
 
 }  // namespace dualfield::linalg

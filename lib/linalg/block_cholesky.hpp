@@ -15,7 +15,7 @@ namespace dualfield::linalg {
 /// assembled, and the results do not depend on the thread count.
 class BlockCholesky {
  public:
-  /// `parents` covers the blocks and then the inner nodes, with each node before its parent. The
+  /// `parents` covers the blocks and then the inner nodes, in postorder. The
   /// last node is the root, and is not a block. This allocates only the index lists.
   BlockCholesky(IndexLists blocks, int variable_count, std::span<const int> parents);
 
@@ -36,11 +36,12 @@ class BlockCholesky {
   void invert(int threads);
 
   /// After factor(), overwrites x with A^-1 x.
-  void solve(std::span<double> x) const;
+  void solve(std::span<double> x, int threads) const;
 
  private:
   [[nodiscard]] int size_of(int node) const { return count_of(variables_[node]); }
   [[nodiscard]] Panel panel(int node) const;
+  [[nodiscard]] std::vector<std::pair<int, int>> small_subtrees() const;
   void add_child(int child, Front child_front, Front front) const;
 
   IndexLists blocks_;

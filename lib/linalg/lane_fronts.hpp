@@ -5,8 +5,7 @@
 
 #include "linalg/lane_plan.hpp"
 
-/// Dense arithmetic on one front in lanes. Everything is inlined into the entry points of
-/// lane_kernels.cpp, one for each instruction set.
+/// Dense arithmetic on one front in lanes. It is all inlined: see instruction_sets.hpp.
 namespace dualfield::linalg::lane_fronts {
 
 using Item = double __attribute__((vector_size(lane_count * sizeof(double))));

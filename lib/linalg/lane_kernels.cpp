@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "linalg/lane_fronts.hpp"
+#include "support/instruction_sets.hpp"
 
 namespace dualfield::linalg {
 namespace {
@@ -89,7 +90,8 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
   int entry = 0;
   for (int j = 0; j < count_of(factor.pivots); ++j) {
     const Item solved = items(x)[factor.pivots[j]];
-    for (Item value; entry < factor.ends[j]; ++entry) {
+    const int end = factor.ends[j];
+    for (Item value; entry < end; ++entry) {
       load_entry(value, factor, entry);
       items(x)[factor.rows[entry]] -= value * solved;
     }
@@ -102,26 +104,18 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
     Item sum;
     std::memcpy(&sum, &factor.inverse_diagonal[std::size_t{lane_count} * j], sizeof sum);
     sum *= items(x)[factor.pivots[j]];
-    for (Item value; entry >= (j > 0 ? factor.ends[j - 1] : 0); --entry) {
+    // Two sums, so that one need not wait for the other.
+    const int first = j > 0 ? factor.ends[j - 1] : 0;
+    Item second{};
+    for (Item value; entry >= first; --entry) {
       load_entry(value, factor, entry);
-      sum -= value * items(x)[factor.rows[entry]];
+      const Item next = second - value * items(x)[factor.rows[entry]];
+      second = sum;
+      sum = next;
     }
-    items(x)[factor.pivots[j]] = sum;
+    items(x)[factor.pivots[j]] = sum + second;
   }
 }
-
-// The kernel and all that it calls, compiled for one instruction set.
-template <auto Kernel, class... Arguments>
-[[gnu::flatten]] void portable(Arguments... arguments) {
-  Kernel(arguments...);
-}
-
-#ifdef __x86_64__
-template <auto Kernel, class... Arguments>
-[[gnu::flatten, gnu::target("avx2,fma")]] void with_avx2(Arguments... arguments) {
-  Kernel(arguments...);
-}
-#endif
 
 }  // namespace
 
@@ -169,14 +163,11 @@ LaneColumns compress(const LanePlan& plan, const double* panels) {
 std::span<const LaneKernels> lane_kernels() {
   static const std::vector<LaneKernels> supported = [] {
     std::vector<LaneKernels> kernels;
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      kernels.push_back({"avx2", with_avx2<factor_lanes>, with_avx2<invert_lanes>,
-                         with_avx2<forward_lanes>, with_avx2<backward_lanes>});
-    }
-#endif
-    kernels.push_back({"portable", portable<factor_lanes>, portable<invert_lanes>,
-                       portable<forward_lanes>, portable<backward_lanes>});
+    for_each_instruction_set([&]<class Set>(Set) {
+      kernels.push_back({Set::name, Set::template run<factor_lanes>,
+                         Set::template run<invert_lanes>, Set::template run<forward_lanes>,
+                         Set::template run<backward_lanes>});
+    });
     return kernels;
   }();
   return supported;

@@ -32,6 +32,8 @@ std::optional<double> system_figure(const std::string& path, const std::string& 
   return std::nullopt;
 }
 
+}  // namespace
+
 double available_memory() {
   double bytes = std::numeric_limits<double>::infinity();
   if (const auto kilobytes = system_figure("/proc/meminfo", "MemAvailable:")) {
@@ -52,8 +54,6 @@ double available_memory() {
   }
   return std::max(bytes, 0.0);
 }
-
-}  // namespace
 
 void check_fits(const char* job, double bytes, double limit) {
   // Reading the system's figures would take longer than a small job itself.

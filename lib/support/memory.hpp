@@ -6,8 +6,10 @@
 
 namespace dualfield {
 
-/// Throws OutOfMemory if `job` needs more than `limit` bytes. A limit of 0 stands for what the
-/// machine, the process's control group and its address-space limit leave free.
+/// The bytes that the machine, the process's control group and its address-space limit leave free.
+double available_memory();
+
+/// Throws OutOfMemory if `job` needs more than `limit` bytes. A limit of 0 stands for what is free.
 void check_fits(const char* job, double bytes, double limit);
 
 /// Asks for huge pages under a large allocation that has not been touched yet. Faulting in small

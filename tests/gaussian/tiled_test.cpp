@@ -112,6 +112,29 @@ TEST(Tiled, SlowHandlesJumpsAnisotropyAndMasks) {
   }
 }
 
+TEST(Tiled, BallsBoundShortCorrelationsWhateverTheCoefficients) {
+  Random random(6);
+  for (const Lattice& lattice :
+       {Lattice{90}, Lattice{21, 19}, Lattice{2, 9}, Lattice{7, 3, 13}, Lattice{6, 8, 9}}) {
+    for (const double tolerance : {0.1, 0.01, 1e-3}) {
+      const auto weight = [&](Index, int) {
+        return random.between(0, 3) == 0
+                   ? 0
+                   : std::pow(random.uniform(0, 1), tolerance == 0.01 ? 12 : 1);
+      };
+      const SparseMatrix plain = weighted_membrane(lattice, 0.2, weight).information();
+      const Vector signs = random.normals(plain.cols()).array().sign();
+      const auto model =
+          GaussianModel::from_information(signs.asDiagonal() * plain * signs.asDiagonal())
+              .with_lattice(lattice);
+      const GaussianResult result = TiledSolver(model, {.variance_tolerance = tolerance}).solve();
+      EXPECT_EQ(result.tilings.front().tiles, lattice.node_count());
+      EXPECT_TRUE(result.converged);
+      DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
+    }
+  }
+}
+
 TEST(Tiled, NeedsNoNuggetAndNoDataInMostTiles) {
   Random random(2);
   for (const double precision : {1.0, 1e12}) {

@@ -93,7 +93,7 @@ TEST(BlockCholesky, SolvesAndInvertsASumOfBlocks) {
   IndexLists blocks;
   blocks.push_back(first_indices(size));
   for (const int count : {0, 30, 7, 70}) blocks.push_back(random.distinct(count, size));
-  linalg::BlockCholesky cholesky(blocks, size, std::array{7, 5, 5, 6, 6, 8, 7, 8, -1});
+  linalg::BlockCholesky cholesky(blocks, size, std::array{7, 6, 6, 5, 5, 8, 7, 8, -1});
   cholesky.allocate();
   const auto for_each_entry = [&](auto visit) {
     for (int block = 0; block < blocks.size(); ++block) {
@@ -111,7 +111,7 @@ TEST(BlockCholesky, SolvesAndInvertsASumOfBlocks) {
   ASSERT_FALSE(cholesky.factor(2));
   const Eigen::MatrixXd inverse = dense_inverse(dense);
   Vector x = Vector::Ones(size);
-  cholesky.solve({x.data(), size});
+  cholesky.solve({x.data(), size}, 2);
   EXPECT_LT(relative_error(x, inverse.rowwise().sum()), 1e-14);
   cholesky.invert(2);
   for_each_entry([&](int i, int j, double value) { EXPECT_NEAR(value, inverse(i, j), 1e-16); });

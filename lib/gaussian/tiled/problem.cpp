@@ -10,17 +10,18 @@
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/tilers.hpp"
 #include "graph/lattice_guess.hpp"
+#include "support/checks.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::tiled {
 
 void check_options(const TiledOptions& options) {
-  gaussian::check_not_negative(options.variance_tolerance, "the variance tolerance");
-  gaussian::check_not_negative(options.tolerance, "the tolerance");
-  gaussian::check_not_negative(options.max_iterations, "the iteration limit");
-  gaussian::check_not_negative(options.time_limit, "the time limit");
-  gaussian::check_not_negative(options.memory_limit, "the memory limit");
+  check_not_negative(options.variance_tolerance, "the variance tolerance");
+  check_not_negative(options.tolerance, "the tolerance");
+  check_not_negative(options.max_iterations, "the iteration limit");
+  check_not_negative(options.time_limit, "the time limit");
+  check_not_negative(options.memory_limit, "the memory limit");
   resolve_threads(options.threads);
   if (options.tile_width != 0 && options.tile_width < 4) {
     throw InvalidInput(
@@ -34,7 +35,7 @@ Problem::Problem(const GaussianModel& of, TiledOptions settings)
       options(std::move(settings)),
       threads(resolve_threads(options.threads)) {
   gaussian::check_positive_diagonal(information);
-  const std::optional<Lattice> lattice =
+  lattice =
       model.lattice() ? model.lattice() : graph::guess_lattice(gaussian::adjacency_of(information));
   source = factor_source(gaussian::ModelData::of(model), lattice);
 

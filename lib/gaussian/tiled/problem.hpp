@@ -29,6 +29,7 @@ struct Problem {
   const SparseMatrix& information;
   TiledOptions options;
   int threads;
+  std::optional<Lattice> lattice;  ///< Given or guessed.
   FactorSource source;
   std::unique_ptr<Tiler> tiler;
 };

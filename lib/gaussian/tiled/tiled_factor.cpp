@@ -240,7 +240,7 @@ void TiledFactor::solve(Vector& x) const {
   sweep(kernels_->forward);
   std::vector<double> coarse(summary_count_, 0);
   for (std::size_t i = 0; i < by_tile.size(); ++i) coarse[summaries.items()[i]] += by_tile[i];
-  coarse_.solve(coarse);
+  coarse_.solve(coarse, threads_);
   for (std::size_t i = 0; i < by_tile.size(); ++i) by_tile[i] = coarse[summaries.items()[i]];
   sweep(kernels_->backward);
 }

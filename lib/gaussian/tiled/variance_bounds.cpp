@@ -9,6 +9,7 @@
 #include "gaussian/factorization.hpp"
 #include "gaussian/input_checks.hpp"
 #include "gaussian/rounding.hpp"
+#include "gaussian/tiled/ball_bounds.hpp"
 #include "gaussian/tiled/relaxed_model.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
@@ -51,9 +52,11 @@ class Refinement {
 
   // Returns why it stopped short, or nothing if no tiling can do better.
   std::string run() {
+    if (run_balls() && result_->tilings.back().nodes_left == 0) return {};
     const int shifts = problem_->tiler->shift_count();
     int round = 0;
     for (int pass = 0, round_start = 0;; ++pass) {
+      if (bounded_ && stopped_) return "the caller stopped the refinement";
       if (bounded_ && deadline_->passed()) return "the time limit came first";
       if (stalled_ || pass == round_start + shifts) {
         ++round;
@@ -68,9 +71,8 @@ class Refinement {
       }
       const TilingRecord& record = result_->tilings.back();
       const auto& watch = problem_->options.on_tiling;
-      const bool stopped = watch && watch(record) == Control::stop;
+      stopped_ |= watch && watch(record) == Control::stop;
       if (record.nodes_left == 0 || (exact_ && !deadline_->passed())) return {};
-      if (stopped && bounded_) return "the caller stopped the refinement";
     }
   }
 
@@ -84,6 +86,21 @@ class Refinement {
   }
 
  private:
+  // Each node's ball is recorded as a tile of its own.
+  bool run_balls() {
+    const TiledOptions& options = problem_->options;
+    if (!problem_->lattice || options.tile_width != 0 || deadline_->passed()) return false;
+    const Stopwatch stopwatch;
+    const int largest =
+        bound_from_balls(problem_->information, graph::Grid(*problem_->lattice),
+                         options.variance_tolerance, problem_->threads, lower_, upper_);
+    if (largest == 0) return false;
+    result_->tilings.push_back(
+        {lower_.size(), lower_.size(), largest, 0, 0, assess(), stopwatch.seconds()});
+    if (options.on_tiling) stopped_ = options.on_tiling(result_->tilings.back()) == Control::stop;
+    return true;
+  }
+
   // False if the shift has nothing to do.
   bool run_pass(int shift, int round) {
     const Stopwatch stopwatch;
@@ -205,7 +222,8 @@ class Refinement {
   double allowance_ = 0;
   bool bounded_ = false;  // Whether every node has an upper bound. No limit applies before that.
   bool stalled_ = false;  // Whether the last tiling settled too few nodes to try its other shifts.
-  bool exact_ = false;    // Whether the last tiling relaxed nothing.
+  bool stopped_ = false;
+  bool exact_ = false;  // Whether the last tiling relaxed nothing.
 };
 
 }  // namespace

@@ -1,0 +1,153 @@
+#include "dualfield/discrete/map.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "cli/map_request.hpp"
+#include "cli/output_check.hpp"
+#include "cli/progress_line.hpp"
+#include "cli/report_field.hpp"
+#include "cli/solve_request.hpp"
+#include "dualfield/discrete/relaxation.hpp"
+#include "dualfield/io/uai.hpp"
+
+namespace dualfield::cli {
+namespace {
+
+std::atomic<bool> interrupted = false;
+
+// The first Ctrl-C asks for the answer so far, and a second ends the program.
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { interrupted = true; };
+  action.sa_flags = SA_RESTART | SA_RESETHAND;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+}
+
+using Clock = std::chrono::steady_clock;
+double seconds_since(Clock::time_point start) {
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+MapResult find_map(const DiscreteModel& model, const MapRequest& request, double reading_seconds,
+                   ProgressLine& progress) {
+  MapOptions options{.memory_limit = static_cast<double>(request.memory_limit.value_or(0)),
+                     .threads = request.common.threads,
+                     .interrupt = &interrupted};
+  options.tolerance = request.tolerance.value_or(options.tolerance);
+  options.time_limit = request.time_limit.value_or(options.time_limit);
+  if (options.time_limit > 0)
+    options.time_limit = std::max(options.time_limit - reading_seconds, 1e-9);
+  options.on_progress = [&](const MapProgress& state) {
+    std::ostringstream line;
+    line << std::setprecision(10) << "value " << state.log_value << ", bound " << state.upper_bound;
+    progress.update(line.str());
+    return Control::proceed;
+  };
+  if (request.method == "auto") return solve_map(model, options);
+
+  DiscreteRelaxationOptions relaxation{.tolerance = options.tolerance,
+                                       .threads = options.threads,
+                                       .memory_limit = options.memory_limit};
+  if (request.method == "max-marginals") relaxation.method = DualMethod::max_marginals;
+  if (request.method == "subgradient") relaxation.method = DualMethod::subgradient;
+  relaxation.decomposition.kind = decomposition_named(request.decomposition.value_or("auto"));
+  relaxation.decomposition.width = request.width.value_or(0);
+  relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
+  relaxation.on_sweep = [&, start = Clock::now()](const DualSweep& sweep) {
+    options.on_progress(sweep.progress);
+    const bool late = options.time_limit > 0 && seconds_since(start) > options.time_limit;
+    return late || interrupted ? Control::stop : Control::proceed;
+  };
+  return DiscreteRelaxation(model, relaxation).solve();
+}
+
+struct MapReport {
+  const MapRequest& request;
+  const MapResult& result;
+  Index variables;
+  std::optional<std::string> evidence;
+  double seconds;
+
+  [[nodiscard]] const char* status() const {
+    constexpr std::array names{"optimal", "gap", "unsolved", "infeasible"};
+    return names[static_cast<int>(result.status)];
+  }
+  [[nodiscard]] Index persistent() const {
+    return std::ranges::count_if(result.persistent,
+                                 [](int label) { return label != MapResult::no_label; });
+  }
+
+  void print_text() const {
+    field(std::cout, "model") << variables << " variables, "
+                              << (evidence ? "evidence from " + *evidence : "no evidence") << '\n';
+    field(std::cout, "status") << status() << " after " << result.iterations << " sweeps in "
+                               << seconds << " s\n";
+    field(std::cout, "log value", 12) << result.log_value << '\n';
+    field(std::cout, "upper bound", 12) << result.upper_bound << '\n';
+    if (result.log_value == -HUGE_VAL) return;
+    field(std::cout, "gap") << result.upper_bound - result.log_value << ", and up to "
+                            << result.tolerance << " is a proof\n";
+    field(std::cout, "labels") << persistent() << " proved persistent, " << result.ties.size()
+                               << " tied\n";
+  }
+
+  // JSON has no infinity, so that comes out as null.
+  void print_json() const {
+    const bool optimal = result.status == MapStatus::optimal;
+    const nlohmann::ordered_json json{{"method", request.method},
+                                      {"status", status()},
+                                      {"converged", optimal},
+                                      {"iterations", result.iterations},
+                                      {"seconds", seconds},
+                                      {"variables", variables},
+                                      {"log_value", result.log_value},
+                                      {"upper_bound", result.upper_bound},
+                                      {"optimal", optimal},
+                                      {"tolerance", result.tolerance},
+                                      {"persistent", persistent()},
+                                      {"ties", result.ties.size()}};
+    std::cout << json.dump() << '\n';
+  }
+};
+
+}  // namespace
+
+ExitStatus run(const MapRequest& request) {
+  const auto start = Clock::now();
+  std::optional<std::string> evidence = request.evidence;
+  if (!evidence && !request.no_evidence) evidence = find_evidence(request.model);
+  check_output(request.out, {request.model, evidence});
+  ProgressLine progress(request.common.quiet);
+  progress.show("reading the model");
+  DiscreteModel model = read_uai(request.model);
+  if (evidence) read_evidence(*evidence, model);
+  if (!request.shape.empty()) model.set_lattice(Lattice(request.shape));
+
+  catch_interrupts();
+  const double reading_seconds = seconds_since(start);
+  const MapResult result = find_map(model, request, reading_seconds, progress);
+  const MapReport report{request, result, model.variable_count(), evidence,
+                         seconds_since(start) - reading_seconds};
+  progress.show("");
+  if (request.out && result.log_value > -HUGE_VAL) write_map(*request.out, result.assignment);
+  if (request.common.json) {
+    report.print_json();
+  } else if (!request.common.quiet) {
+    report.print_text();
+  }
+  if (result.status == MapStatus::infeasible) {
+    throw InvalidInput(request.model + ": the model is infeasible: its zeros" +
+                       (evidence ? " and its evidence" : "") + " forbid every assignment");
+  }
+  if (result.status == MapStatus::unsolved) {
+    std::cerr << "dualfield: stopped before a feasible assignment was found, so none is written\n";
+    return ExitStatus::stopped_early;
+  }
+  return interrupted && result.status != MapStatus::optimal ? ExitStatus::stopped_early
+                                                            : ExitStatus::done;
+}
+
+}  // namespace dualfield::cli

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "dualfield/discrete/model.hpp"
+#include "graph/hypergraph.hpp"
+
+namespace dualfield::discrete {
+
+constexpr double forbidden = -std::numeric_limits<double>::infinity();
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+/// f(x) = constant + a sum of tables, each with a rising scope whose last variable changes fastest.
+struct FactorGraph {
+  explicit FactorGraph(std::vector<int> label_counts = {})
+      : labels(std::move(label_counts)), graph{count_of(labels), {}} {}
+
+  [[nodiscard]] int variable_count() const { return count_of(labels); }
+  [[nodiscard]] int factor_count() const { return graph.edges.size(); }
+  [[nodiscard]] std::span<const int> scope(int factor) const { return graph.edges[factor]; }
+
+  /// The entries of a table on some variables. It can be far beyond any integer.
+  [[nodiscard]] double entries(std::span<const int> variables) const;
+  [[nodiscard]] int size(int factor) const { return static_cast<int>(entries(scope(factor))); }
+
+  /// A Potts factor stores only its values for equal and for different labels.
+  [[nodiscard]] bool is_potts(int factor) const { return potts[factor]; }
+  [[nodiscard]] std::span<const double> stored(int factor) const {
+    return {values.data() + starts[factor], starts[factor + 1] - starts[factor]};
+  }
+  [[nodiscard]] double* data(int factor) { return values.data() + starts[factor]; }
+
+  /// The whole table, which for a Potts factor is written into `scratch`.
+  [[nodiscard]] std::span<const double> table(int factor, std::vector<double>& scratch) const;
+
+  [[nodiscard]] int index(int factor, std::span<const int> assignment) const;
+  [[nodiscard]] double value(int factor, std::span<const int> assignment) const;
+  [[nodiscard]] double evaluate(std::span<const int> assignment) const;
+
+  void add(std::span<const int> variables, std::span<const double> table, bool as_potts = false);
+
+  std::vector<int> labels;
+  graph::Hypergraph graph;
+  std::vector<std::size_t> starts{0};
+  std::vector<double> values;
+  std::vector<bool> potts;
+  long double constant = 0;
+};
+
+struct ModelData {
+  FactorGraph factors;  ///< Evidence is among them, as factors that forbid the other labels.
+  Assignment evidence;  ///< -1 where there is none.
+  std::optional<Lattice> lattice;
+
+  static const ModelData& of(const DiscreteModel& model) { return *model.data_; }
+};
+
+/// Extends a list of table offsets by one more, fastest, variable that takes the given labels.
+void expand_offsets(std::vector<int>& offsets, std::span<const int> labels, int stride);
+void expand_offsets(std::vector<int>& offsets, int label_count, int stride);
+
+/// The step in a table for each variable of its scope.
+void table_strides(std::span<const int> scope, std::span<const int> labels,
+                   std::vector<int>& strides);
+
+/// For each label of a variable, the maximum of a table given the labels so far. A variable has no
+/// label yet if it holds -1, or lies beyond them. The scope may repeat variables.
+class ConditionalMaxima {
+ public:
+  std::span<const double> of(std::span<const int> scope, std::span<const int> labels,
+                             std::span<const double> table, int variable,
+                             std::span<const int> given);
+
+ private:
+  std::vector<int> strides_;
+  std::vector<int> offsets_;
+  std::vector<double> maxima_;
+};
+
+/// For each variable and label of some model, a bound on f with that label.
+using LabelBounds = std::vector<std::vector<double>>;
+
+/// The largest size of a finite value, or 0.
+double largest_magnitude(std::span<const double> values);
+
+/// The mean over the factors that vary of their largest finite value less their smallest, or 1.
+double typical_range(const FactorGraph& factors);
+
+}  // namespace dualfield::discrete

@@ -1,0 +1,177 @@
+#include "dualfield/io/uai.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "dualfield/errors.hpp"
+#include "io/output_file.hpp"
+#include "io/tokenizer.hpp"
+#include "support/index_lists.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield {
+namespace {
+
+namespace fs = std::filesystem;
+using io::Tokenizer;
+
+// Variables that no table holds cost memory without any text to show for it.
+constexpr Index most_labels_in_all = Index{1} << 27;
+constexpr Index longest_scope = 1024;
+
+fs::path without_compression(fs::path path) {
+  const std::string ending = io::lower_case(path.extension().string());
+  return ending == ".gz" || ending == ".xz" ? path.replace_extension() : path;
+}
+
+// Nothing is allocated for what a header claims, only for what has been read.
+class UaiReader {
+ public:
+  explicit UaiReader(const fs::path& path)
+      : words_(path),
+        in_logs_(io::lower_case(without_compression(path).extension().string()) == ".lg") {}
+
+  DiscreteModel read() {
+    if (!words_.next_word('#')) words_.fail("the file is empty");
+    const std::string_view kind = words_.word();
+    if (io::lower_case(kind) != "markov" && io::lower_case(kind) != "bayes") {
+      words_.fail(text("a UAI file starts with MARKOV or BAYES, not ", io::quoted_word(kind)));
+    }
+    DiscreteModel model(read_label_counts());
+    const IndexLists scopes = read_scopes(model.label_counts());
+    for (int factor = 0; factor < scopes.size(); ++factor)
+      read_table(factor, scopes[factor], model);
+    if (words_.next_word('#')) {
+      words_.fail(text("the file should end after its ", scopes.size(),
+                       " tables, but goes on with ", io::quoted_word(words_.word())));
+    }
+    return model;
+  }
+
+ private:
+  int count(const std::string& meaning, Index least, Index most) {
+    if (!words_.next_word('#')) words_.fail("the file ends before " + meaning);
+    const Index value = words_.integer(meaning);
+    if (value < least || value > most)
+      words_.fail(text(meaning, " is ", value, "; it must be from ", least, " to ", most));
+    return static_cast<int>(value);
+  }
+
+  std::vector<int> read_label_counts() {
+    const int variables = count("the number of variables", 0, std::numeric_limits<int>::max());
+    std::vector<int> labels;
+    Index total = 0;
+    while (count_of(labels) < variables) {
+      labels.push_back(count("the label count of variable " + std::to_string(labels.size()), 1,
+                             DiscreteModel::largest_table));
+      total += labels.back();
+      if (total > most_labels_in_all)
+        words_.fail(text("the variables have over ", most_labels_in_all,
+                         " labels in all, which is the limit"));
+    }
+    return labels;
+  }
+
+  IndexLists read_scopes(const std::vector<int>& labels) {
+    const int factors = count("the number of factors", 0, std::numeric_limits<int>::max());
+    IndexLists scopes;
+    std::vector<int> scope;
+    while (scopes.size() < factors) {
+      const std::string name = "factor " + std::to_string(scopes.size());
+      scope.resize(count("the arity of " + name, 0, longest_scope));
+      double entries = 1;
+      for (int& variable : scope) {
+        variable = count("a variable of " + name, 0, std::ssize(labels) - 1);
+        entries *= labels[variable];
+      }
+      if (entries > DiscreteModel::largest_table) {
+        words_.fail(text(name, " needs a table of ", entries, " entries, and the limit is ",
+                         DiscreteModel::largest_table));
+      }
+      scopes.push_back(scope);
+    }
+    return scopes;
+  }
+
+  void read_table(int factor, std::span<const int> scope, DiscreteModel& model) {
+    const std::string name = "factor " + std::to_string(factor);
+    int entries = 1;
+    for (const int variable : scope) entries *= model.label_counts()[variable];
+    const int stated = count("the table size of " + name, 0, std::numeric_limits<int>::max());
+    if (stated != entries)
+      words_.fail(
+          text("the table of ", name, " has ", stated, " entries, but its scope needs ", entries));
+    const std::string meaning = "in " + name + ", the entry";
+    table_.clear();
+    while (count_of(table_) < entries) {
+      if (!words_.next_word('#'))
+        words_.fail(
+            text("the file ends after ", table_.size(), " of the ", entries, " entries of ", name));
+      table_.push_back(in_logs_ ? words_.logarithm(meaning) : words_.logarithm_of_real(meaning));
+    }
+    try {
+      model.add_factor({scope.begin(), scope.end()}, table_);
+    } catch (const InvalidInput& error) {
+      words_.fail(text("in ", name, ", ", error.what()));
+    }
+  }
+
+  Tokenizer words_;
+  bool in_logs_;
+  std::vector<double> table_;
+};
+
+}  // namespace
+
+DiscreteModel read_uai(const fs::path& path) { return UaiReader(path).read(); }
+
+std::optional<fs::path> find_evidence(const fs::path& model_path) {
+  const fs::path plain = without_compression(model_path);
+  for (const fs::path& stem : {model_path, plain, fs::path(plain).replace_extension()}) {
+    const fs::path candidate = stem.string() + ".evid";
+    if (std::error_code unreadable; fs::exists(candidate, unreadable)) return candidate;
+  }
+  return std::nullopt;
+}
+
+// One layout has an odd count of numbers and the other an even one, so neither passes for the
+// other.
+void read_evidence(const fs::path& path, DiscreteModel& model) {
+  Tokenizer words(path);
+  std::vector<Index> numbers;
+  std::vector<Index> lines;
+  while (words.next_word('#')) {
+    numbers.push_back(words.integer("the evidence"));
+    lines.push_back(words.line());
+  }
+  if (numbers.empty()) return;
+  const int first = numbers.size() % 2 == 0 && numbers[0] == 1 ? 2 : 1;
+  if (numbers[first - 1] != (std::ssize(numbers) - first) / 2 ||
+      (numbers.size() - first) % 2 != 0) {
+    words.fail(text(
+        "the evidence has ", numbers.size(), " numbers and starts with ", numbers[0],
+        ". It must be one sample: 'n' or '1 n', and then n pairs of a variable and its label"));
+  }
+  DiscreteModel checked(model.label_counts());
+  for (DiscreteModel* target : {&checked, &model}) {
+    for (std::size_t at = first; at < numbers.size(); at += 2) {
+      try {
+        if (std::abs(numbers[at + 1]) > DiscreteModel::largest_table)
+          throw InvalidInput(text("there is no label ", numbers[at + 1]));
+        target->observe(numbers[at], static_cast<int>(numbers[at + 1]));
+      } catch (const InvalidInput& error) {
+        throw FileError(text(path.string(), ": line ", lines[at], ": ", error.what()), lines[at]);
+      }
+    }
+  }
+}
+
+void write_map(const fs::path& path, const Assignment& assignment) {
+  io::OutputFile file(path);
+  file.write("MAP\n" + std::to_string(assignment.size()));
+  for (const int label : assignment) file.write(' ' + std::to_string(label));
+  file.write("\n");
+  file.commit();
+}
+
+}  // namespace dualfield

@@ -1,0 +1,106 @@
+#include <cmath>
+#include <nlohmann/json.hpp>
+#include <random>
+
+#include "helpers/program.hpp"
+
+namespace dualfield::test {
+namespace {
+
+class MapCommand : public Program {
+ protected:
+  // Variable 1 has one label and variable 3 no factor. Scopes are unsorted, repeated and empty.
+  const std::string model_text =
+      "# a comment\nBAYES\n4\n2 1 3 2\n4\n2 2 0\n2 0 2 # another\n0\n1 1\n"
+      "6\n1 2\n0 4\n5 3\n6 1 1 1 1 1 1e-400\n1 2\n1 1\n";
+
+  double log_value(const std::string& arguments) {
+    const Outcome outcome = run("map " + arguments + " --json");
+    EXPECT_EQ(outcome.status, 0) << outcome.error;
+    const nlohmann::json report = nlohmann::json::parse(outcome.out);
+    EXPECT_EQ(report["optimal"], true);
+    EXPECT_GE(report["upper_bound"], report["log_value"]);
+    return report["log_value"];
+  }
+};
+
+TEST_F(MapCommand, WritesTheAssignmentByEveryMethod) {
+  write("m.uai", model_text);
+  for (const std::string method : {"auto", "lr", "max-marginals", "subgradient"}) {
+    EXPECT_NEAR(log_value("m.uai --out s.MAP --method " + method), std::log(10), 1e-12);
+    EXPECT_EQ(read("s.MAP"), "MAP\n4 0 0 2 0\n");
+  }
+  EXPECT_THAT(run("map m.uai").out, testing::HasSubstr("optimal after"));
+}
+
+TEST_F(MapCommand, FindsEvidenceInEitherLayoutAndPlace) {
+  write("m.uai", model_text);
+  write("m.evid", "1 0 1");
+  EXPECT_NEAR(log_value("m.uai"), std::log(8), 1e-12);
+  write("m.uai.evid", "1\n2 0 1 2 2\n");
+  EXPECT_NEAR(log_value("m.uai"), std::log(6) - 400 * std::log(10), 1e-9);
+  EXPECT_NEAR(log_value("m.uai --no-evidence"), std::log(10), 1e-12);
+  write("m.uai.evid", "2 0 0 2 1");
+  const Outcome outcome = run("map m.uai --out s.MAP");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.error, testing::HasSubstr("infeasible"));
+  EXPECT_FALSE(std::filesystem::exists(path("s.MAP")));
+}
+
+TEST_F(MapCommand, ReadsCompressedLogTables) {
+  write("m.LG", "MARKOV 1 3 1 1 0 3 -inf -2.5 -3");
+  EXPECT_EQ(run("map m.LG.gz --out s.MAP", "gzip m.LG &&").status, 0);
+  EXPECT_EQ(log_value("m.LG.gz"), -2.5);
+}
+
+TEST_F(MapCommand, NamesTheLineAndTheFactorAtFault) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"", "empty"},
+      {"GRAPH 1", "MARKOV or BAYES"},
+      {"MARKOV\n2000000000\n2 2", "line 3.*ends before the label count of variable 2"},
+      {"MARKOV\n1\n2\n1\n1 1\n", "line 5.*variable of factor 0 is 1"},
+      {"MARKOV\n2\n90000 90000\n1\n2 0 1\n", "line 5.*factor 0 needs a table of"},
+      {"MARKOV\n1\n2\n1\n1 0\n3\n1 1 1", "line 6.*factor 0 has 3 entries"},
+      {"MARKOV\n1\n2\n1\n1 0\n2\n1", "ends after 1 of the 2 entries of factor 0"},
+      {"MARKOV\n1\n2\n1\n1 0\n2\n1 -1", "line 7.*factor 0.*negative"},
+      {"MARKOV\n1\n2\n1\n1 0\n2\n1 nan", "line 7.*not finite"},
+      {"MARKOV\n1\n2\n1\n1 0\n2\n1 1\n7", "line 8.*should end"}};
+  for (const auto& [contents, pattern] : cases) {
+    write("bad.uai", contents);
+    expect_failure("map bad.uai", 1, pattern);
+  }
+  write("m.uai", model_text);
+  for (const auto& [contents, pattern] :
+       std::vector<std::pair<std::string, std::string>>{{"2 0 1", "one sample"},
+                                                        {"1\n0 2", "line 2.*no label 2"},
+                                                        {"2 0 0 0 1", "both 0 and 1"}}) {
+    write("e", contents);
+    expect_failure("map m.uai --evidence e", 1, pattern);
+  }
+  expect_failure("map m.uai --decomposition loops", 2, "--method");
+}
+
+TEST_F(MapCommand, SlowCtrlCGivesTheBestSoFar) {
+  constexpr int count = 120;
+  std::string scopes;
+  std::string tables;
+  std::minstd_rand bits(1);
+  for (int i = 0; i < count; ++i) {
+    for (int j = 0; j < i; ++j) {
+      scopes += "2 " + std::to_string(i) + ' ' + std::to_string(j) + '\n';
+      tables += bits() % 2 == 0 ? "4 1 2 2 1\n" : "4 2 1 1 2\n";
+    }
+  }
+  std::string labels;
+  for (int i = 0; i < count; ++i) labels += " 2";
+  write("hard.uai", "MARKOV " + std::to_string(count) + labels + ' ' +
+                        std::to_string(count * (count - 1) / 2) + '\n' + scopes + tables);
+  const Outcome outcome = run("map hard.uai --time-limit 0 --json --out s.MAP",
+                              "timeout --foreground --preserve-status -k 60 -s INT 2");
+  EXPECT_EQ(outcome.status, 3);
+  EXPECT_EQ(nlohmann::json::parse(outcome.out)["status"], "gap");
+  EXPECT_THAT(read("s.MAP"), testing::StartsWith("MAP\n120 "));
+}
+
+}  // namespace
+}  // namespace dualfield::test
