@@ -184,10 +184,10 @@ std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<con
   }
   ExactSolution solution{Assignment(order.size(), 0), static_cast<double>(total)};
   if (total == forbidden) return solution;
-  for (auto variable = order.rbegin(); variable != order.rend(); ++variable) {
-    solution.assignment[*variable] =
-        best_label(factors.labels, *variable, buckets[*variable], solution.assignment);
-  }
+  std::for_each(order.rbegin(), order.rend(), [&](int variable) {
+    solution.assignment[variable] =
+        best_label(factors.labels, variable, buckets[variable], solution.assignment);
+  });
   solution.upper_bound +=
       elimination_allowance(buckets, static_cast<double>(separate_maxima - total));
   return solution;

@@ -175,9 +175,10 @@ class OddLoopSearch {
       found.variables.push_back(graph_->variable_of[state / 2]);
       found.factors.push_back(states_[state].factor);
     }
-    for (auto state = paths[1].rbegin(); state != paths[1].rend(); ++state) {
-      found.variables.push_back(graph_->variable_of[states_[*state].previous / 2]);
-      found.factors.push_back(states_[*state].factor);
+    std::ranges::reverse(paths[1]);
+    for (const int state : paths[1]) {
+      found.variables.push_back(graph_->variable_of[states_[state].previous / 2]);
+      found.factors.push_back(states_[state].factor);
     }
     return found;
   }

@@ -30,8 +30,9 @@ std::vector<std::vector<int>> tied_groups(const Dual& dual, const std::vector<bo
     if (!tied[start] || reached[start]) continue;
     groups.emplace_back();
     reach(start);
-    for (std::size_t next = 0; next < groups.back().size(); ++next) {
-      std::ranges::for_each(factors.scope(groups.back()[next]), reach);
+    std::size_t next = 0;
+    while (next < groups.back().size()) {
+      std::ranges::for_each(factors.scope(groups.back()[next++]), reach);
     }
     std::ranges::sort(groups.back());
   }

@@ -12,7 +12,7 @@ using Scopes = std::vector<std::vector<int>>;
 // Cuts off every other corner, again and again, so that chords stay short and chains shallow.
 // Starting from the lowest variable gives a loop the same triangles however it was found.
 Scopes triangles(std::vector<int> corners) {
-  std::ranges::rotate(corners, std::ranges::min_element(corners));
+  std::rotate(corners.begin(), std::ranges::min_element(corners), corners.end());
   if (corners.back() < corners[1]) std::reverse(corners.begin() + 1, corners.end());
   Scopes scopes;
   for (std::size_t at = 0; corners.size() >= 3; at = at + 2 < corners.size() ? at + 1 : 0) {

@@ -100,7 +100,8 @@ LanePlan::LanePlan(const LanePattern& pattern, int uses)
     }
   }
 
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+  for (int index = count_of(steps) - 1; index >= 0; --index) {
+    Step* const step = &steps[index];
     if (step->parent >= 0) {
       const Step& parent = steps[step->parent];
       step->packed_front = parent.packed_front + triangle(parent.size);

@@ -35,7 +35,7 @@ struct MapOptions {
 /// enough is solved exactly, and a bound that stalls is split by branching. Assignments are decoded
 /// from the dual and improved by exact moves on thin subgraphs. It can be stopped at any time.
 ///
-/// Throws InvalidInput for bad options, or OutOfMemory if the model's own messages do not fit.
+/// Throws InvalidInput for bad options. Beside `memory_limit`, it takes a few copies of the model.
 DUALFIELD_EXPORT MapResult solve_map(const DiscreteModel& model, const MapOptions& options = {});
 
 }  // namespace dualfield

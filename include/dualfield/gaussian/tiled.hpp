@@ -49,6 +49,9 @@ struct MeanResult {
 /// several shifted tilings. Patches are then halved around any nodes that still miss the
 /// tolerance. The bounds hold at every stage, and are widened to allow for rounding.
 ///
+/// On a strictly dominant lattice with short correlations, each node is first bounded from a small
+/// ball around it, which usually leaves nothing for the tiles. Giving a tile width turns that off.
+///
 /// The model must come as factors, or have a walk-summable J. A solver serves one thread at a time.
 class DUALFIELD_EXPORT TiledSolver {
  public:

@@ -167,9 +167,8 @@ template <int Axes>
 [[gnu::always_inline]] inline void close_fraction(std::span<const Item> coefficients, double bound,
                                                   Item& tail) {
   const Item least = Item{} + (1 - bound * bound);
-  for (auto coefficient = coefficients.rbegin(); coefficient != coefficients.rend();
-       ++coefficient) {
-    const Item below = 1 - *coefficient * tail;
+  for (int k = count_of(coefficients) - 1; k >= 0; --k) {
+    const Item below = 1 - coefficients[k] * tail;
     tail = 1 / (below > least ? below : least);
   }
 }
