@@ -99,11 +99,10 @@ void uai_suite() {
   for (const fs::path& file : std::set<fs::path>(fs::directory_iterator(folder), {})) {
     if (!std::regex_search(file.string(), std::regex(R"(\.(uai|LG)(\.[gx]z)?$)"))) continue;
     const MapRun ours = run_dualfield(file);
-    MapRun theirs = run_toulbar2(file, "");
-    if (theirs.proved)
-      theirs = std::min(theirs, run_toulbar2(file, "-A"), [](const MapRun& a, const MapRun& b) {
-        return a.proved && a.seconds < b.seconds;
-      });
+    const MapRun theirs = std::ranges::min(
+        {run_toulbar2(file, ""), run_toulbar2(file, "-A")}, {}, [](const MapRun& run) {
+          return run.proved ? std::pair(0, run.seconds) : std::pair(1, -run.value);
+        });
     // toulbar2 prints three decimals.
     if (theirs.value > ours.bound + 2e-3)
       throw std::runtime_error(text("toulbar2 beats our bound on ", file));
@@ -125,7 +124,7 @@ void uai_suite() {
 }
 
 void potts_suite() {
-  print_header("The first 28 sweeps of a Potts grid with 16 labels, with their decoding and bounds",
+  print_header("Up to 28 sweeps of a Potts grid with 16 labels, with set-up, decoding and bounds",
                {"lattice", "seconds per sweep", "ns per node", "peak bytes per node", "gap"});
   for (const Index side : {128, 256, 512}) {
     const MapOptions options{.on_progress = [](const MapProgress& at) {
