@@ -8,6 +8,8 @@ set multiplot layout 2,5
 
 set logscale x
 set xlabel "sweep"
+set key outside bottom center horizontal
+set offsets 0, 0, graph 0.05, graph 0.05
 do for [i = 1:5] {
   set title titles[i]
   file = sprintf("ising_curve_%d.csv", i)
@@ -16,6 +18,7 @@ do for [i = 1:5] {
 }
 
 unset logscale
+unset offsets
 unset xlabel
 unset tics
 unset colorbox
