@@ -12,10 +12,10 @@
 namespace dualfield::test {
 namespace {
 
-using Kind = DecompositionKind;
-constexpr std::array discrete_kinds{Kind::factors, Kind::spanning_trees, Kind::unwound_tree,
-                                    Kind::loops,   Kind::blocks,         Kind::thin_pieces,
-                                    Kind::strips};
+using Pieces = DecompositionKind;
+constexpr std::array discrete_kinds{Pieces::factors, Pieces::spanning_trees, Pieces::unwound_tree,
+                                    Pieces::loops,   Pieces::blocks,         Pieces::thin_pieces,
+                                    Pieces::strips};
 
 // The maximum of a binary pairwise model over the local polytope, by GLPK's simplex method.
 double local_polytope_value(const DiscreteModel& model) {
@@ -67,7 +67,8 @@ TEST(DiscreteRelaxation, EveryMethodBoundsTheOptimumAtEveryStep) {
     DiscreteRelaxationOptions options{.decomposition = {.kind = discrete_kinds[seed % 7]},
                                       .method = static_cast<DualMethod>(seed / 7 % 3),
                                       .max_iterations = 25};
-    if (options.decomposition.kind == Kind::strips || options.decomposition.kind == Kind::blocks)
+    if (options.decomposition.kind == Pieces::strips ||
+        options.decomposition.kind == Pieces::blocks)
       options.decomposition.width = 10;
     if (seed % 2 == 0 && model.variable_count() >= 5) {
       options.summaries = {SummaryVariable::sum({1, 0}), SummaryVariable::parity({2, 3}),
@@ -91,10 +92,10 @@ TEST(DiscreteRelaxation, TheSharesAlwaysSumToTheModel) {
   Random random(1);
   const DiscreteModel model = ising_grid(5, 1, true, 1);
   const discrete::ModelData& data = discrete::ModelData::of(model);
-  for (const Kind kind : discrete_kinds) {
+  for (const Pieces kind : discrete_kinds) {
     discrete::AugmentedGraph graph{
         graph::decompose(data.factors.graph, data.lattice,
-                         {.kind = kind, .width = kind == Kind::loops ? 4 : 3}),
+                         {.kind = kind, .width = kind == Pieces::loops ? 4 : 3}),
         data.factors.labels};
     discrete::add_summaries(data.factors,
                             {SummaryVariable::parity({0, 1}), SummaryVariable::sum({5, 6})}, graph);
@@ -116,12 +117,12 @@ TEST(DiscreteRelaxation, SlowFollowsThePapersHierarchy) {
     SCOPED_TRACE(seed);
     const DiscreteModel model = ising_grid(4, 0.3, true, seed);
     const double local = local_polytope_value(model);
-    for (const Kind kind : {Kind::factors, Kind::spanning_trees, Kind::unwound_tree}) {
+    for (const Pieces kind : {Pieces::factors, Pieces::spanning_trees, Pieces::unwound_tree}) {
       EXPECT_NEAR(least_bound(model, {.kind = kind}), local, 2e-3);
     }
-    const double loops = least_bound(model, {.kind = Kind::loops});
+    const double loops = least_bound(model, {.kind = Pieces::loops});
     EXPECT_LT(loops, local - 0.1);
-    EXPECT_LT(least_bound(model, {.kind = Kind::blocks}), loops + 2e-3);
+    EXPECT_LT(least_bound(model, {.kind = Pieces::blocks}), loops + 2e-3);
     // The maximal cliques of a chordal cover: each run of five nodes.
     DecompositionOptions chordal;
     for (Index first = 0; first + 5 <= 16; ++first)
@@ -135,17 +136,17 @@ TEST(DiscreteRelaxation, SummariesCloseAGapThatEdgesLeave) {
   DiscreteModel model(std::vector<int>(6, 2));
   for (Index node = 0; node < 6; ++node)
     model.add_ising({node, (node + 1) % 6}, node % 2 == 0 ? 5 : -1);
-  EXPECT_NEAR(least_bound(model, {.kind = Kind::factors}), 18, 1e-3);
+  EXPECT_NEAR(least_bound(model, {.kind = Pieces::factors}), 18, 1e-3);
   const std::vector<SummaryVariable> pairs{SummaryVariable::sum({0, 1}),
                                            SummaryVariable::sum({2, 3}),
                                            SummaryVariable::majority({4, 5})};
-  EXPECT_NEAR(least_bound(model, {.kind = Kind::factors}, pairs), 16, 1e-3);
+  EXPECT_NEAR(least_bound(model, {.kind = Pieces::factors}, pairs), 16, 1e-3);
 }
 
 TEST(DiscreteRelaxation, RefusesWhatItCannotHold) {
   const DiscreteModel model = ising_grid(30, 1, true, 1);
   expect_error<OutOfMemory>("relaxation needs", [&] {
-    DiscreteRelaxation(model, {.decomposition = {.kind = Kind::strips, .width = 25}});
+    DiscreteRelaxation(model, {.decomposition = {.kind = Pieces::strips, .width = 25}});
   });
   expect_error<InvalidInput>("cooling", [&] { DiscreteRelaxation(model, {.cooling = 1}); });
   expect_error<InvalidInput>("summary 0", [&] {
