@@ -49,12 +49,16 @@ double dominance_ratio(const SparseMatrix& information, const graph::Grid& grid,
   return std::ranges::max(ratios);
 }
 
+int rim_width(const graph::Grid& grid, int axis) {
+  return grid.extent(axis) == 1 ? 0 : std::min(largest_radius + 1, grid.extent(axis));
+}
+
 // R on a lattice with a rim of zeros, and the shape of the balls in it and in a scratch box.
 struct Balls {
   Balls(const SparseMatrix& information, const graph::Grid& grid, double ratio, int threads)
       : spectral_bound(ratio + ball_slack) {
     for (int axis = 2; axis >= 0; --axis) {
-      rim[axis] = grid.extent(axis) == 1 ? 0 : std::min(largest_radius, grid.extent(axis) - 1) + 1;
+      rim[axis] = rim_width(grid, axis);
       if (rim[axis] > 0) axes.push_back(axis);
       stride[axis] = std::exchange(
           size, size * (grid.extent(axis) + 2 * rim[axis] + (axis == 2 ? lane_count : 0)));
@@ -224,6 +228,16 @@ BallKernel fastest_ball_kernel(int axes) {
 }
 
 }  // namespace
+
+double ball_bytes(const graph::Grid& grid, int threads) {
+  double couplings = 3;
+  double boxes = lane_count * threads;
+  for (int axis = 0; axis < 3; ++axis) {
+    couplings *= grid.extent(axis) + 2.0 * rim_width(grid, axis) + (axis == 2 ? lane_count : 0);
+    boxes *= 2 * rim_width(grid, axis) + 1;
+  }
+  return sizeof(double) * (couplings + boxes);
+}
 
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
                      int threads, Vector& lower, Vector& upper) {

@@ -22,4 +22,7 @@ namespace dualfield::tiled {
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
                      int threads, Vector& lower, Vector& upper);
 
+/// An estimate from above of the memory that takes.
+double ball_bytes(const graph::Grid& grid, int threads);
+
 }  // namespace dualfield::tiled

@@ -90,10 +90,15 @@ class Refinement {
   bool run_balls() {
     const TiledOptions& options = problem_->options;
     if (!problem_->lattice || options.tile_width != 0 || deadline_->passed()) return false;
+    const graph::Grid grid(*problem_->lattice);
+    try {
+      problem_->check_memory(ball_bytes(grid, problem_->threads));
+    } catch (const OutOfMemory&) {
+      return false;  // Tiles may still fit, and say what they need if not.
+    }
     const Stopwatch stopwatch;
-    const int largest =
-        bound_from_balls(problem_->information, graph::Grid(*problem_->lattice),
-                         options.variance_tolerance, problem_->threads, lower_, upper_);
+    const int largest = bound_from_balls(problem_->information, grid, options.variance_tolerance,
+                                         problem_->threads, lower_, upper_);
     if (largest == 0) return false;
     result_->tilings.push_back(
         {lower_.size(), lower_.size(), largest, 0, 0, assess(), stopwatch.seconds()});
