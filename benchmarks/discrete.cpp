@@ -100,7 +100,7 @@ void uai_suite() {
     if (!std::regex_search(file.string(), std::regex(R"(\.(uai|LG)(\.[gx]z)?$)"))) continue;
     const MapRun ours = run_dualfield(file);
     const MapRun theirs = std::ranges::min(
-        {run_toulbar2(file, ""), run_toulbar2(file, "-A")}, {}, [](const MapRun& run) {
+        std::array{run_toulbar2(file, ""), run_toulbar2(file, "-A")}, {}, [](const MapRun& run) {
           return run.proved ? std::pair(0, run.seconds) : std::pair(1, -run.value);
         });
     // toulbar2 prints three decimals.
