@@ -16,7 +16,8 @@ if(NOT DUALFIELD_SANITIZE)
   target_precompile_headers(dualfield_tests PRIVATE <Eigen/Dense> <Eigen/SparseCore> <gmock/gmock.h>)
 endif()
 
-set(slow_tests *Dense*bcsstk18:*.Slow*)
+# The sanitizers leave these out, because they take too long without optimization.
+set(slow_tests *Dense*bcsstk18:*.Slow*:*.SolvesThePapersChain*:Decompose.ASweepIsLinear*)
 gtest_discover_tests(dualfield_tests TEST_FILTER -${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 gtest_discover_tests(dualfield_tests TEST_FILTER ${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES LABELS slow)
