@@ -38,19 +38,23 @@ add_library(dualfield_internals OBJECT
   linalg/selected_inverse.cpp
   linalg/small_kernels.cpp
   linalg/sparse_cholesky.cpp
+  linalg/sparse_products.cpp
   gaussian/agreement_step.cpp
   gaussian/augmented_model.cpp
   gaussian/augmented_model_setup.cpp
   gaussian/automatic.cpp
   gaussian/belief_propagation.cpp
   gaussian/clique_model.cpp
+  gaussian/combinations.cpp
+  gaussian/conditioning.cpp
   gaussian/conjugate_cycles.cpp
   gaussian/estimate.cpp
   gaussian/exact.cpp
-  gaussian/exact_estimate.cpp
+  gaussian/exact_posterior.cpp
   gaussian/factorization.cpp
   gaussian/gauss_seidel.cpp
   gaussian/input_checks.cpp
+  gaussian/intrinsic.cpp
   gaussian/lattice_priors.cpp
   gaussian/lower_bounds.cpp
   gaussian/mean_updates.cpp
@@ -83,6 +87,19 @@ add_library(dualfield_internals OBJECT
   gaussian/tiled/tiled_factor.cpp
   gaussian/tiled/tiled_mean.cpp
   gaussian/tiled/variance_bounds.cpp
+  spatial/fill.cpp
+  spatial/fit.cpp
+  spatial/holdout.cpp
+  spatial/latent_field.cpp
+  spatial/latent_model.cpp
+  spatial/mesh.cpp
+  spatial/mesh_operator.cpp
+  spatial/optimizer.cpp
+  spatial/parameters.cpp
+  spatial/priors.cpp
+  spatial/survey.cpp
+  spatial/tiled_posterior.cpp
+  spatial/trend.cpp
   discrete/belief_reader.cpp
   discrete/branching.cpp
   discrete/decoder.cpp
@@ -107,9 +124,18 @@ add_library(dualfield_internals OBJECT
   discrete/tied_blocks.cpp
   discrete/tightening.cpp
   io/byte_source.cpp
+  io/canvas.cpp
+  io/csv_grid.cpp
+  io/delimited_file.cpp
+  io/esri_grid.cpp
+  io/graph_files.cpp
   io/matrix_market.cpp
+  io/npy.cpp
   io/output_file.cpp
+  io/picture.cpp
   io/result_csv.cpp
+  io/spatial_files.cpp
+  io/station_table.cpp
   io/text_source.cpp
   io/tokenizer.cpp
   io/uai.cpp

@@ -4,10 +4,16 @@ find_package(nlohmann_json REQUIRED)
 add_executable(dualfield_program
   arguments.cpp
   exact_check.cpp
+  fill.cpp
+  fill_options.cpp
+  fill_report.cpp
   load_model.cpp
   main.cpp
   map.cpp
+  map_options.cpp
+  option_kinds.cpp
   solve.cpp
+  solve_options.cpp
   solve_report.cpp
 )
 target_include_directories(dualfield_program PRIVATE ${PROJECT_SOURCE_DIR}/lib)

@@ -27,12 +27,14 @@ ExactCheck check_against_exact(const GaussianModel& model, const GaussianResult&
   const bool by_columns = result.method == GaussianMethod::exact;
   const std::vector<Index> nodes = evenly_spaced(
       by_columns ? std::min(total, std::max(fewest_solves, solve_budget / total)) : total, total);
+  // Constraints move the mean even where h is zero.
+  const Vector offset = solver.solve(Vector::Zero(total));
   Vector exact = by_columns ? Vector(nodes.size()) : solver.variances();
   for (Index i = 0; by_columns && i < exact.size(); ++i) {
-    exact[i] = solver.solve(Eigen::VectorXd::Unit(total, nodes[i]))[nodes[i]];
+    exact[i] = solver.solve(Eigen::VectorXd::Unit(total, nodes[i]))[nodes[i]] - offset[nodes[i]];
   }
   Vector mean = solver.mean();
-  mean += solver.solve(model.potential() - model.information() * mean);
+  mean += solver.solve(model.potential() - model.information() * mean) - offset;
 
   const Eigen::ArrayXd over = result.variance_upper(nodes).array() / exact.array() - 1;
   const Eigen::ArrayXd under = 1 - result.variance_lower(nodes).array() / exact.array();

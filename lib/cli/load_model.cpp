@@ -4,8 +4,7 @@
 #include <numbers>
 #include <random>
 
-#include "dualfield/errors.hpp"
-#include "dualfield/io/matrix_market.hpp"
+#include "dualfield/dualfield.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -47,16 +46,50 @@ GaussianModel load_information(const SolveRequest& request) {
   });
 }
 
+LoadedModel load_intrinsic(const std::string& path, const SolveRequest& request) {
+  const NeighbourGraph graph = read_graph(path);
+  return {intrinsic_model(graph, {request.precision, request.scaled}), scaled_components(graph)};
+}
+
+GaussianModel observed(const GaussianModel& model, const std::string& path,
+                       const SolveRequest& request) {
+  const Vector values = read_raster(path).raster.values;
+  const Vector sd = request.error_sd
+                        ? read_raster(*request.error_sd).raster.values
+                        : Vector(Vector::Constant(values.size(), request.noise_sd.value_or(0)));
+  return naming_file(path, [&] {
+    if (sd.size() != values.size()) throw InvalidInput("the error sd has another number of values");
+    if (!(values.array().isNaN() || sd.array() > 0).all()) {
+      throw InvalidInput("an observation has no sd above 0. Give exact values as constraints");
+    }
+    return model.with_observations(
+        values, values.array().isNaN().select(0, sd.array().square().inverse()).matrix());
+  });
+}
+
+GaussianModel constrained(const GaussianModel& model, const std::string& path,
+                          const SolveRequest& request) {
+  const SparseMatrix rows = read_matrix(path);
+  const Vector values = request.constraint_values ? read_vector(*request.constraint_values)
+                                                  : Vector(Vector::Zero(rows.rows()));
+  return naming_file(path, [&] { return model.with_constraints(rows, values); });
+}
+
 }  // namespace
 
-GaussianModel load_model(const SolveRequest& request) {
-  GaussianModel model = load_information(request);
-  if (request.seed) {
-    return model.with_potential(standard_normals(model.node_count(), *request.seed));
+LoadedModel load_model(const SolveRequest& request) {
+  LoadedModel loaded = request.graph ? load_intrinsic(*request.graph, request)
+                                     : LoadedModel{load_information(request), {}};
+  GaussianModel& model = loaded.model;
+  if (request.seed)
+    model = model.with_potential(standard_normals(model.node_count(), *request.seed));
+  if (request.potential) {
+    model = naming_file(*request.potential,
+                        [&] { return model.with_potential(read_vector(*request.potential)); });
   }
-  if (!request.potential) return model;
-  return naming_file(*request.potential,
-                     [&] { return model.with_potential(read_vector(*request.potential)); });
+  if (request.observations) model = observed(model, *request.observations, request);
+  if (request.constraint_rows) model = constrained(model, *request.constraint_rows, request);
+  return loaded;
 }
 
 }  // namespace dualfield::cli

@@ -1,10 +1,15 @@
 #pragma once
 
 #include "cli/solve_request.hpp"
-#include "dualfield/gaussian/model.hpp"
+#include "dualfield/gaussian/intrinsic.hpp"
 
 namespace dualfield::cli {
 
-GaussianModel load_model(const SolveRequest& request);
+struct LoadedModel {
+  GaussianModel model;
+  std::vector<GraphComponent> components;  ///< Of an intrinsic model.
+};
+
+LoadedModel load_model(const SolveRequest& request);
 
 }  // namespace dualfield::cli

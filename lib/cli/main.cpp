@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <csignal>
 #include <exception>
 #include <iostream>
@@ -29,10 +31,24 @@ ExitStatus run(int count, const char* const* arguments) {
   }
 }
 
+// Outputs have no name until they are whole, so there is nothing to clean up.
+void report_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int signal) {
+    constexpr std::string_view message =
+        "\ndualfield: interrupted; earlier outputs are as they were\n";
+    [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+    static_cast<void>(std::raise(signal));
+  };
+  action.sa_flags = SA_RESETHAND;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+}
+
 }  // namespace
 
 int main(int count, char** arguments) {
   // A write past the file size limit then fails in the ordinary way, and its draft is removed.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  report_interrupts();
   return static_cast<int>(run(count, arguments));
 }

@@ -6,10 +6,11 @@
 #include <sstream>
 
 #include "cli/map_request.hpp"
+#include "cli/names.hpp"
 #include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/report_field.hpp"
-#include "cli/solve_request.hpp"
+#include "cli/timer.hpp"
 #include "dualfield/discrete/relaxation.hpp"
 #include "dualfield/io/uai.hpp"
 
@@ -24,11 +25,6 @@ void catch_interrupts() {
   action.sa_handler = [](int /*signal*/) { interrupted = true; };
   action.sa_flags = SA_RESTART | SA_RESETHAND;
   for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-}
-
-using Clock = std::chrono::steady_clock;
-double seconds_since(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
 MapResult find_map(const DiscreteModel& model, const MapRequest& request, double reading_seconds,
@@ -53,12 +49,13 @@ MapResult find_map(const DiscreteModel& model, const MapRequest& request, double
                                        .memory_limit = options.memory_limit};
   if (request.method == "max-marginals") relaxation.method = DualMethod::max_marginals;
   if (request.method == "subgradient") relaxation.method = DualMethod::subgradient;
-  relaxation.decomposition.kind = decomposition_named(request.decomposition.value_or("auto"));
+  relaxation.decomposition.kind =
+      value_named(decomposition_names, request.decomposition.value_or("auto"));
   relaxation.decomposition.width = request.width.value_or(0);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
-  relaxation.on_sweep = [&, start = Clock::now()](const DualSweep& sweep) {
+  relaxation.on_sweep = [&, timer = Timer()](const DualSweep& sweep) {
     options.on_progress(sweep.progress);
-    const bool late = options.time_limit > 0 && seconds_since(start) > options.time_limit;
+    const bool late = options.time_limit > 0 && timer.seconds() > options.time_limit;
     return late || interrupted ? Control::stop : Control::proceed;
   };
   return DiscreteRelaxation(model, relaxation).solve();
@@ -116,7 +113,7 @@ struct MapReport {
 }  // namespace
 
 ExitStatus run(const MapRequest& request) {
-  const auto start = Clock::now();
+  const Timer timer;
   std::optional<std::string> evidence = request.evidence;
   if (!evidence && !request.no_evidence) evidence = find_evidence(request.model);
   check_output(request.out, {request.model, evidence});
@@ -127,10 +124,10 @@ ExitStatus run(const MapRequest& request) {
   if (!request.shape.empty()) model.set_lattice(Lattice(request.shape));
 
   catch_interrupts();
-  const double reading_seconds = seconds_since(start);
+  const double reading_seconds = timer.seconds();
   const MapResult result = find_map(model, request, reading_seconds, progress);
   const MapReport report{request, result, model.variable_count(), evidence,
-                         seconds_since(start) - reading_seconds};
+                         timer.seconds() - reading_seconds};
   progress.show("");
   if (request.out && result.log_value > -HUGE_VAL) write_map(*request.out, result.assignment);
   if (request.common.json) {

@@ -1,22 +1,15 @@
-#include <array>
-#include <chrono>
-
 #include <sstream>
 
 #include "cli/load_model.hpp"
+#include "cli/names.hpp"
 #include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
 #include "cli/solve_report.hpp"
+#include "cli/timer.hpp"
 #include "dualfield/dualfield.hpp"
 
 namespace dualfield::cli {
 namespace {
-
-using MethodName = std::pair<std::string_view, GaussianMethod>;
-constexpr std::array method_names{
-    MethodName{"auto", GaussianMethod::automatic}, MethodName{"exact", GaussianMethod::exact},
-    MethodName{"tiled", GaussianMethod::tiled}, MethodName{"lr", GaussianMethod::relaxation},
-    MethodName{"multiscale", GaussianMethod::multiscale}};
 
 MultiscaleOptions multiscale_options_of(const SolveRequest& request) {
   MultiscaleOptions options;
@@ -29,7 +22,8 @@ MultiscaleOptions multiscale_options_of(const SolveRequest& request) {
 
 EstimateOptions options_of(const SolveRequest& request) {
   EstimateOptions options;
-  options.method = std::ranges::find(method_names, request.method, &MethodName::first)->second;
+  options.method = value_named(method_names, request.method);
+  if (request.combinations || request.samples > 0) options.method = GaussianMethod::exact;
   TiledOptions& tiled = options.tiled;
   tiled.variance_tolerance = request.variance_tolerance.value_or(tiled.variance_tolerance);
   tiled.tolerance = request.tolerance.value_or(tiled.tolerance);
@@ -43,7 +37,7 @@ EstimateOptions options_of(const SolveRequest& request) {
   // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
   const std::string kind = request.decomposition.value_or(
       relaxation.multiscale && request.strip_width ? "strips" : "auto");
-  relaxation.decomposition.kind = decomposition_named(kind);
+  relaxation.decomposition.kind = value_named(decomposition_names, kind);
   relaxation.decomposition.width = request.strip_width.value_or(0);
   relaxation.decomposition.extra_edges = request.extra_edges;
   if (request.constraints == "linear") relaxation.constraints = Constraints::linear;
@@ -56,10 +50,27 @@ EstimateOptions options_of(const SolveRequest& request) {
 }
 
 std::vector<std::optional<std::string>> inputs_of(const SolveRequest& request) {
-  std::vector<std::optional<std::string>> inputs{request.information, request.factors,
-                                                 request.potential};
+  std::vector<std::optional<std::string>> inputs{
+      request.information,     request.factors,           request.potential,
+      request.graph,           request.observations,      request.error_sd,
+      request.constraint_rows, request.constraint_values, request.combinations};
   inputs.insert(inputs.end(), request.summaries.begin(), request.summaries.end());
   return inputs;
+}
+
+void write_queries(const SolveRequest& request, const ExactSolver& solver) {
+  if (request.combinations && request.combinations_out) {
+    const SparseMatrix rows = read_matrix(*request.combinations);
+    GaussianResult combined;
+    combined.variance_lower = combined.variance_upper = solver.variances_of(rows);
+    combined.mean = rows * solver.mean();
+    write_csv(*request.combinations_out, combined);
+  }
+  if (request.samples_out) {
+    const Matrix draws = solver.samples(request.samples, request.sample_seed);
+    write_raster(*request.samples_out, {Lattice{draws.rows(), draws.cols()}},
+                 draws.reshaped<Eigen::RowMajor>(), RasterFormat::csv);
+  }
 }
 
 std::string describe(const SweepRecord& record) {
@@ -73,10 +84,12 @@ std::string describe(const SweepRecord& record) {
 }  // namespace
 
 ExitStatus run(const SolveRequest& request) {
-  check_output(request.out, inputs_of(request));
+  for (const auto& out : {request.out, request.combinations_out, request.samples_out})
+    check_output(out, inputs_of(request));
   ProgressLine progress(request.common.quiet);
   progress.show("reading the model");
-  const GaussianModel model = load_model(request);
+  const LoadedModel loaded = load_model(request);
+  const GaussianModel& model = loaded.model;
 
   EstimateOptions options = options_of(request);
   options.relaxation.on_sweep = [&](const SweepRecord& record) {
@@ -88,17 +101,17 @@ ExitStatus run(const SolveRequest& request) {
     return Control::proceed;
   };
   progress.show("solving for " + std::to_string(model.node_count()) + " nodes");
-  const auto start = std::chrono::steady_clock::now();
+  const Timer timer;
   const GaussianResult result = estimate(model, options);
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
-  SolveReport report{model, result,
-                     std::ranges::find(method_names, result.method, &MethodName::second)->first,
-                     elapsed.count(), std::nullopt};
+  SolveReport report{model,           result,       name_of(method_names, result.method),
+                     timer.seconds(), std::nullopt, loaded.components};
   if (request.check_exact) {
     progress.show("checking against the exact method");
     report.check = check_against_exact(model, result, {.threads = request.common.threads});
   }
+  if (request.combinations || request.samples > 0)
+    write_queries(request, ExactSolver(model, options.exact));
   progress.show("");
   if (request.out) write_csv(*request.out, result);
   if (request.common.json) {

@@ -17,6 +17,15 @@ Index largest_tile(const GaussianResult& result) {
   return std::ranges::max(result.tilings, {}, &TilingRecord::largest_tile).largest_tile;
 }
 
+void print_components(std::ostream& out, const std::vector<GraphComponent>& components) {
+  const auto size = [](const GraphComponent& component) { return component.nodes.size(); };
+  field(out, "graph") << components.size()
+                      << (components.size() == 1 ? " component" : " components") << ", with "
+                      << std::ranges::count(components, 1U, size) << " islands\n";
+  field(out, "scaling", 8) << std::ranges::max_element(components, {}, size)->scaling_factor
+                           << " is the BYM2 factor of the largest\n";
+}
+
 void print_check(std::ostream& out, const ExactCheck& check, bool exact_method) {
   field(out, "against exact") << "relative error of the mean " << check.mean_error << '\n';
   if (exact_method) {
@@ -39,6 +48,7 @@ void print_text(std::ostream& out, const SolveReport& report) {
   const bool exact = result.method == GaussianMethod::exact;
   field(out, "model") << report.model.node_count() << " nodes, "
                       << report.model.information().nonZeros() << " entries in J\n";
+  if (!report.components.empty()) print_components(out, report.components);
   field(out, "method") << report.method << ", because " << result.reason << '\n';
   field(out, "status") << (result.converged ? "converged" : "not converged");
   if (!exact) {
@@ -85,6 +95,11 @@ void print_json(std::ostream& out, const SolveReport& report) {
   if (!result.history.empty()) {
     json["dual_value"] = result.history.back().dual_value;
     json["objective"] = result.history.back().objective;
+  }
+  for (const GraphComponent& component : report.components) {
+    json["components"].push_back({{"first_node", component.nodes[0]},
+                                  {"nodes", component.nodes.size()},
+                                  {"scaling_factor", component.scaling_factor}});
   }
   if (const auto& check = report.check) {
     json["check"] = {{"nodes", check->nodes},

@@ -1,33 +1,14 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "cli/command.hpp"
-#include "dualfield/graph/decomposition_options.hpp"
 
 namespace dualfield::cli {
-
-using DecompositionName = std::pair<std::string_view, DecompositionKind>;
-inline constexpr std::array decomposition_names{
-    DecompositionName{"auto", DecompositionKind::automatic},
-    DecompositionName{"strips", DecompositionKind::strips},
-    DecompositionName{"pieces", DecompositionKind::thin_pieces},
-    DecompositionName{"factors", DecompositionKind::factors},
-    DecompositionName{"trees", DecompositionKind::spanning_trees},
-    DecompositionName{"unwound", DecompositionKind::unwound_tree},
-    DecompositionName{"loops", DecompositionKind::loops},
-    DecompositionName{"blocks", DecompositionKind::blocks}};
-
-inline DecompositionKind decomposition_named(std::string_view name) {
-  return std::ranges::find(decomposition_names, name, &DecompositionName::first)->second;
-}
 
 /// The arguments of `dualfield solve`. An empty optional leaves the library's default.
 struct SolveRequest {
@@ -38,6 +19,15 @@ struct SolveRequest {
   std::optional<std::uint64_t> seed;
   std::vector<std::ptrdiff_t> shape;
   double nugget = 0;
+  std::optional<std::string> graph;
+  double precision = 1;
+  bool scaled = false;
+
+  std::optional<std::string> observations;
+  std::optional<double> noise_sd;
+  std::optional<std::string> error_sd;
+  std::optional<std::string> constraint_rows;
+  std::optional<std::string> constraint_values;
 
   std::string method = "auto";
   std::optional<std::string> decomposition;
@@ -54,6 +44,12 @@ struct SolveRequest {
   std::optional<double> tolerance;
   std::optional<double> variance_tolerance;
   std::optional<std::uint64_t> memory_limit;
+
+  std::optional<std::string> combinations;
+  std::optional<std::string> combinations_out;
+  int samples = 0;
+  std::uint64_t sample_seed = 0;
+  std::optional<std::string> samples_out;
 
   bool check_exact = false;
   std::optional<std::string> out;

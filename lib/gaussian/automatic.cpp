@@ -4,7 +4,7 @@
 #include <iomanip>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/exact_estimate.hpp"
+#include "gaussian/exact_posterior.hpp"
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/estimate_on_tiles.hpp"
 #include "support/messages.hpp"
@@ -23,6 +23,7 @@ class Chooser {
       : model_(&model), information_(ModelData::of(model).information.get()), options_(&options) {}
 
   GaussianResult run() {
+    if (ModelData::of(*model_).constraints) return run_exact("the model has linear constraints");
     // A lattice tells the exact method's cost without an analysis, which is itself slow.
     if (model_->lattice() && !is_quick(lattice_seconds(2)) && prepare_tiles()) {
       const tiled::TileSizes sizes = problem_->tiler->sizes();
@@ -63,7 +64,7 @@ class Chooser {
            worthwhile_speedup * effort * tiled::tiled_seconds(sizes, *information_) < exact_seconds;
   }
 
-  ExactEstimate& exact() { return exact_ ? *exact_ : exact_.emplace(*model_, options_->exact); }
+  ExactPosterior& exact() { return exact_ ? *exact_ : exact_.emplace(*model_, options_->exact); }
 
   bool prepare_tiles() {
     if (problem_ || !obstacle_.empty()) return problem_.has_value();
@@ -136,7 +137,7 @@ class Chooser {
   const GaussianModel* model_;
   const SparseMatrix* information_;
   const EstimateOptions* options_;
-  std::optional<ExactEstimate> exact_;
+  std::optional<ExactPosterior> exact_;
   std::optional<tiled::Problem> problem_;
   std::string obstacle_;  // Why the tiled method cannot run.
 };

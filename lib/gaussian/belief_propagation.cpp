@@ -63,7 +63,7 @@ class Messages {
 }  // namespace
 
 BaselineResult belief_propagation(const GaussianModel& model, const BaselineOptions& options) {
-  const gaussian::ModelData& data = gaussian::ModelData::of(model);
+  const gaussian::ModelData& data = gaussian::ModelData::unconstrained(model);
   gaussian::check_positive_diagonal(*data.information);
   Messages messages(data);
   const int count = data.node_count();

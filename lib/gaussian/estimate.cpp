@@ -2,7 +2,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/automatic.hpp"
-#include "gaussian/exact_estimate.hpp"
+#include "gaussian/exact_posterior.hpp"
 
 namespace dualfield {
 
@@ -11,7 +11,7 @@ GaussianResult estimate(const GaussianModel& model, const EstimateOptions& optio
     case GaussianMethod::automatic:
       return gaussian::estimate_automatically(model, options);
     case GaussianMethod::exact:
-      return gaussian::ExactEstimate(model, options.exact).run("the exact method was asked for");
+      return gaussian::ExactPosterior(model, options.exact).run("the exact method was asked for");
     case GaussianMethod::tiled:
       return TiledSolver(model, options.tiled).solve();
     case GaussianMethod::relaxation:

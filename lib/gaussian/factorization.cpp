@@ -12,6 +12,8 @@
 #include "linalg/selected_inverse.hpp"
 #include "support/memory.hpp"
 #include "support/messages.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::gaussian {
 namespace {
@@ -53,6 +55,16 @@ void check_not_singular(const linalg::SparseCholesky& cholesky, const SparseMatr
   refuse_singular(node);
 }
 
+// The batches do not depend on the thread count, so neither does the rounding.
+template <class Work>
+void for_each_batch(const Matrix& columns, int threads, Work work) {
+  const auto count = static_cast<int>(columns.size() == 0 ? 0 : columns.cols());
+  const int size = count <= 16 ? 4 : 16;
+  parallel_for((count + size - 1) / size, threads, [&](int batch, int /*worker*/) {
+    work(batch * size, std::min(size, count - batch * size));
+  });
+}
+
 }  // namespace
 
 void refuse_singular(Index node) {
@@ -89,8 +101,9 @@ linalg::SparseCholesky analyse(const SparseMatrix& information,
   return std::move(dissected.operations() < by_degree.operations() ? dissected : by_degree);
 }
 
-void check_factor_fits(const linalg::SparseCholesky& cholesky, int threads, double memory_limit) {
-  check_fits(
+std::string factor_shortage(const linalg::SparseCholesky& cholesky, int threads,
+                            double memory_limit) {
+  return memory_shortage(
       "the exact method",
       cholesky.factor_bytes() + linalg::selected_inverse_bytes(cholesky.supernodes(), threads),
       memory_limit);
@@ -108,6 +121,33 @@ Vector variances_from(const linalg::SparseCholesky& cholesky, int threads) {
   linalg::inverse_diagonal(factor, threads, {variances.data(), factor.order.size()});
   check_no_overflow(variances, "the variance");
   return variances;
+}
+
+SparseMatrix covariances_from(const linalg::SparseCholesky& cholesky, const SparseMatrix& pattern,
+                              int threads) {
+  SparseMatrix covariances = pattern;
+  linalg::inverse_on_pattern(
+      cholesky.supernodes(), pattern_of(pattern), threads,
+      {covariances.valuePtr(), static_cast<std::size_t>(pattern.nonZeros())});
+  return covariances;
+}
+
+void solve_columns(const linalg::SparseCholesky& cholesky, Matrix& columns, int threads) {
+  for_each_batch(columns, threads,
+                 [&](int first, int count) { cholesky.solve(columns.col(first).data(), count); });
+}
+
+Matrix draw_deviations(const linalg::SparseCholesky& cholesky, int count, std::uint64_t seed,
+                       int threads) {
+  Matrix draws(std::ssize(cholesky.supernodes().order), count);
+  for_each_batch(draws, threads, [&](int first, int size) {
+    for (int draw = first; draw < first + size; ++draw) {
+      RandomStream random(seed, draw);
+      for (double& value : draws.col(draw)) value = random.normal();
+    }
+    cholesky.colour(draws.col(first).data(), size);
+  });
+  return draws;
 }
 
 void factor_definite(linalg::SparseCholesky& cholesky, const SparseMatrix& information,

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 
 #include "dualfield/graph/lattice.hpp"
 #include "dualfield/matrices.hpp"
@@ -17,12 +18,24 @@ std::span<const double> values_of(const SparseMatrix& information);
 linalg::SparseCholesky analyse(const SparseMatrix& information,
                                const std::optional<Lattice>& lattice, int threads);
 
-/// Throws OutOfMemory unless the analysed factor and its selected inversion fit.
-void check_factor_fits(const linalg::SparseCholesky& cholesky, int threads, double memory_limit);
+/// Why the analysed factor and its selected inversion do not fit, or nothing if they do.
+std::string factor_shortage(const linalg::SparseCholesky& cholesky, int threads,
+                            double memory_limit);
 
 /// J^-1 h and the diagonal of J^-1, from the factor. They throw InvalidInput on overflow.
 Vector solve_for_mean(const linalg::SparseCholesky& cholesky, Vector potential);
 Vector variances_from(const linalg::SparseCholesky& cholesky, int threads);
+
+/// J^-1 at the entries of a symmetric pattern that lies within the factor's.
+SparseMatrix covariances_from(const linalg::SparseCholesky& cholesky, const SparseMatrix& pattern,
+                              int threads);
+
+/// Overwrites each column b with J^-1 b.
+void solve_columns(const linalg::SparseCholesky& cholesky, Matrix& columns, int threads);
+
+/// Draws of mean zero and covariance J^-1. Column k depends only on k and the seed.
+Matrix draw_deviations(const linalg::SparseCholesky& cholesky, int count, std::uint64_t seed,
+                       int threads);
 
 /// Throws NotPositiveDefinite for a J that is singular to working precision at the node.
 [[noreturn]] void refuse_singular(Index node);

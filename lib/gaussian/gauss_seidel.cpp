@@ -90,7 +90,7 @@ class BlockSolver {
 
 BaselineResult block_gauss_seidel(const GaussianModel& model, const DecompositionOptions& blocks,
                                   const BaselineOptions& options) try {
-  const gaussian::ModelData& data = gaussian::ModelData::of(model);
+  const gaussian::ModelData& data = gaussian::ModelData::unconstrained(model);
   const gaussian::Couplings couplings(*data.information);
   const gaussian::Windows windows(couplings, blocks_for(data, couplings, blocks),
                                   blocks.max_clique_size, 1);

@@ -57,6 +57,14 @@ void check_finite(const SparseMatrix& matrix, std::string_view name) {
   }
 }
 
+void check_node_columns(const SparseMatrix& matrix, Index node_count, std::string_view name) {
+  if (matrix.cols() != node_count) {
+    throw InvalidInput(text("the size of ", name, " is ", matrix.rows(), " by ", matrix.cols(),
+                            ", but the model has ", node_count, " nodes, and each needs a column"));
+  }
+  check_finite(matrix, name);
+}
+
 bool is_symmetric_pair(double entry, double mirror, double diagonal_i, double diagonal_j) {
   constexpr double tolerance = 1e-12;
   const double scale = std::sqrt(std::abs(diagonal_i)) * std::sqrt(std::abs(diagonal_j));

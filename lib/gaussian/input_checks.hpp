@@ -13,6 +13,7 @@ void check_length(const VectorView& values, Index node_count, std::string_view n
 
 /// The matrix has one column per node.
 void check_finite(const SparseMatrix& matrix, std::string_view name);
+void check_node_columns(const SparseMatrix& matrix, Index node_count, std::string_view name);
 
 /// Whether entries (i, j) and (j, i) are equal up to rounding, given the diagonal entries i and j.
 bool is_symmetric_pair(double entry, double mirror, double diagonal_i, double diagonal_j);

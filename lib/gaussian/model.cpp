@@ -77,6 +77,38 @@ GaussianModel GaussianModel::with_observations(const VectorView& values,
   return GaussianModel(std::move(data));
 }
 
+GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
+                                              const VectorView& values) const {
+  gaussian::check_node_columns(rows, node_count(), "A");
+  if (values.size() != rows.rows())
+    throw InvalidInput(text("A has ", rows.rows(), " rows, but e has ", values.size()));
+  if (rows.rows() == 0) return *this;
+  const gaussian::LinearConstraints earlier =
+      data_->constraints ? *data_->constraints
+                         : gaussian::LinearConstraints{SparseMatrix(0, node_count()), {}};
+  const Index first = earlier.values.size();
+  SparseMatrix columns(node_count(), first + rows.rows());
+  columns.leftCols(first) = earlier.rows.transpose();
+  columns.rightCols(rows.rows()) = rows.transpose();
+  columns.prune(0.0);
+  Vector targets(columns.cols());
+  targets << earlier.values, values;
+  for (Index row = first; row < columns.cols(); ++row) {
+    auto weights =
+        columns.coeffs().segment(columns.outerIndexPtr()[row], columns.col(row).nonZeros());
+    const double length = weights.size() == 0 ? 0 : weights.matrix().stableNorm();
+    weights /= length;
+    targets[row] /= length;
+    if (std::isfinite(targets[row])) continue;
+    throw InvalidInput(text("constraint ", row - first + 1, " (counting from 1) has ",
+                            length == 0 ? "only zeros in A" : "a value that is not finite"));
+  }
+  ModelData data = *data_;
+  data.constraints = std::make_shared<gaussian::LinearConstraints>(
+      gaussian::LinearConstraints{columns.transpose(), std::move(targets)});
+  return GaussianModel(std::move(data));
+}
+
 GaussianModel GaussianModel::with_lattice(const Lattice& lattice) const {
   if (lattice.node_count() != node_count()) {
     throw InvalidInput(text("the size of the lattice's shape is ", lattice.node_count(),

@@ -69,10 +69,19 @@ graph::Adjacency adjacency_of(const SparseMatrix& information) {
   return adjacency;
 }
 
-double relative_residual(const ModelData& model, const Vector& mean) {
-  if (model.node_count() == 0) return 0;
+const ModelData& ModelData::unconstrained(const GaussianModel& model) {
+  if (of(model).constraints)
+    throw InvalidInput("a model with linear constraints needs the exact method");
+  return of(model);
+}
+
+Vector residual_of(const ModelData& model, const Vector& mean) {
   // The transpose is the same matrix, and its product reads memory in order.
-  const Vector residual = model.potential - model.information->transpose() * mean;
+  return model.potential - model.information->transpose() * mean;
+}
+
+double relative_to_potential(const ModelData& model, const Vector& residual) {
+  if (model.node_count() == 0) return 0;
   const double scale = model.potential.stableNorm();
   return residual.stableNorm() / (scale > 0 ? scale : 1);
 }

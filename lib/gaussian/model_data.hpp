@@ -14,14 +14,25 @@ struct Split {
   Vector diagonal;
 };
 
+/// A x = e, with one or more rows of unit length that store no zeros.
+struct LinearConstraints {
+  SparseMatrix rows;
+  Vector values;
+};
+
 struct ModelData {
   /// Exactly symmetric and compressed, with sorted columns and every diagonal entry stored.
   std::shared_ptr<const SparseMatrix> information;
   Vector potential;
   std::optional<Split> factors;
   std::optional<Lattice> lattice;
+  std::shared_ptr<const LinearConstraints> constraints{};
 
   static const ModelData& of(const GaussianModel& model) { return *model.data_; }
+  [[nodiscard]] GaussianModel model() && { return GaussianModel(std::move(*this)); }
+
+  /// For methods that cannot honour constraints. Throws InvalidInput if the model has any.
+  static const ModelData& unconstrained(const GaussianModel& model);
 
   /// The model with J = B'B + diag(diagonal) and h = 0.
   static ModelData from_rows(FactorRows rows, Vector diagonal);
@@ -32,7 +43,14 @@ struct ModelData {
 /// The graph of a symmetric matrix.
 graph::Adjacency adjacency_of(const SparseMatrix& information);
 
-/// |h - Jx| / |h|, or |Jx| if h is zero.
-double relative_residual(const ModelData& model, const Vector& mean);
+/// h - Jx.
+Vector residual_of(const ModelData& model, const Vector& mean);
+
+/// |residual| / |h|, or |residual| if h is zero.
+double relative_to_potential(const ModelData& model, const Vector& residual);
+
+inline double relative_residual(const ModelData& model, const Vector& mean) {
+  return relative_to_potential(model, residual_of(model, mean));
+}
 
 }  // namespace dualfield::gaussian

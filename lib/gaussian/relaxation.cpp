@@ -69,7 +69,7 @@ struct RelaxationSolver::State {
     }
   }
 
-  [[nodiscard]] const ModelData& data() const { return ModelData::of(model); }
+  [[nodiscard]] const ModelData& data() const { return ModelData::unconstrained(model); }
 
   void check_usable() const {
     if (broken) throw Error("an earlier sweep failed, so this solver can no longer be used");

@@ -21,6 +21,11 @@ using namespace std::string_view_literals;
 constexpr std::size_t chunk_bytes = std::size_t{1} << 16;
 constexpr std::uint64_t largest_xz_dictionary = std::uint64_t{1} << 29;
 
+// Unpacked data may be this large, and may be this many times the packed once past the second size.
+constexpr std::uint64_t largest_unpacked = std::uint64_t{1} << 38;
+constexpr std::uint64_t largest_at_any_ratio = std::uint64_t{1} << 26;
+constexpr std::uint64_t largest_ratio = 1000;
+
 class FileBytes : public ByteSource {
  public:
   explicit FileBytes(const std::filesystem::path& path)
@@ -65,8 +70,17 @@ class Unpacker : public ByteSource {
       if (stream_.avail_in == 0) {
         stream_.next_in = reinterpret_cast<unsigned char*>(input_.data());
         stream_.avail_in = packed_->read(input_);
+        packed_bytes_ += stream_.avail_in;
       }
       finished_ = advance(stream_.avail_in == 0);
+    }
+    unpacked_bytes_ += room - stream_.avail_out;
+    if (unpacked_bytes_ > largest_unpacked) fail("unpacks to over 256 GiB, which is the limit");
+    if (unpacked_bytes_ >
+        std::max(largest_at_any_ratio, largest_ratio * (packed_bytes_ - stream_.avail_in))) {
+      fail(
+          "unpacks to over 64 MiB and over 1000 times its size, which is the limit; if that is "
+          "meant, unpack it first");
     }
     return room - stream_.avail_out;
   }
@@ -87,6 +101,8 @@ class Unpacker : public ByteSource {
   const char* format_;
   std::vector<char> input_ = std::vector<char>(chunk_bytes);
   bool finished_ = false;
+  std::uint64_t packed_bytes_ = 0;
+  std::uint64_t unpacked_bytes_ = 0;
 };
 
 class GzipBytes final : public Unpacker<z_stream> {
@@ -154,6 +170,13 @@ std::size_t Peekable::read(std::span<char> buffer) {
   const std::size_t count = head_.copy(buffer.data(), buffer.size());
   drop(count);
   return count;
+}
+
+std::filesystem::path without_compression(std::filesystem::path path) {
+  for (const char* const ending : {".gz", ".xz", ".GZ", ".XZ"}) {
+    if (path.extension() == ending) return path.replace_extension();
+  }
+  return path;
 }
 
 std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path) {

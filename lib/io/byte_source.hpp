@@ -33,4 +33,7 @@ class Peekable : public ByteSource {
 /// Throws FileError, here or on a later read.
 std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path);
 
+/// The path without any .gz or .xz at its end.
+std::filesystem::path without_compression(std::filesystem::path path);
+
 }  // namespace dualfield::io

@@ -4,7 +4,8 @@
 #include <limits>
 
 #include "dualfield/errors.hpp"
-#include "io/tokenizer.hpp"
+#include "io/matrix_market_body.hpp"
+#include "support/compressed.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -22,6 +23,7 @@ constexpr Index most_empty_lines = Index{1} << 23;
 struct Header {
   bool vector = false;
   bool coordinate = false;
+  bool pattern = false;
   bool symmetric = false;
   Index rows = 0;
   Index columns = 1;
@@ -35,7 +37,6 @@ int banner_choice(Tokenizer& file, std::initializer_list<std::string_view> choic
   const std::string word = io::lower_case(file.word());
   const auto* const found = std::ranges::find(choices, word);
   if (found != choices.end()) return static_cast<int>(found - choices.begin());
-  if (word == "pattern") file.fail("a pattern file holds no values, so it cannot give a model");
   if (word == "complex" || word == "skew-symmetric") {
     file.fail(text("a ", word, " matrix is not supported"));
   }
@@ -43,20 +44,14 @@ int banner_choice(Tokenizer& file, std::initializer_list<std::string_view> choic
                  *choices.begin(), "' or '", *(choices.begin() + 1), "' should be"));
 }
 
-Header read_banner(Tokenizer& file) {
-  if (!file.next_line()) file.fail("the file is empty");
-  // Comments above the banner are harmless.
-  for (std::string first;
-       (first = io::lower_case(file.word())) != "%%matrixmarket" && first != "%matrixmarket";) {
-    if (comments.find(first.front()) == std::string_view::npos || !file.next_line()) {
-      file.fail(text("this is not a Matrix Market file: it has ", io::quoted_word(first),
-                     " where the %%MatrixMarket banner should be"));
-    }
-  }
+Header read_banner(Tokenizer& file, bool takes_pattern) {
   Header header;
   header.vector = banner_choice(file, {"matrix", "vector"}) == 1;
   header.coordinate = banner_choice(file, {"coordinate", "array"}) == 0;
-  banner_choice(file, {"real", "integer", "double", "unsigned-integer"});
+  header.pattern =
+      banner_choice(file, {"real", "integer", "double", "unsigned-integer", "pattern"}) == 4;
+  if (header.pattern && !(takes_pattern && header.coordinate))
+    file.fail("a pattern file holds no values, so it cannot give a model");
   header.symmetric = banner_choice(file, {"general", "symmetric", "hermitian"}) > 0;
   return header;
 }
@@ -69,8 +64,9 @@ Index read_count(Tokenizer& file, std::string_view meaning) {
   return count;
 }
 
-Header read_header(Tokenizer& file) {
-  Header header = read_banner(file);
+// From just after the banner's first word.
+Header read_header(Tokenizer& file, bool takes_pattern) {
+  Header header = read_banner(file, takes_pattern);
   if (!file.next_line(comments)) file.fail("the file ends before its size line");
   header.rows = read_count(file, "the number of rows");
   if (!header.vector) header.columns = read_count(file, "the number of columns");
@@ -115,7 +111,7 @@ Entries read_entries(Tokenizer& file, const Header& header) {
       row = read_position(file, "the row", header.rows);
       if (!header.vector) column = read_position(file, "the column", header.columns);
     }
-    const double value = file.real("the value");
+    const double value = header.pattern ? 1 : file.real("the value");
     file.end_line(comments);
     if (header.coordinate || value != 0) entries.emplace_back(row, column, value);
     if (!header.coordinate && ++row == header.rows) {
@@ -169,20 +165,30 @@ SparseMatrix read_body(Tokenizer& file, const Header& header, const std::filesys
   return stored;
 }
 
+Header open_matrix(Tokenizer& file) {
+  file.first_word_past_title(io::is_matrix_market_banner,
+                             "the %%MatrixMarket banner of a Matrix Market file");
+  return read_header(file, false);
+}
+
 }  // namespace
+
+bool io::is_matrix_market_banner(std::string_view word) {
+  return lower_case(word) == "%%matrixmarket" || lower_case(word) == "%matrixmarket";
+}
+
+SparseMatrix io::read_matrix_or_pattern(Tokenizer& file, const std::filesystem::path& path) {
+  return read_body(file, read_header(file, true), path);
+}
 
 detail::CompressedColumns detail::read_matrix_columns(const std::filesystem::path& path) {
   Tokenizer file(path);
-  const SparseMatrix matrix = read_body(file, read_header(file), path);
-  return {matrix.rows(),
-          {matrix.outerIndexPtr(), matrix.outerIndexPtr() + matrix.cols() + 1},
-          {matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros()},
-          {matrix.valuePtr(), matrix.valuePtr() + matrix.nonZeros()}};
+  return columns_of(read_body(file, open_matrix(file), path));
 }
 
 Vector read_vector(const std::filesystem::path& path) {
   Tokenizer file(path);
-  const Header header = read_header(file);
+  const Header header = open_matrix(file);
   if (header.rows != 1 && header.columns != 1) {
     file.fail(text("a vector has one column or one row, but the size is ", header.rows, " by ",
                    header.columns));

@@ -4,8 +4,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <cerrno>
+#include <charconv>
 #include <system_error>
 #include <utility>
 
@@ -55,6 +57,18 @@ OutputFile::OutputFile(const fs::path& path)
   if (descriptor_ < 0) fail();
 }
 
+// Tries fresh names until `create` takes one, or fails for another reason than that it exists.
+template <class Create>
+bool OutputFile::name_draft(Create create) {
+  static std::atomic<unsigned> drafts = 0;
+  while (true) {
+    const fs::path name =
+        destination_.parent_path() / text(".dualfield-", getpid(), "-", drafts++, ".part");
+    if (create(name.c_str())) draft_ = name;
+    if (!draft_.empty() || errno != EEXIST) return !draft_.empty();
+  }
+}
+
 void OutputFile::open_draft() {
   struct stat earlier {};
   const bool exists = stat(destination_.c_str(), &earlier) == 0;
@@ -64,11 +78,17 @@ void OutputFile::open_draft() {
     return;
   }
   if (exists && access(destination_.c_str(), W_OK) != 0) return;
-  static std::atomic<unsigned> drafts = 0;
-  do {
-    draft_ = destination_.parent_path() / text(".dualfield-", getpid(), "-", drafts++, ".part");
-    descriptor_ = open(draft_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  } while (descriptor_ < 0 && errno == EEXIST);
+  replaces_ = true;
+  if (access("/proc/self/fd", X_OK) == 0) {
+    descriptor_ =
+        open((destination_.parent_path() / ".").c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+  }
+  if (descriptor_ < 0) {
+    name_draft([&](const char* name) {
+      descriptor_ = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+      return descriptor_ >= 0;
+    });
+  }
   if (exists && descriptor_ >= 0) fchmod(descriptor_, earlier.st_mode & 0777);
 }
 
@@ -95,9 +115,24 @@ void OutputFile::flush() {
   pending_.clear();
 }
 
-void OutputFile::commit() {
+void OutputFile::write_number(double value) {
+  std::array<char, 32> digits{};
+  write({digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr});
+}
+
+void OutputFile::finish() {
   flush();
-  if (!draft_.empty() && fsync(descriptor_) != 0) fail();
+  pending_.shrink_to_fit();
+  if (replaces_ && fsync(descriptor_) != 0) fail();
+}
+
+void OutputFile::commit() {
+  finish();
+  const auto link = [&](const char* name) {
+    return linkat(AT_FDCWD, text("/proc/self/fd/", descriptor_).c_str(), AT_FDCWD, name,
+                  AT_SYMLINK_FOLLOW) == 0;
+  };
+  if (replaces_ && draft_.empty() && !name_draft(link)) fail();
   if (close(std::exchange(descriptor_, -1)) != 0) fail();
   if (!draft_.empty() && std::rename(draft_.c_str(), destination_.c_str()) != 0) fail();
   draft_.clear();

@@ -7,7 +7,8 @@
 namespace dualfield::io {
 
 /// A file that appears whole or not at all. It is written beside its destination and renamed over
-/// it by commit(). A pipe or a device, which cannot be replaced, is written directly.
+/// it by commit(). Where the file system allows, it has no name until then, so even a killed
+/// process leaves nothing. A pipe or a device, which cannot be replaced, is written directly.
 class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path);
@@ -16,6 +17,11 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   void write(std::string_view bytes);
+  /// The shortest digits that read back to the same double.
+  void write_number(double value);
+
+  /// Gets the bytes to the disk. Finish all files of a set before committing the first.
+  void finish();
   void commit();
 
   /// Throws what the constructor would, without opening a pipe.
@@ -23,6 +29,8 @@ class OutputFile {
 
  private:
   void open_draft();
+  template <class Create>
+  bool name_draft(Create create);
   void flush();
   [[noreturn]] void fail() const;
 
@@ -30,6 +38,7 @@ class OutputFile {
   std::filesystem::path destination_;
   std::filesystem::path draft_;
   int descriptor_ = -1;
+  bool replaces_ = false;
   std::string pending_;
 };
 

@@ -1,8 +1,5 @@
 #include "dualfield/io/result_csv.hpp"
 
-#include <array>
-#include <charconv>
-
 #include "dualfield/errors.hpp"
 #include "io/output_file.hpp"
 
@@ -16,9 +13,7 @@ void write_csv(const std::filesystem::path& path, const GaussianResult& result) 
   io::OutputFile file(path);
   file.write("mean,variance_lower,variance_upper\n");
   const auto write_number = [&](double value, std::string_view separator) {
-    std::array<char, 32> digits{};
-    file.write(
-        {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr});
+    file.write_number(value);
     file.write(separator);
   };
   for (Index node = 0; node < count; ++node) {

@@ -7,7 +7,7 @@
 namespace dualfield::io {
 namespace {
 
-// Surrogate pairs are converted half by half. They can only occur in comments, which are skipped.
+// Surrogate pairs are converted half by half. They occur only in comments and names.
 class Utf16Text : public ByteSource {
  public:
   Utf16Text(std::unique_ptr<ByteSource> source, bool big_endian, std::string name)
@@ -83,8 +83,8 @@ class PlainSpaces : public ByteSource {
   std::unique_ptr<ByteSource> source_;
 };
 
-std::unique_ptr<ByteSource> open_utf8(const std::filesystem::path& path) {
-  auto bytes = std::make_unique<Peekable>(open_bytes(path));
+std::unique_ptr<ByteSource> as_utf8(std::unique_ptr<ByteSource> source, const std::string& name) {
+  auto bytes = std::make_unique<Peekable>(std::move(source));
   const std::string head(bytes->head());
   if (head.starts_with("\xef\xbb\xbf")) bytes->drop(3);
   const bool marked = head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff");
@@ -95,13 +95,13 @@ std::unique_ptr<ByteSource> open_utf8(const std::filesystem::path& path) {
   if (!marked && !zeros_from(0) && !zeros_from(1)) return bytes;
   if (marked) bytes->drop(2);
   const bool big_endian = marked ? head.starts_with("\xfe") : zeros_from(0);
-  return std::make_unique<Utf16Text>(std::move(bytes), big_endian, path.string());
+  return std::make_unique<Utf16Text>(std::move(bytes), big_endian, name);
 }
 
 }  // namespace
 
-std::unique_ptr<ByteSource> open_text(const std::filesystem::path& path) {
-  return std::make_unique<PlainSpaces>(open_utf8(path));
+std::unique_ptr<ByteSource> as_text(std::unique_ptr<ByteSource> bytes, const std::string& name) {
+  return std::make_unique<PlainSpaces>(as_utf8(std::move(bytes), name));
 }
 
 }  // namespace dualfield::io

@@ -12,10 +12,19 @@
 namespace dualfield::io {
 
 /// Splits a text file into lines of words, in constant memory. Lines end in LF, CRLF or CR, and
-/// words are separated by spaces or tabs. Every fault is a FileError that names the line.
+/// words are separated by spaces, tabs or semicolons. Every fault is a FileError that names the
+/// line.
 class Tokenizer {
  public:
   explicit Tokenizer(const std::filesystem::path& path);
+  Tokenizer(std::unique_ptr<ByteSource> bytes, std::string name);
+
+  /// The next line whole, even if it is blank. False at the end of the file.
+  bool read_line(std::string& line);
+
+  /// Moves past any title, to the line whose first word passes the test, and returns that word.
+  /// `wanted` says what it should be.
+  std::string first_word_past_title(bool (*test)(std::string_view), std::string_view wanted);
 
   /// Leaves the rest of this line, and moves to the next that holds a word. Lines that start with
   /// one of `comment_marks` are passed over. False at the end of the file.
@@ -39,18 +48,28 @@ class Tokenizer {
   double logarithm(std::string_view meaning);
   double logarithm_of_real(std::string_view meaning);
 
+  /// A word that has already been read, from the given line.
+  double real_from(std::string_view found, std::string_view meaning, Index line);
+  Index integer_from(std::string_view found, std::string_view meaning);
+
+  /// Fails if every comma so far could as well separate thousands. The calls that return false at
+  /// the end of the file make this check, apart from read_line().
+  void check_commas() const;
+
   /// Fails if the line holds more than a trailing comment.
   void end_line(std::string_view comment_marks);
 
-  [[noreturn]] void fail(const std::string& message) const;
+  [[noreturn]] void fail(const std::string& message) const { fail_at(line_, message); }
+  [[noreturn]] void fail_at(Index line, const std::string& message) const;
 
  private:
   [[nodiscard]] bool has_more() { return next_ < end_ || refill(next_); }
+  bool at_end();
   bool refill(std::size_t keep_from);
   void skip_blanks();
   void skip_rest_of_line();
   std::string_view required_word(std::string_view meaning);
-  [[nodiscard]] double finite(std::string_view found, std::string_view meaning) const;
+  void note_decimal_mark(std::string_view number, Index line);
 
   std::string name_;
   std::unique_ptr<ByteSource> source_;
@@ -60,11 +79,19 @@ class Tokenizer {
   Index line_ = 1;
   Index line_breaks_ = 0;
   bool started_ = false;
+
+  // The first line with a number of each kind, or 0.
+  Index point_line_ = 0;
+  Index comma_line_ = 0;
+  bool comma_is_decimal_ = false;
 };
 
 /// A word for a message: in quotes, shortened, and with unprintable bytes replaced.
 std::string quoted_word(std::string_view word);
 
 std::string lower_case(std::string_view word);
+
+/// Whether a word spells a number in any way that Tokenizer reads, finite or not.
+bool is_number(std::string_view word);
 
 }  // namespace dualfield::io

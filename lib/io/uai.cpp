@@ -19,9 +19,8 @@ using io::Tokenizer;
 constexpr Index most_labels_in_all = Index{1} << 27;
 constexpr Index longest_scope = 1024;
 
-fs::path without_compression(fs::path path) {
-  const std::string ending = io::lower_case(path.extension().string());
-  return ending == ".gz" || ending == ".xz" ? path.replace_extension() : path;
+bool is_model_kind(std::string_view word) {
+  return io::lower_case(word) == "markov" || io::lower_case(word) == "bayes";
 }
 
 // Nothing is allocated for what a header claims, only for what has been read.
@@ -29,14 +28,10 @@ class UaiReader {
  public:
   explicit UaiReader(const fs::path& path)
       : words_(path),
-        in_logs_(io::lower_case(without_compression(path).extension().string()) == ".lg") {}
+        in_logs_(io::lower_case(io::without_compression(path).extension().string()) == ".lg") {}
 
   DiscreteModel read() {
-    if (!words_.next_word('#')) words_.fail("the file is empty");
-    const std::string_view kind = words_.word();
-    if (io::lower_case(kind) != "markov" && io::lower_case(kind) != "bayes") {
-      words_.fail(text("a UAI file starts with MARKOV or BAYES, not ", io::quoted_word(kind)));
-    }
+    words_.first_word_past_title(is_model_kind, "MARKOV or BAYES");
     DiscreteModel model(read_label_counts());
     const IndexLists scopes = read_scopes(model.label_counts());
     for (int factor = 0; factor < scopes.size(); ++factor)
@@ -126,7 +121,7 @@ class UaiReader {
 DiscreteModel read_uai(const fs::path& path) { return UaiReader(path).read(); }
 
 std::optional<fs::path> find_evidence(const fs::path& model_path) {
-  const fs::path plain = without_compression(model_path);
+  const fs::path plain = io::without_compression(model_path);
   for (const fs::path& stem : {model_path, plain, fs::path(plain).replace_extension()}) {
     const fs::path candidate = stem.string() + ".evid";
     if (std::error_code unreadable; fs::exists(candidate, unreadable)) return candidate;
@@ -140,10 +135,19 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
   Tokenizer words(path);
   std::vector<Index> numbers;
   std::vector<Index> lines;
+  bool titled = false;
   while (words.next_word('#')) {
-    numbers.push_back(words.integer("the evidence"));
+    const std::string_view word = words.word();
+    if (numbers.empty() && !io::is_number(word) && word.find_first_of("0123456789") != 0) {
+      std::string title;
+      words.read_line(title);
+      titled = true;
+      continue;
+    }
+    numbers.push_back(words.integer_from(word, "the evidence"));
     lines.push_back(words.line());
   }
+  if (numbers.empty() && titled) words.fail("the evidence holds text and no numbers");
   if (numbers.empty()) return;
   const int first = numbers.size() % 2 == 0 && numbers[0] == 1 ? 2 : 1;
   if (numbers[first - 1] != (std::ssize(numbers) - first) / 2 ||

@@ -66,6 +66,24 @@ cholmod_sparse symmetric_view(std::vector<std::int64_t>& starts, std::vector<std
   return view;
 }
 
+void solve_system(int system, cholmod_factor* factor, double* columns, int count) {
+  cholmod_dense right{};
+  right.nrow = right.d = factor->n;
+  right.ncol = count;
+  right.nzmax = right.nrow * right.ncol;
+  right.x = columns;
+  right.xtype = CHOLMOD_REAL;
+  right.dtype = CHOLMOD_DOUBLE;
+  if (right.nzmax == 0) return;
+
+  Workspace workspace;
+  const BlasThreads blas(1);
+  cholmod_dense* solution = cholmod_l_solve(system, factor, &right, workspace.get());
+  workspace.check("solve");
+  std::copy_n(static_cast<const double*>(solution->x), right.nzmax, columns);
+  cholmod_l_free_dense(&solution, workspace.get());
+}
+
 }  // namespace
 
 std::vector<int> constrained_minimum_degree(const IndexLists& graph, int leading_count) {
@@ -166,21 +184,17 @@ std::optional<int> SparseCholesky::factor(std::span<const double> values, int th
 }
 
 void SparseCholesky::solve(double* columns, int count) const {
-  cholmod_dense right{};
-  right.nrow = right.d = state_->factor->n;
-  right.ncol = count;
-  right.nzmax = right.nrow * right.ncol;
-  right.x = columns;
-  right.xtype = CHOLMOD_REAL;
-  right.dtype = CHOLMOD_DOUBLE;
-  if (right.nzmax == 0) return;
+  solve_system(CHOLMOD_A, state_->factor, columns, count);
+}
 
-  Workspace workspace;
-  const BlasThreads blas(1);
-  cholmod_dense* solution = cholmod_l_solve(CHOLMOD_A, state_->factor, &right, workspace.get());
-  workspace.check("solve");
-  std::copy_n(static_cast<const double*>(solution->x), right.nzmax, columns);
-  cholmod_l_free_dense(&solution, workspace.get());
+void SparseCholesky::whiten(double* columns, int count) const {
+  for (const int system : {CHOLMOD_P, CHOLMOD_L})
+    solve_system(system, state_->factor, columns, count);
+}
+
+void SparseCholesky::colour(double* columns, int count) const {
+  for (const int system : {CHOLMOD_Lt, CHOLMOD_Pt})
+    solve_system(system, state_->factor, columns, count);
 }
 
 double SparseCholesky::log_determinant() const {

@@ -38,6 +38,10 @@ class SparseCholesky {
   /// Overwrites each of the `count` columns b with A^-1 b. Safe to call from several threads.
   void solve(double* columns, int count) const;
 
+  /// The same with W b and with W'b, where W'W = A^-1.
+  void whiten(double* columns, int count) const;
+  void colour(double* columns, int count) const;
+
   [[nodiscard]] double log_determinant() const;
   [[nodiscard]] SupernodalFactor supernodes() const;
 

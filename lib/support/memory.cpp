@@ -55,14 +55,19 @@ double available_memory() {
   return std::max(bytes, 0.0);
 }
 
-void check_fits(const char* job, double bytes, double limit) {
+std::string memory_shortage(const char* job, double bytes, double limit) {
   // Reading the system's figures would take longer than a small job itself.
   constexpr double always_free = 1e7;
-  if (limit == 0 && bytes <= always_free) return;
+  if (limit == 0 && bytes <= always_free) return {};
   const double allowed = limit > 0 ? limit : available_memory();
-  if (bytes <= allowed) return;
-  throw OutOfMemory(text(job, " needs about ", byte_size(bytes), " of memory, but only ",
-                         byte_size(allowed), limit > 0 ? " is allowed" : " is free"));
+  if (bytes <= allowed) return {};
+  return text(job, " needs about ", byte_size(bytes), " of memory, but only ", byte_size(allowed),
+              limit > 0 ? " is allowed" : " is free");
+}
+
+void check_fits(const char* job, double bytes, double limit) {
+  if (const std::string shortage = memory_shortage(job, bytes, limit); !shortage.empty())
+    throw OutOfMemory(shortage);
 }
 
 void prefer_huge_pages(void* memory, std::size_t bytes) {

@@ -3,13 +3,17 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+#include <string>
 
 namespace dualfield {
 
 /// The bytes that the machine, the process's control group and its address-space limit leave free.
 double available_memory();
 
-/// Throws OutOfMemory if `job` needs more than `limit` bytes. A limit of 0 stands for what is free.
+/// Why `job` does not fit in `limit` bytes, or nothing if it does. 0 stands for what is free.
+std::string memory_shortage(const char* job, double bytes, double limit);
+
+/// Throws that as OutOfMemory.
 void check_fits(const char* job, double bytes, double limit);
 
 /// Asks for huge pages under a large allocation that has not been touched yet. Faulting in small

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "dualfield/export.hpp"
@@ -19,11 +20,12 @@ struct ExactOptions {
 /// costs about as many digits as the condition number of J scaled to a unit diagonal has.
 ///
 /// Time grows as n^1.5 on a grid and as n^2 in a volume, and memory as n log n and n^(4/3). The
-/// const calls may run in several threads at once.
+/// const calls may run in several threads at once. If the model has constraints, J^-1 below stands
+/// for the covariance given them.
 class DUALFIELD_EXPORT ExactSolver {
  public:
-  /// Analyses and factors J. Throws NotPositiveDefinite, or OutOfMemory before it allocates the
-  /// factor.
+  /// Analyses and factors J. Throws NotPositiveDefinite, InvalidInput for a redundant constraint,
+  /// or OutOfMemory before it allocates the factor.
   explicit ExactSolver(const GaussianModel& model, const ExactOptions& options = {});
   ~ExactSolver();
   ExactSolver(ExactSolver&&) noexcept;
@@ -34,7 +36,7 @@ class DUALFIELD_EXPORT ExactSolver {
   /// refactor succeeds.
   void refactor(const GaussianModel& model);
 
-  /// J^-1 h, for the model's h or for another. Much cheaper than factoring.
+  /// The mean, for the model's h or for another. Much cheaper than factoring.
   [[nodiscard]] Vector mean() const;
   [[nodiscard]] Vector solve(const VectorView& potential) const;
 
@@ -44,7 +46,15 @@ class DUALFIELD_EXPORT ExactSolver {
   /// J^-1 wherever the first model's J has an entry, at about the cost of variances().
   [[nodiscard]] SparseMatrix covariances() const { return detail::to_sparse(covariance_columns()); }
 
-  /// The natural logarithm of det J.
+  /// The variance of each entry of A x: the diagonal of A J^-1 A'. A row costs half a solve, but
+  /// any number of short, local rows cost about as much as a refactor and variances().
+  [[nodiscard]] Vector variances_of(const SparseMatrix& combinations) const;
+
+  /// Independent draws from the distribution, one in each column and at half a solve each. The same
+  /// seed gives the same draws, and a larger count only adds to them.
+  [[nodiscard]] Matrix samples(int count, std::uint64_t seed) const;
+
+  /// The natural logarithm of det J. With constraints, J is restricted to the null space of A.
   [[nodiscard]] double log_determinant() const;
 
  private:

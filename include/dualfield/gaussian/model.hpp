@@ -54,6 +54,12 @@ class DUALFIELD_EXPORT GaussianModel {
   [[nodiscard]] GaussianModel with_observations(const VectorView& values,
                                                 const VectorView& precisions) const;
 
+  /// This model given A x = e, besides any earlier constraints. J then need only be semidefinite,
+  /// and definite where A x = 0. Only the exact method takes constraints. Each costs it two solves
+  /// and a few dense vectors, unless they act on unconnected parts of the graph.
+  [[nodiscard]] GaussianModel with_constraints(const SparseMatrix& rows,
+                                               const VectorView& values) const;
+
   /// This model with its nodes placed on a lattice, which allows strips and a faster ordering.
   [[nodiscard]] GaussianModel with_lattice(const Lattice& lattice) const;
 

@@ -31,13 +31,13 @@ void check_options(const TiledOptions& options) {
 
 Problem::Problem(const GaussianModel& of, TiledOptions settings)
     : model(of),
-      information(*gaussian::ModelData::of(model).information),
+      information(*gaussian::ModelData::unconstrained(model).information),
       options(std::move(settings)),
       threads(resolve_threads(options.threads)) {
   gaussian::check_positive_diagonal(information);
   lattice =
       model.lattice() ? model.lattice() : graph::guess_lattice(gaussian::adjacency_of(information));
-  source = factor_source(gaussian::ModelData::of(model), lattice);
+  source = factor_source(gaussian::ModelData::unconstrained(model), lattice);
 
   if (lattice)
     tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width, threads);

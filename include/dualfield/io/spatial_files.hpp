@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "dualfield/export.hpp"
+#include "dualfield/spatial/data.hpp"
+#include "dualfield/spatial/fill.hpp"
+
+/// Grids, station tables and maps. Readers take plain, gzip and xz files, and throw FileError with
+/// the line at fault. A file is written whole or not at all.
+namespace dualfield {
+
+enum class RasterFormat {
+  csv,         ///< A line for each row, with a volume's layers one below another. No georeference.
+  esri_ascii,  ///< Two dimensions, with their georeference.
+  npy,         ///< NumPy's array, in one to three dimensions. No georeference.
+};
+
+struct RasterEncoding {
+  RasterFormat format = RasterFormat::csv;
+  std::string projection{};  ///< The text of the .prj file beside an ESRI grid, if any.
+};
+
+struct RasterFile {
+  Raster raster;
+  RasterEncoding encoding;
+};
+
+struct RasterReadOptions {
+  std::optional<double> nodata{};  ///< A number that marks a gap, besides the format's own marks.
+
+  /// Whether a CSV file's first full row names its columns. A row of words always does, so this is
+  /// for a row of numbers.
+  std::optional<bool> header{};
+};
+
+/// Tells the format from the contents. In text, an empty cell, NA and NaN are gaps.
+DUALFIELD_EXPORT RasterFile read_raster(const std::filesystem::path& path,
+                                        const RasterReadOptions& options = {});
+
+/// Names in a table's header, in any letter case.
+struct StationColumns {
+  std::string value{};
+  std::string x{};         ///< If empty: x, lon, long, longitude or easting.
+  std::string y{};         ///< If empty: y, lat, latitude or northing.
+  std::string error_sd{};  ///< If empty: none.
+};
+
+/// Reads a table with a row for each station. Other columns may hold anything.
+DUALFIELD_EXPORT Stations read_stations(const std::filesystem::path& path,
+                                        const StationColumns& columns);
+
+/// Writes digits that read back to the same doubles. Throws InvalidInput if the values do not
+/// match the grid, one is infinite, or the format cannot hold the grid.
+DUALFIELD_EXPORT void write_raster(const std::filesystem::path& path, const MapGrid& grid,
+                                   const VectorView& values, RasterFormat format);
+
+/// A PNG map with a colour scale, and with gaps in grey. A chain is drawn as a curve, and a volume
+/// as up to 16 of its layers. Throws as write_raster() does.
+DUALFIELD_EXPORT void write_picture(const std::filesystem::path& path, const MapGrid& grid,
+                                    const VectorView& values);
+
+/// Writes mean, sd and predictive_sd, each as a raster and a picture, and sample_1 and so on as
+/// rasters. Makes the folder if need be. No earlier file is replaced until all are on the disk.
+DUALFIELD_EXPORT void write_maps(const std::filesystem::path& folder, const FillResult& result,
+                                 const RasterEncoding& encoding = {});
+
+}  // namespace dualfield

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+
+#include "dualfield/export.hpp"
+#include "dualfield/graph/lattice.hpp"
+#include "dualfield/matrices.hpp"
+
+namespace dualfield {
+
+/// A lattice of cells on a map. Its last index runs east, and the one before runs south, so the
+/// first row is the top of the picture. In a volume, the first index is depth. A value belongs to
+/// the centre of its cell.
+struct MapGrid {
+  Lattice lattice{1};
+  double west = 0;   ///< The left edge of the first column.
+  double south = 0;  ///< The lower edge of the last row.
+  double cell_width = 1;
+  double cell_height = 1;
+};
+
+/// A value for each cell of a grid, in the lattice's order. NaN marks a gap.
+struct Raster {
+  MapGrid grid{};
+  Vector values{};
+
+  /// Empty, or the known standard deviation of each cell's error. It is ignored in gaps.
+  Vector error_sd{};
+};
+
+/// Values at scattered points of a plane. A station whose value is NaN is ignored.
+struct Stations {
+  Vector x{};  ///< Rising to the east.
+  Vector y{};  ///< Rising to the north, in the units of x.
+  Vector values{};
+  Vector error_sd{};  ///< As in Raster.
+};
+
+/// A grid of square cells that covers the stations. Without a `cell_size`, it takes a round one
+/// that gives about 25 cells for each station, and 100 to 500 along the longer side. Throws
+/// InvalidInput if there is no station, a coordinate is not finite, or the grid would be too large.
+DUALFIELD_EXPORT MapGrid grid_around(const Stations& stations,
+                                     std::optional<double> cell_size = std::nullopt);
+
+}  // namespace dualfield

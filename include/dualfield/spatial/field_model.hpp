@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+namespace dualfield {
+
+/// The information matrix Q of a random field. L = -div(H grad), in cells, with H from Anisotropy.
+enum class Prior {
+  /// Q is proportional to (k^2 + L)^2 (Lindgren, Rue and Lindstrom, 2011). In d dimensions that is
+  /// a Matern field of smoothness v = 2 - d/2, with k = sqrt(8v) / range and marginal sd.
+  matern,
+  membrane,  ///< Q = L / sd^2.
+  plate,     ///< Q = L^2 / sd^2.
+  tension,   ///< Q = (t L + (1 - t) L^2) / sd^2, for a tension t.
+};
+
+enum class Trend { constant, linear };
+
+/// How the range depends on direction. The geometric mean of the two in the map's plane is `range`.
+struct Anisotropy {
+  double ratio = 1;        ///< The range along `angle` over the range across it.
+  double angle = 0;        ///< In degrees, anticlockwise from east.
+  double depth_ratio = 1;  ///< In a volume: the range in depth over `range`.
+};
+
+/// observation = trend + covariates + field + long-range field + noise.
+///
+/// What is left empty is chosen or fitted. Ranges are in the units of the grid, and standard
+/// deviations in those of the values.
+struct FieldModel {
+  Prior prior = Prior::matern;
+
+  /// Linear, if ten or more observations determine it. Its coefficients, and those of covariates,
+  /// have flat priors and are integrated out.
+  std::optional<Trend> trend{};
+
+  std::optional<double> sd{};
+  std::optional<double> range{};    ///< Of a Matern field: the correlation there is about 0.14.
+  std::optional<double> tension{};  ///< Of the tension prior: between 0 and 1.
+
+  /// Fitted for a Matern field with 100 or more observations, and otherwise none.
+  std::optional<Anisotropy> anisotropy{};
+
+  /// An isotropic Matern field on a coarser grid, which carries information across large gaps. A
+  /// long_sd of 0 leaves it out. With neither given, it joins a Matern field of unknown range that
+  /// has 1,000 or more observations.
+  std::optional<double> long_sd{};
+  std::optional<double> long_range{};
+
+  /// The noise common to all observations. Its variance adds to that of their known errors.
+  std::optional<double> noise_sd{};
+
+  /// Whether the fields go on beyond the grid. If not, they reflect at its edge, which doubles
+  /// their variance there.
+  bool padded = true;
+};
+
+}  // namespace dualfield

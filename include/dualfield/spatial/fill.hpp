@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dualfield/control.hpp"
+#include "dualfield/export.hpp"
+#include "dualfield/gaussian/result.hpp"
+#include "dualfield/spatial/data.hpp"
+#include "dualfield/spatial/field_model.hpp"
+
+namespace dualfield {
+
+/// The state of a fit after one evaluation of the likelihood.
+struct FitRecord {
+  int iteration = 0;          ///< Counted from 1.
+  double log_likelihood = 0;  ///< The best so far.
+};
+
+struct FillOptions {
+  FieldModel model{};
+
+  /// Each has a value for every cell. Where one is NaN, so is the result, and observations there
+  /// are left out.
+  std::vector<Vector> covariates{};
+
+  /// `automatic` is `exact` if that fits in memory, and otherwise `tiled`. The tiled method fits on
+  /// windows. It takes one field, with its anisotropy along the axes and no padding, and it draws
+  /// no samples.
+  GaussianMethod method = GaussianMethod::automatic;
+  double variance_tolerance = 0.01;  ///< As in TiledOptions.
+
+  int samples = 0;         ///< How many fields to draw from the posterior.
+  std::uint64_t seed = 0;  ///< For the samples.
+
+  int max_iterations = 100;  ///< Evaluations of the likelihood.
+  int threads = 0;           ///< 0 uses every core.
+  double memory_limit = 0;   ///< In bytes. 0 allows what the machine has free.
+
+  /// Called after each evaluation, on the calling thread. A stop keeps the best parameters so far.
+  std::function<Control(const FitRecord&)> on_iteration{};
+};
+
+/// A fitted quantity with an approximate 95% interval. An end that the data do not bound is 0 or
+/// infinite.
+struct FittedValue {
+  std::string name;  ///< Its member of FieldModel or Anisotropy, or covariate_1 and so on.
+  double value = 0;
+  double lower = 0;
+  double upper = 0;
+};
+
+struct FillResult {
+  MapGrid grid;
+  Vector mean;
+
+  /// Of the field without its noise, given the parameters. From the tiled method, an upper bound.
+  Vector sd;
+
+  /// Of a new observation: with the noise, and the mean variance of the known errors.
+  Vector predictive_sd;
+
+  Matrix samples;  ///< One field in each column.
+
+  /// The model with nothing left to choose. Passing it back gives the same maps without a fit.
+  FieldModel model;
+  std::vector<FittedValue> fitted;
+
+  /// The restricted one: the log density of orthonormal contrasts that are free of the trend. Only
+  /// the exact method gives it.
+  std::optional<double> log_likelihood;
+
+  GaussianMethod method = GaussianMethod::automatic;  ///< The method that ran.
+  double variance_gap = 0;                            ///< As in GaussianResult.
+  bool converged = false;  ///< False if the fit, or the tiled method, stopped short.
+  int iterations = 0;      ///< Evaluations of the likelihood.
+  int windows = 0;         ///< Those that the fit used, or 0 for the whole grid.
+  Index observations = 0;  ///< Those that were used.
+
+  /// What a user should know, a sentence each: data left out, windows, bounds and shortfalls.
+  std::vector<std::string> notes;
+};
+
+/// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given
+/// maximize the restricted likelihood, which takes 10 to 40 factorizations.
+///
+/// If the trend explains the data exactly and no sd is given, the result is the trend, with an sd
+/// of 0 and a note. Throws InvalidInput for bad options, too few observations or collinear
+/// covariates, and OutOfMemory.
+DUALFIELD_EXPORT FillResult fill(const Raster& raster, const FillOptions& options = {});
+
+/// The same from stations, each of which observes the bilinear interpolant of a grid in the plane.
+/// Stations outside the grid are left out, and identical ones count once; the notes say so.
+DUALFIELD_EXPORT FillResult fill(const Stations& stations, const MapGrid& grid,
+                                 const FillOptions& options = {});
+
+}  // namespace dualfield

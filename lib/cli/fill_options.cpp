@@ -1,0 +1,137 @@
+#include <cmath>
+
+#include "cli/commands.hpp"
+#include "cli/names.hpp"
+#include "cli/option_kinds.hpp"
+
+namespace dualfield::cli {
+namespace {
+
+template <class Value, std::size_t Count, class Target>
+CLI::Option* add_choice(CLI::App& command, const std::string& name,
+                        const Names<Value, Count>& names, Target& target, const std::string& help) {
+  const auto store = [&](const std::string& word) { target = value_named(names, word); };
+  return command.add_option_function<std::string>(name, store, help)
+      ->check(CLI::IsMember(names_of(names)));
+}
+
+std::vector<double> parse_list(const std::string& name, std::string_view list, std::size_t fewest,
+                               std::size_t most) {
+  std::vector<double> numbers;
+  for (std::size_t start = 0; start <= list.size();) {
+    const std::size_t end = std::min(list.find(',', start), list.size());
+    numbers.push_back(parse_number<double>(list.substr(start, end - start)).value_or(NAN));
+    start = end + 1;
+  }
+  if (numbers.size() < fewest || numbers.size() > most ||
+      !std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) {
+    const std::string count = fewest == most ? "" : std::to_string(fewest) + " to ";
+    throw CLI::ValidationError(name, "'" + std::string(list) + "' is not " + count +
+                                         std::to_string(most) + " numbers with commas between");
+  }
+  return numbers;
+}
+
+void add_input_options(CLI::App& fill, FillRequest& request) {
+  fill.add_option("grid.csv", request.input,
+                  "A grid with gaps (CSV, ESRI ASCII or .npy), or a table of stations")
+      ->required()
+      ->type_name("");
+  auto* value = fill.add_option("--value", request.columns.value,
+                                "The input is a table, and this column holds its values")
+                    ->type_name("NAME");
+  fill.add_option("--x", request.columns.x, "[x, lon, longitude or easting]")
+      ->type_name("NAME")
+      ->needs(value);
+  fill.add_option("--y", request.columns.y, "[y, lat, latitude or northing]")
+      ->type_name("NAME")
+      ->needs(value);
+  auto* size = add_real(fill, "--cell-size", request.cell_size,
+                        "Of the grid [the file's, or a round one for stations]");
+  auto* extent = fill.add_option_function<std::string>(
+                         "--extent",
+                         [&request](const std::string& list) {
+                           request.extent = parse_list("--extent", list, 4, 4);
+                         },
+                         "The edges of the stations' grid [around them]")
+                     ->type_name("W,S,E,N")
+                     ->needs(value, size);
+  fill.add_option("--grid", request.grid, "An ESRI grid whose cells the stations fill")
+      ->type_name("FILE")
+      ->needs(value)
+      ->excludes(size, extent);
+  add_shape(fill, request.shape)
+      ->description("Read the grid's values as this lattice, such as a volume")
+      ->excludes(value);
+  add_signed(fill, "--nodata", request.reading.nodata, "A number that marks a gap");
+  fill.add_flag_function(
+          "--header,!--no-header",
+          [&request](std::int64_t count) { request.reading.header = count > 0; },
+          "Whether a first row of numbers names the columns")
+      ->excludes(value);
+  fill.add_option("--error-sd", request.error_sd,
+                  "Each observation's known error: a grid, or the table's column")
+      ->type_name("FILE|NAME");
+  fill.add_option("--covariate", request.covariates, "A grid to regress on; repeat it for more")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
+}
+
+void add_field_options(CLI::App& fill, FieldModel& model) {
+  add_choice(fill, "--prior", prior_names, model.prior, "[matern]");
+  add_choice(fill, "--trend", trend_names, model.trend, "[linear]");
+  add_real(fill, "--sd", model.sd, "Of the field [fitted]");
+  add_real(fill, "--range", model.range, "Of a matern field, in the grid's units [fitted]");
+  add_real(fill, "--tension", model.tension, "From 0, the plate, to 1, the membrane [fitted]");
+  const auto store = [&model](const std::string& list) {
+    const std::vector<double> numbers = parse_list("--anisotropy", list, 1, 3);
+    model.anisotropy = {numbers[0], numbers.size() > 1 ? numbers[1] : 0,
+                        numbers.size() > 2 ? numbers[2] : 1};
+  };
+  fill.add_option_function<std::string>("--anisotropy", store,
+                                        "1 for none; degrees from east [fitted for matern]")
+      ->type_name("RATIO,ANGLE,DEPTH");
+  add_real(fill, "--long-sd", model.long_sd, "Of the long-range field; 0 for none [fitted]");
+  add_real(fill, "--long-range", model.long_range, "[fitted]");
+  add_real(fill, "--noise-sd", model.noise_sd, "Common to all observations [fitted]");
+  fill.add_flag_callback(
+      "--no-padding", [&model] { model.padded = false; },
+      "Let the field reflect at the grid's edge");
+}
+
+}  // namespace
+
+void add_fill(CLI::App& program, FillRequest& request) {
+  CLI::App& fill = *program.add_subcommand(
+      "fill", "A map with error bars, from a grid with gaps or from stations");
+  FillOptions& options = request.options;
+  add_input_options(fill, request);
+  add_field_options(fill, options.model);
+  static constexpr Names<GaussianMethod, 3> methods{method_names[0], method_names[1],
+                                                    method_names[2]};
+  add_choice(fill, "--method", methods, options.method,
+             "tiled fits on windows and bounds the variances [auto]");
+  add_real(fill, "--variance-tolerance", options.variance_tolerance, "For tiled [0.01]");
+  add_number(fill, "--max-iterations", options.max_iterations, 1, std::numeric_limits<int>::max(),
+             "Most evaluations of the likelihood [100]");
+  add_memory_limit(fill, request.memory_limit, "Such as 500MB or 8GB [what is free]");
+  auto* holdout = fill.add_flag("--holdout", request.holdout,
+                                "Hide gap-shaped areas, and score their prediction");
+  add_real(fill, "--holdout-fraction", request.holdout_fraction, "The share to hide [0.2]")
+      ->needs(holdout);
+  auto* out =
+      fill.add_option("--out", request.out, "Write mean, sd and predictive_sd, with pictures")
+          ->type_name("FOLDER");
+  add_choice(fill, "--format", format_names, request.format, "[the input's, or asc for stations]")
+      ->needs(out);
+  add_number(fill, "--samples", options.samples, 0, 500,
+             "Also write fields drawn from the posterior")
+      ->needs(out);
+  add_seed(fill, "--seed", options.seed, "For the samples and the holdout [0]");
+  add_common_flags(fill, request.common);
+  fill.callback([&request] {
+    if (!request.out && !request.holdout) throw CLI::RequiredError("--out or --holdout");
+  });
+}
+
+}  // namespace dualfield::cli

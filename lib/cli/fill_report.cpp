@@ -1,0 +1,122 @@
+#include "cli/fill_report.hpp"
+
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "cli/names.hpp"
+#include "cli/report_field.hpp"
+
+namespace dualfield::cli {
+namespace {
+
+std::string shortest(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+}
+
+std::vector<std::pair<std::string, double>> scalars_of(const FieldModel& model) {
+  std::vector<std::pair<std::string, double>> scalars;
+  for (const auto& [name, value] : {std::pair{"sd", model.sd},
+                                    {"range", model.range},
+                                    {"tension", model.tension},
+                                    {"long_sd", model.long_sd},
+                                    {"long_range", model.long_range},
+                                    {"noise_sd", model.noise_sd}}) {
+    if (value) scalars.emplace_back(name, *value);
+  }
+  return scalars;
+}
+
+// The options that give the same maps without a fit.
+std::string flags_of(const FillResult& result) {
+  const FieldModel& model = result.model;
+  std::string flags = "--prior " + name_of(prior_names, model.prior);
+  if (model.trend) flags += " --trend " + name_of(trend_names, *model.trend);
+  for (auto [name, value] : scalars_of(model)) {
+    std::ranges::replace(name, '_', '-');
+    flags += " --" + name + ' ' + shortest(value);
+  }
+  if (const auto& anisotropy = model.anisotropy) {
+    flags += " --anisotropy " + shortest(anisotropy->ratio) + ',' + shortest(anisotropy->angle);
+    if (anisotropy->depth_ratio != 1) flags += ',' + shortest(anisotropy->depth_ratio);
+  }
+  if (!model.padded) flags += " --no-padding";
+  return result.method == GaussianMethod::tiled ? flags + " --method tiled" : flags;
+}
+
+void print_result(std::ostream& out, const FillResult& result) {
+  field(out, "grid");
+  const char* times = "";
+  for (const Index extent : result.grid.lattice.extents())
+    out << std::exchange(times, "x") << extent;
+  out << " cells of size " << result.grid.cell_width << ", with " << result.observations
+      << " observations\n";
+  field(out, "method") << name_of(method_names, result.method) << ", after " << result.iterations
+                       << " evaluations of the likelihood\n";
+  for (const FittedValue& value : result.fitted) {
+    field(out, value.name.c_str(), 5) << value.value << std::setprecision(4)
+                                      << " (95%: " << value.lower << " to " << value.upper << ")\n";
+  }
+  if (result.log_likelihood) field(out, "log lik.", 10) << *result.log_likelihood << '\n';
+  for (const auto& [name, map] : {std::pair{"mean map", &result.mean}, {"sd map", &result.sd}}) {
+    field(out, name) << map->minCoeff<Eigen::PropagateNumbers>() << " to "
+                     << map->maxCoeff<Eigen::PropagateNumbers>() << '\n';
+  }
+  field(out, "options") << flags_of(result) << '\n';
+  for (const std::string& note : result.notes) field(out, "note") << note << '\n';
+}
+
+void add_result(nlohmann::ordered_json& json, const FillResult& result) {
+  json["shape"] = result.grid.lattice.extents();
+  json["observations"] = result.observations;
+  json["variances_are_bounds"] = result.method == GaussianMethod::tiled;
+  json["variance_gap"] = result.variance_gap;
+  json["windows"] = result.windows;
+  if (result.log_likelihood) json["log_likelihood"] = *result.log_likelihood;
+  auto& parameters = json["parameters"] = {{"prior", name_of(prior_names, result.model.prior)}};
+  if (result.model.trend) parameters["trend"] = name_of(trend_names, *result.model.trend);
+  for (const auto& [name, value] : scalars_of(result.model)) parameters[name] = value;
+  if (const auto& anisotropy = result.model.anisotropy) {
+    parameters.update({{"ratio", anisotropy->ratio},
+                       {"angle", anisotropy->angle},
+                       {"depth_ratio", anisotropy->depth_ratio}});
+  }
+  json["fitted"] = nlohmann::ordered_json::object();
+  for (const FittedValue& value : result.fitted) {
+    json["fitted"][value.name] = {
+        {"value", value.value}, {"lower", value.lower}, {"upper", value.upper}};
+  }
+  json["options"] = flags_of(result);
+  json["notes"] = result.notes;
+}
+
+}  // namespace
+
+void print_text(std::ostream& out, const FillReport& report) {
+  if (report.result) print_result(out, *report.result);
+  if (const auto& scores = report.holdout) {
+    field(out, "holdout") << "RMSE " << scores->rmse << ", CRPS " << scores->crps
+                          << ", 95% coverage " << 100 * scores->coverage << "% on "
+                          << scores->hidden << " hidden observations\n";
+  }
+  field(out, "status") << (report.converged() ? "converged" : "not converged") << " in "
+                       << report.seconds << " s\n";
+}
+
+void print_json(std::ostream& out, const FillReport& report) {
+  nlohmann::ordered_json json{
+      {"method", report.result ? name_of(method_names, report.result->method) : "holdout"},
+      {"converged", report.converged()},
+      {"iterations", report.result ? report.result->iterations : 0},
+      {"seconds", report.seconds}};
+  if (report.result) add_result(json, *report.result);
+  if (const auto& scores = report.holdout) {
+    json["holdout"] = {{"hidden", scores->hidden},
+                       {"rmse", scores->rmse},
+                       {"crps", scores->crps},
+                       {"coverage", scores->coverage}};
+  }
+  out << json.dump() << '\n';
+}
+
+}  // namespace dualfield::cli

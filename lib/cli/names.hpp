@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <vector>
+
+#include "dualfield/gaussian/result.hpp"
+#include "dualfield/graph/decomposition_options.hpp"
+#include "dualfield/io/spatial_files.hpp"
+
+/// What the command line calls the values of the library's enumerations.
+namespace dualfield::cli {
+
+template <class Value, std::size_t Count>
+using Names = std::array<std::pair<std::string_view, Value>, Count>;
+
+inline constexpr Names<DecompositionKind, 8> decomposition_names{
+    {{"auto", DecompositionKind::automatic},
+     {"strips", DecompositionKind::strips},
+     {"pieces", DecompositionKind::thin_pieces},
+     {"factors", DecompositionKind::factors},
+     {"trees", DecompositionKind::spanning_trees},
+     {"unwound", DecompositionKind::unwound_tree},
+     {"loops", DecompositionKind::loops},
+     {"blocks", DecompositionKind::blocks}}};
+
+inline constexpr Names<GaussianMethod, 5> method_names{
+    {{"auto", GaussianMethod::automatic},
+     {"exact", GaussianMethod::exact},
+     {"tiled", GaussianMethod::tiled},
+     {"lr", GaussianMethod::relaxation},
+     {"multiscale", GaussianMethod::multiscale}}};
+
+inline constexpr Names<Prior, 4> prior_names{{{"matern", Prior::matern},
+                                              {"membrane", Prior::membrane},
+                                              {"plate", Prior::plate},
+                                              {"tension", Prior::tension}}};
+
+inline constexpr Names<Trend, 2> trend_names{
+    {{"constant", Trend::constant}, {"linear", Trend::linear}}};
+
+inline constexpr Names<RasterFormat, 3> format_names{
+    {{"csv", RasterFormat::csv}, {"asc", RasterFormat::esri_ascii}, {"npy", RasterFormat::npy}}};
+
+template <class Value, std::size_t Count>
+std::vector<std::string> names_of(const Names<Value, Count>& names) {
+  std::vector<std::string> words;
+  for (const auto& [name, value] : names) words.emplace_back(name);
+  return words;
+}
+
+/// The name or the value must be in the list.
+template <class Value, std::size_t Count>
+Value value_named(const Names<Value, Count>& names, std::string_view name) {
+  return std::ranges::find(names, name, &std::pair<std::string_view, Value>::first)->second;
+}
+
+template <class Value, std::size_t Count>
+std::string name_of(const Names<Value, Count>& names, Value value) {
+  return std::string(
+      std::ranges::find(names, value, &std::pair<std::string_view, Value>::second)->first);
+}
+
+}  // namespace dualfield::cli

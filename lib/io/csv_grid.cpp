@@ -1,0 +1,147 @@
+#include <algorithm>
+#include <cmath>
+
+#include "io/raster_formats.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield::io {
+namespace {
+
+using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+template <class Values>
+bool counts_from_zero(const Values& values) {
+  for (Index index = 0; index < values.size(); ++index) {
+    if (values[index] != static_cast<double>(index)) return false;
+  }
+  return true;
+}
+
+class CsvGridReader {
+ public:
+  CsvGridReader(DelimitedFile& file, std::optional<bool> header) : file_(&file), header_(header) {}
+
+  Raster read() && {
+    while (file_->next_row()) {
+      if (file_->is_comment()) continue;
+      if (!has_numbers_ && is_above_data()) {
+        skip_heading();
+      } else {
+        add_row();
+      }
+    }
+    if (values_.empty()) file_->fail("the file holds no grid of numbers");
+    Eigen::Map<const Rows> rows(values_.data(), std::ssize(values_) / width_, width_);
+    const Index labels = has_numbered_labels(rows) ? 1 : 0;
+    const auto grid = rows.bottomRightCorner(rows.rows() - labels, rows.cols() - labels);
+    return {{Lattice{grid.rows(), grid.cols()}}, grid.reshaped<Eigen::RowMajor>()};
+  }
+
+ private:
+  // A row of the grid's width that mixes words and numbers is data with a fault.
+  [[nodiscard]] bool is_above_data() const {
+    const auto& cells = file_->cells();
+    const bool full =
+        cells.size() + 1 >= file_->usual_width() && cells.size() <= file_->usual_width();
+    if (full && header_ == true && !has_header_) return true;
+    const auto words = std::ranges::count_if(cells, is_text);
+    if (words == 0) return false;
+    if (std::ranges::count_if(cells, is_gap) + words == std::ssize(cells)) return true;
+    return !has_row_names_ &&
+           (cells.size() != file_->usual_width() ? is_text(cells[0])
+                                                 : 2 * words > std::ssize(cells));
+  }
+
+  // R and pandas leave the corner above the row names empty, or leave it out.
+  void skip_heading() {
+    const auto& cells = file_->cells();
+    if (names_coordinates(cells)) {
+      file_->fail(
+          "this looks like a table of stations, not a grid. Name the column of its values "
+          "(--value)");
+    }
+    has_header_ = cells.size() == file_->usual_width();
+    has_row_names_ = has_header_ && cells.size() > 1 && cells[0].empty() && !cells.back().empty();
+    const bool lacks_corner = cells.size() + 1 == file_->usual_width() &&
+                              (cells[0] == "V1" || cells[0] == "X1" || header_ == true);
+    has_header_ |= lacks_corner;
+    has_row_names_ |= lacks_corner;
+    values_.clear();
+  }
+
+  void add_row() {
+    const std::size_t first = has_row_names_ && file_->cells().size() > 1 ? 1 : 0;
+    const auto width = static_cast<Index>(file_->cells().size() - first);
+    if (values_.empty()) {
+      width_ = width;
+      first_line_ = file_->line();
+    } else if (width != width_) {
+      file_->fail(text("the row has ", width, " cells, but the one on line ", first_line_, " has ",
+                       width_));
+    } else if (width == 1) {
+      check_spacing();
+    }
+    if (std::ssize(values_) + width > most_cells)
+      file_->fail(text("the grid has over ", most_cells, " cells, which is the limit"));
+    for (std::size_t column = first; column < file_->cells().size(); ++column) {
+      values_.push_back(file_->value(column));
+      has_numbers_ |= !std::isnan(values_.back());
+    }
+  }
+
+  void check_spacing() {
+    if (values_.size() == 1) double_spaced_ = file_->follows_blank_line();
+    if (file_->follows_blank_line() == double_spaced_) return;
+    file_->fail(
+        "in a single column, it is ambiguous whether a blank line is a gap. Write NA for one");
+  }
+
+  // pandas names rows and columns 0, 1, 2 and so on.
+  [[nodiscard]] bool has_numbered_labels(const Eigen::Map<const Rows>& rows) const {
+    if (header_ || has_header_ || rows.rows() < 2 || rows.cols() < 2) return false;
+    if (std::isnan(rows(0, 0)) && counts_from_zero(rows.row(0).tail(rows.cols() - 1)) &&
+        counts_from_zero(rows.col(0).tail(rows.rows() - 1))) {
+      return true;
+    }
+    const auto next = rows.row(1).array();
+    const bool falls = (next.tail(rows.cols() - 1) < next.head(rows.cols() - 1)).any();
+    if (rows.cols() >= 5 && falls && counts_from_zero(rows.row(0))) {
+      file_->fail_at(first_line_,
+                     "it is ambiguous whether the row 0, 1, 2... is data or a header. Say which "
+                     "(--header or --no-header)");
+    }
+    return false;
+  }
+
+  DelimitedFile* file_;
+  std::optional<bool> header_;
+  bool has_header_ = false;
+  bool has_row_names_ = false;
+  bool has_numbers_ = false;
+  bool double_spaced_ = false;
+  Index width_ = 1;
+  Index first_line_ = 1;
+  std::vector<double> values_;
+};
+
+}  // namespace
+
+Raster read_csv_grid(DelimitedFile& file, std::optional<bool> header) {
+  return CsvGridReader(file, header).read();
+}
+
+void write_rows(OutputFile& file, const MapGrid& grid, const VectorView& values,
+                std::string_view delimiter, std::string_view gap) {
+  const std::vector<Index>& extents = grid.lattice.extents();
+  const Index width = extents.size() == 1 ? 1 : extents.back();
+  for (Index cell = 0; cell < values.size(); ++cell) {
+    if (std::isnan(values[cell])) {
+      file.write(gap);
+    } else {
+      file.write_number(values[cell]);
+    }
+    file.write((cell + 1) % width == 0 ? "\n" : delimiter);
+  }
+}
+
+}  // namespace dualfield::io

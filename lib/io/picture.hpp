@@ -1,0 +1,11 @@
+#pragma once
+
+#include "dualfield/spatial/data.hpp"
+#include "io/canvas.hpp"
+
+namespace dualfield::io {
+
+/// The values of a grid beside their colour scale.
+Canvas draw_map(const MapGrid& grid, const VectorView& values);
+
+}  // namespace dualfield::io

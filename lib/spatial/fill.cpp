@@ -1,0 +1,252 @@
+#include "dualfield/spatial/fill.hpp"
+
+#include <cmath>
+
+#include "dualfield/errors.hpp"
+#include "gaussian/input_checks.hpp"
+#include "spatial/fill_survey.hpp"
+#include "spatial/fit.hpp"
+#include "spatial/tiled_posterior.hpp"
+#include "support/checks.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace dualfield {
+namespace spatial {
+namespace {
+
+constexpr int fewest_for_linear_trend = 10;
+
+FillOptions checked_options(FillOptions options, const Survey& survey) {
+  check_model(options.model, survey.frame);
+  check_not_negative(options.variance_tolerance, "the variance tolerance");
+  check_not_negative(options.memory_limit, "the memory limit");
+  check_not_negative(options.samples, "the number of samples");
+  check_not_negative(options.max_iterations, "the number of iterations");
+  if (options.method == GaussianMethod::relaxation ||
+      options.method == GaussianMethod::multiscale) {
+    throw InvalidInput("fill uses the exact or the tiled method");
+  }
+  check_fits("drawing the samples", 32.0 * options.samples * cell_count(survey.frame.cells),
+             options.memory_limit);
+  options.threads = resolve_threads(options.threads);
+  if (!options.model.trend) {
+    const bool linear = survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
+    const Regressors trial(survey, linear);
+    options.model.trend = linear && !trial.lost_coordinate() && trial.lost_covariate() < 0
+                              ? Trend::linear
+                              : Trend::constant;
+  }
+  return options;
+}
+
+class Filler {
+ public:
+  Filler(const Survey& survey, const FillOptions& options)
+      : survey_(&survey),
+        options_(checked_options(options, survey)),
+        regressors_(survey, options_.model.trend == Trend::linear),
+        scale_(regressors_.residual_sd() > 0 ? regressors_.residual_sd()
+                                             : options_.model.sd.value_or(0)) {
+    result_.model = options_.model;
+    result_.observations = survey.size();
+    result_.notes = survey.notes;
+    result_.converged = true;
+    result_.method = GaussianMethod::exact;
+  }
+
+  FillResult run() && {
+    check_determined();
+    try {
+      if (scale_ == 0) {
+        keep_trend();
+      } else if (options_.method == GaussianMethod::tiled || !run_exact()) {
+        run_tiled();
+      }
+    } catch (const NotPositiveDefinite& error) {
+      throw NotPositiveDefinite(
+          text("the model is singular to working precision: its sd, range and noise are too far "
+               "from the scale of the data and the cells (",
+               error.what(), ")"));
+    }
+    gaussian::check_no_overflow(result_.mean, "the mean");
+    gaussian::check_no_overflow(result_.predictive_sd, "the sd");
+    blank_unknown_cells();
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] Plan plan_of(const FieldModel& model, bool on_tiles) const {
+    return plan_for(model, *survey_, scale_ > 0 ? scale_ : 1, on_tiles);
+  }
+
+  void check_determined() const {
+    const Plan plan = plan_of(options_.model, false);
+    const Index coefficients =
+        1 + survey_->covariates.cols() +
+        (plan.structure.linear_trend ? dimension_of(survey_->frame.cells) : 0);
+    if (survey_->size() < coefficients + std::ssize(plan.free)) {
+      throw InvalidInput(text(
+          "there are too few observations for the prior: ", survey_->size(), ", where its ",
+          coefficients, " trend coefficients and ", plan.free.size(), " unknown parameters need ",
+          coefficients + std::ssize(plan.free), ". Give the parameters, or a simpler trend"));
+    }
+    if (regressors_.lost_coordinate()) {
+      throw InvalidInput(
+          "the observations do not determine a linear trend: they lie in one line or plane");
+    }
+    if (regressors_.lost_covariate() >= 0) {
+      throw InvalidInput(text("covariate ", regressors_.lost_covariate() + 1,
+                              " is constant at the observations, or collinear with the trend and "
+                              "the covariates before it"));
+    }
+  }
+
+  void keep_trend() {
+    result_.mean = regressors_.at(Mesh::of_cells(survey_->frame.cells, false).positions()) *
+                   regressors_.coefficients();
+    result_.sd = Vector::Zero(result_.mean.size());
+    result_.samples = result_.mean.replicate(1, options_.samples);
+    add_noise();
+    result_.notes.emplace_back(
+        "the data are constant or follow the trend exactly, so no field was fitted and the sd is "
+        "0");
+  }
+
+  // False if the factor does not fit and the tiled method may take over.
+  bool run_exact() {
+    const Plan plan = plan_of(options_.model, false);
+    std::vector<LatentModel> whole;
+    try {
+      whole.emplace_back(*survey_, plan.structure, scale_, options_.threads, options_.memory_limit);
+    } catch (const OutOfMemory& error) {
+      if (options_.method == GaussianMethod::exact) throw;
+      shortage_ = error.what();
+      return false;
+    }
+    fit_parameters(whole, plan);
+    result_.log_likelihood = -whole[0].move_to(plan_of(result_.model, false).start);
+    keep(whole[0].posterior(options_.samples, options_.seed));
+    return true;
+  }
+
+  [[nodiscard]] Plan plan_on_tiles() const {
+    try {
+      if (options_.samples > 0) throw InvalidInput("the tiled method draws no samples");
+      return plan_of(options_.model, true);
+    } catch (const InvalidInput& error) {
+      if (shortage_.empty()) throw;
+      throw OutOfMemory(text(shortage_, ", and ", error.what()));
+    }
+  }
+
+  void run_tiled() {
+    const Plan plan = plan_on_tiles();
+    if (!shortage_.empty()) {
+      result_.notes.push_back(text("the grid is too large to factor (", shortage_,
+                                   "), so the tiled method filled it with one field"));
+    }
+    std::vector<LatentModel> windows;
+    if (!plan.free.empty()) {
+      const std::vector<Survey> parts =
+          choose_windows(*survey_, plan.structure, options_.memory_limit);
+      windows.reserve(parts.size());
+      for (const Survey& part : parts)
+        windows.emplace_back(part, plan.structure, scale_, options_.threads, options_.memory_limit);
+      result_.windows = count_of(parts);
+      result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
+                                   parts.size() == 1 ? " window" : " windows", " of ",
+                                   cell_count(parts[0].frame.cells), " cells"));
+    }
+    fit_parameters(windows, plan);
+    windows.clear();
+    result_.model.padded = false;
+    result_.method = GaussianMethod::tiled;
+    TiledPosterior tiled =
+        posterior_on_tiles(*survey_, plan_of(result_.model, true), scale_, options_);
+    keep(std::move(tiled.posterior));
+    result_.variance_gap = tiled.variance_gap;
+    result_.notes.push_back(
+        text("the variances are bounds, and each sd is from the upper one; (upper - lower) / "
+             "(upper + lower) is at most ",
+             tiled.variance_gap));
+    if (!tiled.shortfall.empty()) fall_short(tiled.shortfall);
+  }
+
+  void fit_parameters(std::span<LatentModel> models, const Plan& plan) {
+    const Optimum optimum =
+        plan.free.empty() ? Optimum{plan.start, {}, 0, true} : fit(models, plan, options_);
+    result_.model =
+        completed(options_.model, plan.structure, optimum.parameters, survey_->frame, scale_);
+    result_.fitted = intervals_of(result_.model, plan, optimum.parameters, optimum.covariance);
+    result_.iterations = optimum.evaluations;
+    if (!optimum.converged)
+      fall_short("the fit stopped before it converged, so the maps use its best parameters so far");
+  }
+
+  void fall_short(const std::string& note) {
+    result_.converged = false;
+    result_.notes.push_back(note);
+  }
+
+  void keep(Posterior posterior) {
+    result_.mean = std::move(posterior.mean);
+    result_.sd = scale_ * posterior.variances.cwiseSqrt();
+    result_.samples = std::move(posterior.samples);
+    add_noise();
+    const auto covariates = static_cast<int>(survey_->covariates.cols());
+    for (int index = 0; index < covariates; ++index) {
+      const double unit = regressors_.scale(regressors_.count() - covariates + index);
+      const double value = posterior.coefficients.tail(covariates)[index] / unit;
+      const double reach = normal_95 * scale_ *
+                           std::sqrt(posterior.coefficient_variances.tail(covariates)[index]) /
+                           unit;
+      result_.fitted.push_back(
+          {text("covariate_", index + 1), value, value - reach, value + reach});
+    }
+  }
+
+  void add_noise() {
+    const double noise =
+        std::hypot(result_.model.noise_sd.value_or(0), std::sqrt(survey_->error_variances.mean()));
+    result_.predictive_sd = result_.sd.unaryExpr([&](double sd) { return std::hypot(sd, noise); });
+  }
+
+  void blank_unknown_cells() {
+    for (Index cell = 0; cell < result_.mean.size(); ++cell) {
+      if (!survey_->covariates.row(cell).hasNaN()) continue;
+      result_.mean[cell] = result_.sd[cell] = result_.predictive_sd[cell] = NAN;
+      result_.samples.row(cell).setConstant(NAN);
+    }
+  }
+
+  const Survey* survey_;
+  FillOptions options_;
+  Regressors regressors_;
+  double scale_;          // 0 if there is nothing to fit.
+  std::string shortage_;  // Why the exact method cannot run.
+  FillResult result_;
+};
+
+}  // namespace
+
+FillResult fill_survey(const Survey& survey, const FillOptions& options) {
+  return Filler(survey, options).run();
+}
+
+}  // namespace spatial
+
+FillResult fill(const Raster& raster, const FillOptions& options) {
+  FillResult result = spatial::fill_survey(spatial::survey_of(raster, options.covariates), options);
+  result.grid = raster.grid;
+  return result;
+}
+
+FillResult fill(const Stations& stations, const MapGrid& grid, const FillOptions& options) {
+  FillResult result =
+      spatial::fill_survey(spatial::survey_of(stations, grid, options.covariates), options);
+  result.grid = grid;
+  return result;
+}
+
+}  // namespace dualfield

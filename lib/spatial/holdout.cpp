@@ -1,0 +1,186 @@
+#include "dualfield/spatial/holdout.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "dualfield/errors.hpp"
+#include "graph/components.hpp"
+#include "graph/grid.hpp"
+#include "spatial/fill_survey.hpp"
+#include "spatial/parameters.hpp"
+#include "support/messages.hpp"
+#include "support/random.hpp"
+
+namespace dualfield {
+namespace spatial {
+namespace {
+
+using Shape = std::vector<Position>;
+
+// The connected gaps of a raster.
+std::vector<Shape> gaps_of(const Raster& raster, const Extents& cells) {
+  const graph::Adjacency neighbours = graph::Grid(raster.grid.lattice).nearest_neighbours();
+  graph::Components components(neighbours.size());
+  for (int cell = 0; cell < neighbours.size(); ++cell) {
+    for (const int other : neighbours[cell]) {
+      if (std::isnan(raster.values[cell]) && std::isnan(raster.values[other]))
+        components.join(cell, other);
+    }
+  }
+  const IndexLists members = components.members();
+  std::vector<Shape> gaps;
+  for (int index = 0; index < members.size(); ++index) {
+    if (!std::isnan(raster.values[members[index][0]])) continue;
+    Shape& gap = gaps.emplace_back();
+    for (const int cell : members[index]) gap.push_back(centre_of(cell, cells));
+  }
+  return gaps;
+}
+
+Shape disc(const Extents& cells, double radius) {
+  Extents box{};
+  for (int axis = 0; axis < 3; ++axis)
+    box[axis] = std::min(cells[axis], 2 * static_cast<int>(radius) + 1);
+  Shape shape;
+  for (int cell = 0; cell < cell_count(box); ++cell) {
+    const Position at = centre_of(cell, box);
+    if (std::hypot(at[0] - (box[0] - 1) / 2.0, at[1] - (box[1] - 1) / 2.0,
+                   at[2] - (box[2] - 1) / 2.0) <= radius + 0.5) {
+      shape.push_back(at);
+    }
+  }
+  return shape;
+}
+
+// Lays shapes on the grid at random, wrapping at its edges, until they cover enough observations.
+class Mask {
+ public:
+  Mask(const Survey& survey, const HoldoutOptions& options)
+      : cells_(survey.frame.cells),
+        uncovered_(cell_count(cells_)),
+        wanted_(std::max(1.0, options.fraction * survey.size())),
+        random_(options.seed) {
+    for (const Position& position : survey.positions) ++uncovered_[cell_at(position, cells_)];
+  }
+
+  [[nodiscard]] bool covers(const Position& position) const {
+    return uncovered_[cell_at(position, cells_)] == 0;
+  }
+
+  // Every gap has its turn before any has a second, which keeps their mix of sizes. The large go
+  // first, each with the chance that it would have in a copy of all gaps thinned to the target.
+  void lay_gaps(std::vector<Shape> gaps, double gap_share, int observations) {
+    std::ranges::stable_sort(gaps, std::greater<>(), [](const Shape& gap) { return gap.size(); });
+    const double chance = wanted_ / (gap_share * observations);
+    for (int round = 0; round < 100; ++round) {
+      for (const Shape& gap : gaps) {
+        if (covered_ < wanted_ && random_.uniform() < chance) lay(gap);
+      }
+    }
+  }
+
+  void lay_discs() {
+    // The largest disc covers about 2% of the grid.
+    const double dimension = std::max(1, dimension_of(cells_));
+    const double largest = std::pow(0.02 * cell_count(cells_) / (dimension + 1), 1 / dimension);
+    for (int attempt = 0; attempt < 100'000 && covered_ < wanted_; ++attempt) {
+      lay(disc(cells_, largest * random_.uniform()));
+    }
+  }
+
+ private:
+  void lay(const Shape& shape) {
+    const std::array shift{random_.below(cells_[0]), random_.below(cells_[1]),
+                           random_.below(cells_[2])};
+    std::vector<int> under;
+    int count = 0;
+    for (Position position : shape) {
+      for (int axis = 0; axis < 3; ++axis)
+        position[axis] = std::fmod(position[axis] + shift[axis], cells_[axis]);
+      under.push_back(cell_at(position, cells_));
+      count += uncovered_[under.back()];
+    }
+    if (covered_ + count > 1.25 * wanted_ + 1) return;
+    covered_ += count;
+    for (const int cell : under) uncovered_[cell] = 0;
+  }
+
+  Extents cells_;
+  std::vector<int> uncovered_;  // The observations in each cell that is still in view.
+  double wanted_;
+  int covered_ = 0;
+  RandomStream random_;
+};
+
+// The continuous ranked probability score of a normal distribution (Gneiting and Raftery, 2007).
+double normal_crps(double error, double sd) {
+  if (sd == 0) return std::abs(error);
+  const double z = error / sd;
+  return error * std::erf(z / std::numbers::sqrt2) +
+         sd * std::numbers::inv_sqrtpi * (std::numbers::sqrt2 * std::exp(-z * z / 2) - 1);
+}
+
+HoldoutResult scores_of(const Survey& hidden, const FillResult& result) {
+  const SparseMatrix weights =
+      Mesh::of_cells(hidden.frame.cells, false).interpolation(hidden.positions);
+  // A cell without a covariate has no prediction, so its neighbours share its weight.
+  const Vector totals =
+      weights.transpose() * result.mean.array().isFinite().cast<double>().matrix();
+  const auto interpolated = [&](const Vector& map) -> Vector {
+    return (weights.transpose() * Vector(map.array().isFinite().select(map, 0)))
+        .cwiseQuotient(totals);
+  };
+  const Vector errors = hidden.values - interpolated(result.mean);
+  const Vector sd = interpolated(result.sd);
+  const double noise = result.model.noise_sd.value_or(0);
+  HoldoutResult scores{hidden.size(), errors.stableNorm() / std::sqrt(hidden.size()), 0, 0,
+                       result.converged};
+  for (int index = 0; index < hidden.size(); ++index) {
+    const double spread = std::hypot(sd[index], noise, std::sqrt(hidden.error_variances[index]));
+    const double rounding = 1e-12 * std::abs(hidden.values[index]);
+    scores.crps += normal_crps(errors[index], spread);
+    scores.coverage += std::abs(errors[index]) <= normal_95 * spread + rounding ? 1 : 0;
+  }
+  scores.crps /= hidden.size();
+  scores.coverage /= hidden.size();
+  return scores;
+}
+
+HoldoutResult score_survey(const Survey& survey, std::vector<Shape> gaps, FillOptions options,
+                           const HoldoutOptions& holdout) {
+  if (!(holdout.fraction > 0 && holdout.fraction <= 0.5)) {
+    throw InvalidInput(
+        text("the holdout fraction is ", holdout.fraction, "; it must be above 0 and at most 0.5"));
+  }
+  Mask mask(survey, holdout);
+  const double gap_share = 1 - 1.0 * survey.size() / cell_count(survey.frame.cells);
+  mask.lay_gaps(std::move(gaps), gap_share, survey.size());
+  mask.lay_discs();
+  std::array<std::vector<int>, 2> parts;
+  for (int index = 0; index < survey.size(); ++index) {
+    parts[mask.covers(survey.positions[index]) ? 1 : 0].push_back(index);
+  }
+  if (parts[0].empty() || parts[1].empty()) {
+    throw InvalidInput("the observations lie in too few cells to hold some out");
+  }
+  options.samples = 0;
+  return scores_of(survey.subset(parts[1]), fill_survey(survey.subset(parts[0]), options));
+}
+
+}  // namespace
+}  // namespace spatial
+
+HoldoutResult score_holdout(const Raster& raster, const FillOptions& options,
+                            const HoldoutOptions& holdout) {
+  const spatial::Survey survey = spatial::survey_of(raster, options.covariates);
+  return spatial::score_survey(survey, spatial::gaps_of(raster, survey.frame.cells), options,
+                               holdout);
+}
+
+HoldoutResult score_holdout(const Stations& stations, const MapGrid& grid,
+                            const FillOptions& options, const HoldoutOptions& holdout) {
+  return spatial::score_survey(spatial::survey_of(stations, grid, options.covariates), {}, options,
+                               holdout);
+}
+
+}  // namespace dualfield
