@@ -19,6 +19,7 @@ add_executable(dualfield_benchmarks
   convergence.cpp
   discrete.cpp
   exact.cpp
+  fill.cpp
   ising.cpp
   kernels.cpp
   main.cpp
@@ -26,6 +27,7 @@ add_executable(dualfield_benchmarks
   multiscale.cpp
   mumps_peer.cpp
   paper.cpp
+  reading.cpp
   scale.cpp
   scale_runs.cpp
   sweep.cpp

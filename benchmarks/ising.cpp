@@ -28,12 +28,12 @@ void ising_suite() {
     };
     std::ofstream curve(text("ising_curve_", index, ".csv"));
     DiscreteRelaxationOptions options{.decomposition = {.kind = DecompositionKind::spanning_trees}};
-    options.on_sweep = [&](const DualSweep& sweep) {
+    options.on_sweep = [&](const DiscreteSweepRecord& sweep) {
       curve << sweep.progress.iterations << ',' << sweep.dual_value << ',' << best.log_value
             << '\n';
       return Control::proceed;
     };
-    const MapResult annealed = DiscreteRelaxation(model, options).solve();
+    const MapResult annealed = DiscreteRelaxationSolver(model, options).solve();
     std::ofstream labels(text("ising_labels_", index, ".csv"));
     int agreeing = 0;
     for (int node = 0; node < 100; ++node) {
@@ -42,16 +42,16 @@ void ising_suite() {
       agreeing += label == best.assignment[node] ? 1 : 0;
     }
     const auto gap_by = [&](DualMethod method) {
-      return gap(DiscreteRelaxation(model, {.decomposition = options.decomposition,
-                                            .method = method,
-                                            .max_iterations = annealed.iterations})
+      return gap(DiscreteRelaxationSolver(model, {.decomposition = options.decomposition,
+                                                  .method = method,
+                                                  .max_iterations = annealed.iterations})
                      .solve());
     };
     print_row({frustrated ? "frustrated" : "attractive", figure(sigma), text(best.log_value),
                gap(annealed), text(annealed.iterations), text(annealed.ties.size()),
                text(agreeing, " of ", 100 - annealed.ties.size()),
                gap_by(DualMethod::max_marginals), gap_by(DualMethod::subgradient),
-               gap(DiscreteRelaxation(model).solve())});
+               gap(DiscreteRelaxationSolver(model).solve())});
   }
 }
 

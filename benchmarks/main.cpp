@@ -36,7 +36,11 @@ constexpr std::array suites{Suite{"scale-exact", scale_exact_suite},
                             Suite{"mumps", mumps_suite},
                             Suite{"kernels", kernels_suite},
                             Suite{"paper", paper_suite},
-                            Suite{"multiscale", multiscale_suite}};
+                            Suite{"multiscale", multiscale_suite},
+                            Suite{"fill-recovery", fill_recovery_suite},
+                            Suite{"fill-holdout", fill_holdout_suite},
+                            Suite{"fill-speed", fill_speed_suite},
+                            Suite{"reading", reading_suite}};
 
 }  // namespace
 

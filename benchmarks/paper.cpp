@@ -54,8 +54,7 @@ void run_field(const Field& field) {
        "sweeps", "Gauss-Seidel sweeps"});
   for (const int width : {4, 8, 12, 16}) {
     const DecompositionOptions strips{.width = width};
-    const RelaxationOptions linear_options{.decomposition = strips,
-                                           .constraints = Constraints::linear};
+    const RelaxationOptions linear_options{.decomposition = strips, .agree_on = AgreeOn::means};
     const Trace quadratic =
         trace_relaxation(field.problem, {.decomposition = strips}, with_variances);
     const Trace linear = trace_relaxation(field.problem, linear_options, goal);

@@ -16,5 +16,9 @@ void ising_suite();
 void kernels_suite();
 void paper_suite();
 void multiscale_suite();
+void fill_recovery_suite();
+void fill_holdout_suite();
+void fill_speed_suite();
+void reading_suite();
 
 }  // namespace dualfield::benchmarks

@@ -1,2 +1,4 @@
-add_executable(membrane_and_plate membrane_and_plate.cpp)
-target_link_libraries(membrane_and_plate PRIVATE dualfield::dualfield)
+foreach(example fill_image membrane_and_plate smooth_districts update_in_a_loop)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE dualfield::dualfield)
+endforeach()

@@ -1,14 +1,16 @@
 find_package(GTest REQUIRED CONFIG)
 find_package(nlohmann_json REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
+find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS helpers/*.cpp */*_test.cpp)
 add_executable(dualfield_tests ${sources})
 target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
+target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>"
+  DUALFIELD_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds")
 target_link_libraries(dualfield_tests PRIVATE dualfield_internals GTest::gmock GTest::gtest_main
-  nlohmann_json::nlohmann_json ${GLPK_LIBRARY})
+  nlohmann_json::nlohmann_json ${GLPK_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY})
 add_dependencies(dualfield_tests dualfield_program)
 if(NOT DUALFIELD_SANITIZE)
   # Test code takes longer to optimize than to run.
@@ -29,5 +31,7 @@ foreach(way installed fetched)
     LABELS slow COST 100 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
 endforeach()
 if(DUALFIELD_BUILD_EXAMPLES AND NOT DUALFIELD_SANITIZE)
-  add_test(NAME Examples.membrane_and_plate COMMAND membrane_and_plate)
+  foreach(example fill_image membrane_and_plate smooth_districts update_in_a_loop)
+    add_test(NAME Examples.${example} COMMAND ${example})
+  endforeach()
 endif()

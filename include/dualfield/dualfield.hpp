@@ -1,5 +1,7 @@
 #pragma once
 
+/// The whole public API.
+
 #include "dualfield/discrete/map.hpp"
 #include "dualfield/discrete/relaxation.hpp"
 #include "dualfield/errors.hpp"

@@ -17,17 +17,17 @@ struct FillInput {
   RasterEncoding encoding;
 };
 
-std::string shape_of(const MapGrid& grid) {
+std::string shape_of(const RasterGrid& grid) {
   std::string shape;
   for (const Index extent : grid.lattice.extents())
-    shape += (shape.empty() ? "" : "x") + std::to_string(extent);
+    shape.append(shape.empty() ? "" : "x").append(std::to_string(extent));
   return shape;
 }
 
 RasterFile read_shaped(const std::string& path, const FillRequest& request) {
   RasterFile file = read_raster(path, request.reading);
   if (request.shape.empty()) return file;
-  const MapGrid as_read = file.raster.grid;
+  const RasterGrid as_read = file.raster.grid;
   file.raster.grid.lattice = Lattice(request.shape);
   if (file.raster.grid.lattice.node_count() != file.raster.values.size()) {
     throw InvalidInput(path + ": its " + shape_of(as_read) + " cells do not make the shape " +
@@ -39,8 +39,8 @@ RasterFile read_shaped(const std::string& path, const FillRequest& request) {
 // A covariate or the errors must lie on the input's own cells.
 Vector read_companion(const std::string& path, const FillRequest& request, const FillInput& input) {
   RasterFile file = read_shaped(path, request);
-  const MapGrid& own = file.raster.grid;
-  const MapGrid& grid = input.raster.grid;
+  const RasterGrid& own = file.raster.grid;
+  const RasterGrid& grid = input.raster.grid;
   if (own.lattice.extents() != grid.lattice.extents()) {
     throw InvalidInput(path + ": its shape is " + shape_of(own) + ", but the grid's is " +
                        shape_of(grid));
@@ -56,7 +56,7 @@ Vector read_companion(const std::string& path, const FillRequest& request, const
   return std::move(file.raster.values);
 }
 
-MapGrid grid_within(const std::vector<double>& edges, double cell_size) {
+RasterGrid grid_within(const std::vector<double>& edges, double cell_size) {
   const auto cells = [&](double length) {
     const double count = std::ceil(length / cell_size - 1e-6);
     if (!(count >= 1 && count < 0x1p31)) {
@@ -90,7 +90,7 @@ FillInput load_stations(const FillRequest& request) {
   } else {
     target.raster.grid = grid_around(stations, request.cell_size);
   }
-  return {{target.raster.grid}, std::move(stations), target.encoding};
+  return {{std::move(target.raster.grid)}, std::move(stations), std::move(target.encoding)};
 }
 
 FillInput load_grid(const FillRequest& request) {
@@ -139,7 +139,7 @@ FillReport fill_and_score(const FillInput& input, const FillOptions& options,
   const Timer timer;
   FillReport report;
   const HoldoutOptions holdout{request.holdout_fraction, options.seed};
-  const MapGrid& grid = input.raster.grid;
+  const RasterGrid& grid = input.raster.grid;
   try {
     if (request.holdout) {
       report.holdout = input.stations ? score_holdout(*input.stations, grid, options, holdout)
@@ -184,7 +184,7 @@ ExitStatus run(const FillRequest& request) {
   progress.show("filling " + shape_of(input.raster.grid) + " cells");
   const FillReport report = fill_and_score(input, options, request);
   progress.show("");
-  if (request.out && report.result) write_maps(*request.out, *report.result, encoding);
+  if (request.out && report.result) write_fill(*request.out, *report.result, encoding);
   if (request.common.json) {
     print_json(std::cout, report);
   } else if (!request.common.quiet) {

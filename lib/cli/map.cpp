@@ -53,12 +53,12 @@ MapResult find_map(const DiscreteModel& model, const MapRequest& request, double
       value_named(decomposition_names, request.decomposition.value_or("auto"));
   relaxation.decomposition.width = request.width.value_or(0);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
-  relaxation.on_sweep = [&, timer = Timer()](const DualSweep& sweep) {
+  relaxation.on_sweep = [&, timer = Timer()](const DiscreteSweepRecord& sweep) {
     options.on_progress(sweep.progress);
     const bool late = options.time_limit > 0 && timer.seconds() > options.time_limit;
     return late || interrupted ? Control::stop : Control::proceed;
   };
-  return DiscreteRelaxation(model, relaxation).solve();
+  return DiscreteRelaxationSolver(model, relaxation).solve();
 }
 
 struct MapReport {

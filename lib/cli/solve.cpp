@@ -40,7 +40,7 @@ EstimateOptions options_of(const SolveRequest& request) {
   relaxation.decomposition.kind = value_named(decomposition_names, kind);
   relaxation.decomposition.width = request.strip_width.value_or(0);
   relaxation.decomposition.extra_edges = request.extra_edges;
-  if (request.constraints == "linear") relaxation.constraints = Constraints::linear;
+  if (request.agree_on == "means") relaxation.agree_on = AgreeOn::means;
   relaxation.tolerance = request.tolerance.value_or(relaxation.tolerance);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
   options.exact.threads = tiled.threads = relaxation.threads = request.common.threads;

@@ -41,9 +41,9 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
       [&request](std::int64_t count) { request.extra_edges = count > 0; },
       "Agree on whole blocks of the overlaps [for strips, pieces and blocks]");
   solve
-      .add_option("--constraints", request.constraints,
-                  "Agree on covariances too, or on means alone [quadratic]")
-      ->check(CLI::IsMember({"quadratic", "linear"}));
+      .add_option("--agree-on", request.agree_on,
+                  "What a relaxation's replicas share [covariances]")
+      ->check(CLI::IsMember({"covariances", "means"}));
   solve.add_option("--cycle", request.cycle, "For multiscale [w]")
       ->check(CLI::IsMember({"v", "w"}, CLI::ignore_case));
   add_number(solve, "--levels", request.levels, 0, 64, "For multiscale: the most levels [0: all]");

@@ -32,7 +32,7 @@ struct SolveRequest {
   std::string method = "auto";
   std::optional<std::string> decomposition;
   std::optional<bool> extra_edges;
-  std::string constraints = "quadratic";
+  std::string agree_on = "covariances";
   std::optional<std::string> cycle;
   std::optional<int> levels;
   bool no_acceleration = false;

@@ -60,7 +60,10 @@ std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model) {
                          first_indices(model.factor_count()),
                          {},
                          std::move(order->order)};
-  ReplicatedModel tables(model, {{{std::move(whole)}, {}}, model.labels}, count, 1, 0);
+  AugmentedGraph augmented;
+  augmented.decomposition.components.push_back(std::move(whole));
+  augmented.labels = model.labels;
+  ReplicatedModel tables(model, std::move(augmented), count, 1, 0);
   return BeliefReader(tables).label_bounds(count);
 }
 

@@ -38,7 +38,8 @@ discrete::AugmentedGraph augment(const discrete::ModelData& model,
   if (chosen.kind == automatic && chosen.pieces.empty()) chosen.kind = loops;
   if (chosen.width == 0 && chosen.kind == strips) chosen.width = 3;
   if (chosen.width == 0 && chosen.kind != loops && chosen.kind != blocks) chosen.width = 2;
-  discrete::AugmentedGraph augmented{{}, model.factors.labels};
+  discrete::AugmentedGraph augmented;
+  augmented.labels = model.factors.labels;
   if (model.factors.variable_count() > 0)
     augmented.decomposition = graph::decompose(model.factors.graph, model.lattice, chosen);
   discrete::add_summaries(model.factors, options.summaries, augmented);
@@ -47,7 +48,7 @@ discrete::AugmentedGraph augment(const discrete::ModelData& model,
 
 }  // namespace
 
-struct DiscreteRelaxation::State {
+struct DiscreteRelaxationSolver::State {
   State(const discrete::ModelData& of, DiscreteRelaxationOptions settings)
       : model(of.factors),
         options(std::move(settings)),
@@ -69,8 +70,8 @@ struct DiscreteRelaxation::State {
     if (decoding.outcome == discrete::Decoding::Outcome::infeasible) bound = discrete::forbidden;
   }
 
-  DualSweep record_sweep(double at) {
-    DualSweep record{{}, at, 0, replicas.dual(at)};
+  DiscreteSweepRecord record_sweep(double at) {
+    DiscreteSweepRecord record{{}, at, 0, replicas.dual(at)};
     record.dual_value = at == 0 ? record.smooth_value : replicas.dual(0);
     record.dual_value += replicas.allowance();
     bound = std::min(bound, last_dual = record.dual_value);
@@ -79,13 +80,12 @@ struct DiscreteRelaxation::State {
       decode(reader);
     }
     record.dual_value = incumbent.widened(record.dual_value);
-    record.progress = {sweeps, incumbent.value(),
-                       std::max(incumbent.widened(bound), incumbent.value()), stopwatch.seconds()};
+    record.progress = {sweeps, incumbent.value(), incumbent.reported(bound), stopwatch.seconds()};
     return record;
   }
 
   // Polyak's step towards the best value so far, damped because that value is too low.
-  DualSweep step_by_subgradient() {
+  DiscreteSweepRecord step_by_subgradient() {
     const double gap = last_dual - incumbent.value();
     replicas.subgradient_step((std::isfinite(gap) ? gap : range) / (1 + sweeps / 20.0));
     return record_sweep(0);
@@ -103,15 +103,16 @@ struct DiscreteRelaxation::State {
   Stopwatch stopwatch;
 };
 
-DiscreteRelaxation::DiscreteRelaxation(const DiscreteModel& model,
-                                       const DiscreteRelaxationOptions& options)
+DiscreteRelaxationSolver::DiscreteRelaxationSolver(const DiscreteModel& model,
+                                                   const DiscreteRelaxationOptions& options)
     : state_(std::make_unique<State>(discrete::ModelData::of(model), checked(options))) {}
 
-DiscreteRelaxation::~DiscreteRelaxation() = default;
-DiscreteRelaxation::DiscreteRelaxation(DiscreteRelaxation&&) noexcept = default;
-DiscreteRelaxation& DiscreteRelaxation::operator=(DiscreteRelaxation&&) noexcept = default;
+DiscreteRelaxationSolver::~DiscreteRelaxationSolver() = default;
+DiscreteRelaxationSolver::DiscreteRelaxationSolver(DiscreteRelaxationSolver&&) noexcept = default;
+DiscreteRelaxationSolver& DiscreteRelaxationSolver::operator=(DiscreteRelaxationSolver&&) noexcept =
+    default;
 
-DualSweep DiscreteRelaxation::sweep(double temperature) {
+DiscreteSweepRecord DiscreteRelaxationSolver::sweep(double temperature) {
   if (!(temperature == 0 || (temperature >= 1e-300 && temperature <= 1e200))) {
     throw InvalidInput(
         text("the temperature is ", temperature, "; it must be 0, or from 1e-300 to 1e200"));
@@ -120,7 +121,7 @@ DualSweep DiscreteRelaxation::sweep(double temperature) {
   return state_->record_sweep(temperature);
 }
 
-MapResult DiscreteRelaxation::solve() {
+MapResult DiscreteRelaxationSolver::solve() {
   State& state = *state_;
   const DiscreteRelaxationOptions& options = state.options;
   const double coldest = options.final_temperature * state.range;
@@ -129,9 +130,10 @@ MapResult DiscreteRelaxation::solve() {
   int idle_sweeps = 0;
   for (int count = 0; count < options.max_iterations && !state.incumbent.closes(state.bound);
        ++count) {
-    const DualSweep record = options.method == DualMethod::subgradient
-                                 ? state.step_by_subgradient()
-                                 : sweep(anneals ? std::max(state.temperature, 1e-300) : 0);
+    const DiscreteSweepRecord record =
+        options.method == DualMethod::subgradient
+            ? state.step_by_subgradient()
+            : sweep(anneals ? std::max(state.temperature, 1e-300) : 0);
     if (options.on_sweep && options.on_sweep(record) == Control::stop) break;
     const double fall = std::exchange(before, record.smooth_value) - record.smooth_value;
     if (anneals && fall < 1e-4 * state.temperature) {
@@ -146,7 +148,7 @@ MapResult DiscreteRelaxation::solve() {
   return result();
 }
 
-MapResult DiscreteRelaxation::result() {
+MapResult DiscreteRelaxationSolver::result() {
   State& state = *state_;
   discrete::BeliefReader reader(state.replicas);
   state.decode(reader);

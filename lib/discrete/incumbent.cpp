@@ -39,7 +39,7 @@ MapResult Incumbent::result(double bound, std::vector<std::vector<double>> max_m
   }
   result.assignment = assignment_;
   result.log_value = value_;
-  result.upper_bound = std::max(widened(bound), value_);
+  result.upper_bound = reported(bound);
   result.tolerance = tolerance();
   for (int variable = 0; variable < count_of(max_marginals); ++variable) {
     std::vector<double>& bounds = max_marginals[variable];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "discrete/factor_graph.hpp"
@@ -24,6 +25,9 @@ class Incumbent {
 
   /// A bound widened by what adding up the model's own tables may have rounded away.
   [[nodiscard]] double widened(double bound) const;
+
+  /// The bound as a user gets it: widened, and never below the value.
+  [[nodiscard]] double reported(double bound) const { return std::max(widened(bound), value_); }
 
   /// Whether a bound leaves nothing to look for.
   [[nodiscard]] bool closes(double bound) const {

@@ -57,7 +57,7 @@ class MapSearch {
 
   [[nodiscard]] MapProgress progress() const {
     return {root_.sweeps() + (branching_ ? branching_->sweeps() : 0), incumbent_.value(),
-            std::max(incumbent_.widened(bound()), incumbent_.value()), stopwatch_.seconds()};
+            incumbent_.reported(bound()), stopwatch_.seconds()};
   }
 
   void report() {

@@ -65,7 +65,7 @@ double AugmentedModel::update(int agreement, int worker) {
   Worker& own = workers_[worker];
   gather(agreement, own, false);
   double disagreement = 0;
-  if (constraints_ == Constraints::quadratic) {
+  if (agree_on_ == AgreeOn::covariances) {
     disagreement = own.step.match_moments();
   } else if (!own.step.match_means()) {
     fail_at(decomposition_.agreements[agreement].front().component, 0);

@@ -102,7 +102,7 @@ class AugmentedModel {
     }
   }
 
-  Constraints constraints_;
+  AgreeOn agree_on_;
   graph::Decomposition decomposition_;
   graph::JunctionForest forest_;
   graph::Schedule schedule_;

@@ -47,7 +47,7 @@ bool can_accelerate(const graph::Decomposition& decomposition, const RelaxationO
 AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
                                graph::Decomposition decomposition, const RelaxationOptions& options,
                                linalg::SchurKernel kernel)
-    : constraints_(options.constraints),
+    : agree_on_(options.agree_on),
       decomposition_(std::move(decomposition)),
       forest_(graph::build_junction_forest(decomposition_.components, clique_cost,
                                            options.decomposition.max_clique_size,

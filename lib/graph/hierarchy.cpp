@@ -221,9 +221,8 @@ Decomposition decompose_in_levels(const Hypergraph& graph, std::span<const doubl
 
     const int summary_count = cells.summaries.supports.size();
     stacker.summarize(cells.summaries, distinct_sets(summarized_parts(groups, summary_count)).sets);
-    scale = {{summary_count, summarized_parts(among_cells.graph.edges, summary_count)},
-             std::move(among_cells.strengths),
-             cells.lattice};
+    Hypergraph summarized{summary_count, summarized_parts(among_cells.graph.edges, summary_count)};
+    scale = {std::move(summarized), std::move(among_cells.strengths), cells.lattice};
   }
 }
 

@@ -62,7 +62,6 @@ std::string Canvas::png() const {
   image.width = width_;
   image.height = height_;
   image.format = PNG_FORMAT_RGB;
-  image.flags = PNG_IMAGE_FLAG_FAST;
   png_alloc_size_t size = 4 * pixels_.size() + 4096;
   std::string bytes(size, '\0');
   if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels_.data(), 0, nullptr) == 0) {

@@ -34,7 +34,7 @@ class CsvGridReader {
     Eigen::Map<const Rows> rows(values_.data(), std::ssize(values_) / width_, width_);
     const Index labels = has_numbered_labels(rows) ? 1 : 0;
     const auto grid = rows.bottomRightCorner(rows.rows() - labels, rows.cols() - labels);
-    return {{Lattice{grid.rows(), grid.cols()}}, grid.reshaped<Eigen::RowMajor>()};
+    return plain_raster({grid.rows(), grid.cols()}, grid.reshaped<Eigen::RowMajor>());
   }
 
  private:
@@ -130,7 +130,7 @@ Raster read_csv_grid(DelimitedFile& file, std::optional<bool> header) {
   return CsvGridReader(file, header).read();
 }
 
-void write_rows(OutputFile& file, const MapGrid& grid, const VectorView& values,
+void write_rows(OutputFile& file, const RasterGrid& grid, const VectorView& values,
                 std::string_view delimiter, std::string_view gap) {
   const std::vector<Index>& extents = grid.lattice.extents();
   const Index width = extents.size() == 1 ? 1 : extents.back();

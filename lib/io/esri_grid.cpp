@@ -44,7 +44,7 @@ class EsriHeader {
     return usual_nodata;
   }
 
-  [[nodiscard]] MapGrid grid() const {
+  [[nodiscard]] RasterGrid grid() const {
     const Index rows = extent("nrows");
     const Index columns = extent("ncols");
     if (rows * columns > most_cells) {
@@ -93,7 +93,7 @@ class EsriHeader {
 Raster read_esri_grid(DelimitedFile& file) {
   file.split_at_blanks();
   const EsriHeader header(file);
-  const MapGrid grid = header.grid();
+  const RasterGrid grid = header.grid();
   const double nodata = header.nodata();
   // Tools print the lowest single-precision number with more digits in the header than below it.
   const double tolerance = std::abs(nodata) > 1e30 ? 1e-5 * std::abs(nodata) : 0;
@@ -114,7 +114,7 @@ Raster read_esri_grid(DelimitedFile& file) {
   return {grid, Eigen::Map<const Vector>(values.data(), count)};
 }
 
-void write_esri_grid(OutputFile& file, const MapGrid& grid, const VectorView& values) {
+void write_esri_grid(OutputFile& file, const RasterGrid& grid, const VectorView& values) {
   const std::vector<Index>& extents = grid.lattice.extents();
   if (extents.size() != 2)
     throw InvalidInput(text("an ESRI grid has two dimensions, not ", extents.size()));

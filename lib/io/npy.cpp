@@ -49,7 +49,7 @@ class NpyReader {
     const std::vector<double> values = read_values(lattice.node_count());
     if (std::array<char, 1> extra{}; bytes_->read(extra) > 0)
       fail("the file holds more than its header promises");
-    return {{lattice}, in_row_order(values, lattice.extents())};
+    return plain_raster(lattice, in_row_order(values, lattice.extents()));
   }
 
  private:
@@ -161,7 +161,7 @@ Raster read_npy(ByteSource& bytes, const std::string& name) {
   return NpyReader(bytes, name).read();
 }
 
-void write_npy(OutputFile& file, const MapGrid& grid, const VectorView& values) {
+void write_npy(OutputFile& file, const RasterGrid& grid, const VectorView& values) {
   std::string header = text("{'descr': '", std::endian::native == std::endian::big ? '>' : '<',
                             "f8', 'fortran_order': False, 'shape': (");
   for (const Index extent : grid.lattice.extents()) header += text(extent, ", ");

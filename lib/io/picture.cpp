@@ -137,7 +137,7 @@ Canvas draw_curve(const VectorView& values) {
 
 }  // namespace
 
-Canvas draw_map(const MapGrid& grid, const VectorView& values) {
+Canvas draw_map(const RasterGrid& grid, const VectorView& values) {
   std::vector<Index> extents = grid.lattice.extents();
   std::erase(extents, 1);
   if (extents.size() < 2) return draw_curve(values);

@@ -6,6 +6,6 @@
 namespace dualfield::io {
 
 /// The values of a grid beside their colour scale.
-Canvas draw_map(const MapGrid& grid, const VectorView& values);
+Canvas draw_map(const RasterGrid& grid, const VectorView& values);
 
 }  // namespace dualfield::io

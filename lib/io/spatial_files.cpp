@@ -48,7 +48,7 @@ RasterFile read_any_format(const std::filesystem::path& path, std::optional<bool
   return {io::read_esri_grid(file), {RasterFormat::esri_ascii, projection_beside(path)}};
 }
 
-void check_map(const MapGrid& grid, const VectorView& values) {
+void check_map(const RasterGrid& grid, const VectorView& values) {
   if (values.size() != grid.lattice.node_count()) {
     throw InvalidInput(
         text("the map has ", values.size(), " values for ", grid.lattice.node_count(), " cells"));
@@ -56,7 +56,7 @@ void check_map(const MapGrid& grid, const VectorView& values) {
   if (values.array().isInf().any()) throw InvalidInput("the map has an infinite value");
 }
 
-void encode_raster(io::OutputFile& file, const MapGrid& grid, const VectorView& values,
+void encode_raster(io::OutputFile& file, const RasterGrid& grid, const VectorView& values,
                    RasterFormat format) {
   check_map(grid, values);
   if (format == RasterFormat::esri_ascii) return io::write_esri_grid(file, grid, values);
@@ -106,14 +106,14 @@ RasterFile read_raster(const std::filesystem::path& path, const RasterReadOption
   return file;
 }
 
-void write_raster(const std::filesystem::path& path, const MapGrid& grid, const VectorView& values,
-                  RasterFormat format) {
+void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
+                  const VectorView& values, RasterFormat format) {
   io::OutputFile file(path);
   encode_raster(file, grid, values, format);
   file.commit();
 }
 
-void write_picture(const std::filesystem::path& path, const MapGrid& grid,
+void write_picture(const std::filesystem::path& path, const RasterGrid& grid,
                    const VectorView& values) {
   check_map(grid, values);
   io::OutputFile file(path);
@@ -121,7 +121,7 @@ void write_picture(const std::filesystem::path& path, const MapGrid& grid,
   file.commit();
 }
 
-void write_maps(const std::filesystem::path& folder, const FillResult& result,
+void write_fill(const std::filesystem::path& folder, const FillResult& result,
                 const RasterEncoding& encoding) {
   const NewFolders folders(folder);
   std::deque<io::OutputFile> files;

@@ -7,6 +7,8 @@
 
 // Each kernel is a template over the vector type. It is inlined whole into one entry point per
 // instruction set, so no wide instruction can leak into code that other processors run.
+#include "support/instruction_sets.hpp"
+
 namespace dualfield::linalg {
 namespace {
 
@@ -157,31 +159,16 @@ template <class Lanes>
   }
 }
 
-int eliminate_portable(Front front, int count) { return eliminate_with<Two>(front, count); }
-void extend_inverse_portable(Panel factor, Front inverse) {
-  extend_inverse_with<Two>(factor, inverse);
-}
-
-#ifdef __x86_64__
-[[gnu::target("avx2,fma")]] int eliminate_avx2(Front front, int count) {
-  return eliminate_with<Four>(front, count);
-}
-[[gnu::target("avx2,fma")]] void extend_inverse_avx2(Panel factor, Front inverse) {
-  extend_inverse_with<Four>(factor, inverse);
-}
-#endif
-
 }  // namespace
 
 std::span<const SmallKernels> small_kernels() {
   static const std::vector<SmallKernels> supported = [] {
     std::vector<SmallKernels> kernels;
-#ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      kernels.push_back({"avx2", eliminate_avx2, extend_inverse_avx2});
-    }
-#endif
-    kernels.push_back({"portable", eliminate_portable, extend_inverse_portable});
+    for_each_instruction_set([&]<class Set>(Set) {
+      using Widest = std::conditional_t<std::is_same_v<Set, Portable>, Two, Four>;
+      kernels.push_back({Set::name, Set::template run<eliminate_with<Widest>>,
+                         Set::template run<extend_inverse_with<Widest>>});
+    });
     return kernels;
   }();
   return supported;

@@ -66,23 +66,60 @@ cholmod_sparse symmetric_view(std::vector<std::int64_t>& starts, std::vector<std
   return view;
 }
 
-void solve_system(int system, cholmod_factor* factor, double* columns, int count) {
-  cholmod_dense right{};
-  right.nrow = right.d = factor->n;
-  right.ncol = count;
-  right.nzmax = right.nrow * right.ncol;
-  right.x = columns;
-  right.xtype = CHOLMOD_REAL;
-  right.dtype = CHOLMOD_DOUBLE;
-  if (right.nzmax == 0) return;
-
-  Workspace workspace;
-  const BlasThreads blas(1);
-  cholmod_dense* solution = cholmod_l_solve(system, factor, &right, workspace.get());
-  workspace.check("solve");
-  std::copy_n(static_cast<const double*>(solution->x), right.nzmax, columns);
-  cholmod_l_free_dense(&solution, workspace.get());
+cholmod_dense dense_view(double* values, std::size_t rows, std::size_t columns) {
+  cholmod_dense view{};
+  view.nrow = view.d = rows;
+  view.ncol = columns;
+  view.nzmax = rows * columns;
+  view.x = values;
+  view.xtype = CHOLMOD_REAL;
+  view.dtype = CHOLMOD_DOUBLE;
+  return view;
 }
+
+// With P A P' = L L', these apply inv(L) P and P' inv(L') in place. cholmod_solve would allocate
+// for itself, and in SuiteSparse 5 it crashes if that fails.
+class Substitution {
+ public:
+  Substitution(cholmod_factor* factor, double* columns, int count)
+      : factor_(factor),
+        columns_(dense_view(columns, factor->n, count)),
+        scratch_(std::max(factor->n, count * factor->maxesize)) {}
+
+  void forward() {
+    permute([](double* to, const double* from, auto place, auto node) { to[place] = from[node]; });
+    run(cholmod_l_super_lsolve);
+  }
+
+  void backward() {
+    run(cholmod_l_super_ltsolve);
+    permute([](double* to, const double* from, auto place, auto node) { to[node] = from[place]; });
+  }
+
+ private:
+  void permute(auto move) {
+    const std::int64_t* const order = integers(factor_->Perm);
+    for (std::size_t index = 0; index < columns_.ncol; ++index) {
+      double* const column = static_cast<double*>(columns_.x) + index * columns_.nrow;
+      std::copy_n(column, columns_.nrow, scratch_.data());
+      for (std::size_t place = 0; place < columns_.nrow; ++place)
+        move(column, scratch_.data(), place, order[place]);
+    }
+  }
+
+  void run(decltype(cholmod_l_super_lsolve)* triangular_solve) {
+    if (columns_.nzmax == 0) return;
+    cholmod_dense scratch = dense_view(scratch_.data(), scratch_.size(), 1);
+    Workspace workspace;
+    const BlasThreads blas(1);
+    triangular_solve(factor_, &columns_, &scratch, workspace.get());
+    workspace.check("solve");
+  }
+
+  cholmod_factor* factor_;
+  cholmod_dense columns_;
+  std::vector<double> scratch_;
+};
 
 }  // namespace
 
@@ -184,17 +221,17 @@ std::optional<int> SparseCholesky::factor(std::span<const double> values, int th
 }
 
 void SparseCholesky::solve(double* columns, int count) const {
-  solve_system(CHOLMOD_A, state_->factor, columns, count);
+  Substitution substitution(state_->factor, columns, count);
+  substitution.forward();
+  substitution.backward();
 }
 
 void SparseCholesky::whiten(double* columns, int count) const {
-  for (const int system : {CHOLMOD_P, CHOLMOD_L})
-    solve_system(system, state_->factor, columns, count);
+  Substitution(state_->factor, columns, count).forward();
 }
 
 void SparseCholesky::colour(double* columns, int count) const {
-  for (const int system : {CHOLMOD_Lt, CHOLMOD_Pt})
-    solve_system(system, state_->factor, columns, count);
+  Substitution(state_->factor, columns, count).backward();
 }
 
 double SparseCholesky::log_determinant() const {

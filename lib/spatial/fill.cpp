@@ -242,7 +242,7 @@ FillResult fill(const Raster& raster, const FillOptions& options) {
   return result;
 }
 
-FillResult fill(const Stations& stations, const MapGrid& grid, const FillOptions& options) {
+FillResult fill(const Stations& stations, const RasterGrid& grid, const FillOptions& options) {
   FillResult result =
       spatial::fill_survey(spatial::survey_of(stations, grid, options.covariates), options);
   result.grid = grid;

@@ -49,13 +49,13 @@ Extents window_size(const Extents& cells, const Structure& structure, double mem
 
 Optimum fit(std::span<LatentModel> models, Plan plan, const FillOptions& options) {
   rescale_start(models, plan);
-  const auto objective = [&](const Parameters& parameters) {
+  const auto objective = [&](const Parameters& parameters, double ceiling) {
     const Index size = std::ssize(plan.free);
     Evaluation sum{0, Vector::Zero(size), Matrix::Zero(size, size)};
-    for (LatentModel& model : models) {
-      model.move_to(parameters);
+    for (LatentModel& model : models) sum.value += model.move_to(parameters);
+    if (!(sum.value < ceiling)) return sum;
+    for (const LatentModel& model : models) {
       const Evaluation part = model.evaluate(plan.free);
-      sum.value += part.value;
       sum.gradient += part.gradient;
       sum.information += part.information;
     }

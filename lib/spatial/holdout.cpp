@@ -177,7 +177,7 @@ HoldoutResult score_holdout(const Raster& raster, const FillOptions& options,
                                holdout);
 }
 
-HoldoutResult score_holdout(const Stations& stations, const MapGrid& grid,
+HoldoutResult score_holdout(const Stations& stations, const RasterGrid& grid,
                             const FillOptions& options, const HoldoutOptions& holdout) {
   return spatial::score_survey(spatial::survey_of(stations, grid, options.covariates), {}, options,
                                holdout);

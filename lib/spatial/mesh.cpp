@@ -108,6 +108,8 @@ Mesh::Mesh(std::array<std::vector<double>, 3> axes) : axes_(std::move(axes)) {
         row.mass[1] += at_end ? width : width / 2;
         row.stiffness[1] += 1 / width;
         row.stiffness[other] = -1 / width;
+        row.steps[1] += 1;
+        row.steps[other] = -1;
         row.slope[1] -= sign;
         row.slope[other] = sign;
         row.mirror[1] -= sign;
@@ -159,12 +161,12 @@ void Mesh::for_each_entry(Stencil stencil, Visit visit) const {
           (k != 1 && c.stiffness[k] == 0)) {
         continue;
       }
+      const double across = stencil == Stencil::diagonals ? a.mass[i] : 0;
       visit(node, node + (step[0] * size[1] + step[1]) * size[2] + step[2],
             Terms(a.mass[i] * b.mass[j] * c.mass[k], a.stiffness[i] * b.mass[j] * c.mass[k],
                   a.mass[i] * b.stiffness[j] * c.mass[k], a.mass[i] * b.mass[j] * c.stiffness[k],
-                  stencil == Stencil::diagonals
-                      ? a.mass[i] * (b.slope[j] * c.mirror[k] + b.mirror[j] * c.slope[k])
-                      : 0));
+                  across * (b.slope[j] * c.mirror[k] + b.mirror[j] * c.slope[k]),
+                  across * b.steps[j] * c.steps[k]));
     }
   }
 }

@@ -21,8 +21,10 @@ int longest_side(const Extents& extents);
 Position centre_of(int cell, const Extents& extents);
 int cell_at(const Position& position, const Extents& extents);
 
-/// The weights of an operator c - div(H grad): c, the diagonal of H, and its row-column entry.
-using Terms = Eigen::Matrix<double, 5, 1, Eigen::DontAlign>;
+/// The weights of an operator c - div(H grad): c, the diagonal of H, and its row-column entry. The
+/// last weighs the squared twist of each square, which picks the diagonal that cuts it into
+/// triangles.
+using Terms = Eigen::Matrix<double, 6, 1, Eigen::DontAlign>;
 
 /// The neighbours that an operator joins.
 enum class Stencil { point, axes, diagonals };
@@ -46,7 +48,7 @@ class Mesh {
   /// A column of node weights for each position. Beyond the mesh, the nearest boundary serves.
   [[nodiscard]] SparseMatrix interpolation(std::span<const Position> positions) const;
 
-  /// The sum of weights[t] M_t over the five terms, with every entry of the stencil stored.
+  /// The sum of weights[t] M_t over the terms, with every entry of the stencil stored.
   [[nodiscard]] SparseMatrix matrix(Stencil stencil, const Terms& weights) const;
 
   /// The trace of M_t X for each term. X has the pattern of matrix().
@@ -56,12 +58,13 @@ class Mesh {
   [[nodiscard]] Matrix apply_terms(Stencil stencil, const Vector& u) const;
 
  private:
-  // One row of each of an axis's three tridiagonal matrices.
+  // One row of each of an axis's tridiagonal matrices.
   struct AxisRow {
     std::array<double, 3> mass{};       // Of f g.
     std::array<double, 3> stiffness{};  // Of f' g'.
     std::array<double, 3> slope{};      // Of f g'.
     std::array<double, 3> mirror{};     // Of f' g.
+    std::array<double, 3> steps{};      // The graph Laplacian.
   };
 
   explicit Mesh(std::array<std::vector<double>, 3> axes);

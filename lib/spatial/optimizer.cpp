@@ -16,7 +16,8 @@ namespace {
 // seventh of a standard error.
 constexpr double least_gain = 0.01;
 
-constexpr int steps_per_round = 3;
+constexpr double nearby_gain = 3;
+constexpr int steps_per_round = 4;
 constexpr double longest_step = 1.5;
 constexpr double shortest_step = 1e-3;
 constexpr double at_bound = 1e-6;
@@ -28,7 +29,7 @@ class Minimizer {
         plan_(&plan),
         options_(&options),
         best_point_(plan.start),
-        best_(objective(plan.start)) {
+        best_(objective(plan.start, HUGE_VAL)) {
     report();
   }
 
@@ -158,14 +159,16 @@ class Minimizer {
     point = point.cwiseMax(plan_->lower).cwiseMin(plan_->upper);
     Evaluation found = best_;
     if (point != best_point_) {
-      found = (*objective_)(point);
+      found = (*objective_)(point, best_.value);
       if (found.value < best_.value && found.information.allFinite() &&
           found.gradient.allFinite()) {
         best_ = found;
         best_point_ = point;
       }
       report();
-      if (finished() || evaluations_ >= last_evaluation_) nlopt_force_stop(search_);
+      // Far from the optimum, fresh information is worth more than what SLSQP has learnt.
+      const bool far = best_point_ == point && promised_gain() > nearby_gain;
+      if (far || finished() || evaluations_ >= last_evaluation_) nlopt_force_stop(search_);
     }
     if (gradient != nullptr) {
       Eigen::Map<Vector>(gradient, basis_.cols()) = basis_.transpose() * found.gradient(indices_);

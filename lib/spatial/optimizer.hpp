@@ -13,8 +13,9 @@ struct Optimum {
   bool converged = false;
 };
 
-/// May throw NotPositiveDefinite, which turns the search away from that point.
-using Objective = std::function<Evaluation(const Parameters&)>;
+/// Derivatives are only needed where the value is below the ceiling. It may throw
+/// NotPositiveDefinite, which turns the search away from that point.
+using Objective = std::function<Evaluation(const Parameters&, double ceiling)>;
 
 /// Minimizes over the plan's free slots and within its bounds, by NLopt's SLSQP. Every few steps it
 /// starts again in coordinates that whiten the information, so that its first step is Newton's.

@@ -11,7 +11,10 @@ Terms stiffness(const Frame& frame, double a, double b, double log_depth_ratio) 
   const double stretch = std::hypot(a, b);
   const double slope = stretch > 0 ? std::sinh(stretch) / stretch : 1;
   Terms terms(0, std::exp(2 * log_depth_ratio), std::cosh(stretch) - a * slope,
-              std::cosh(stretch) + a * slope, -b * slope / (frame.sides[1] * frame.sides[2]));
+              std::cosh(stretch) + a * slope, -b * slope / (frame.sides[1] * frame.sides[2]), 0);
+  // A weight of -|H_rc| / 2 cuts each square along the long direction, where the other diagonal
+  // would blur it. Rounding off the corner at 0 keeps the likelihood smooth.
+  terms[5] = terms[4] * std::tanh(4 * b) / 2;
   for (int axis = 0; axis < 3; ++axis) {
     terms[1 + axis] *= frame.cells[axis] > 1 ? std::pow(frame.sides[axis], -2) : 0;
   }

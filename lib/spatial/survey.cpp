@@ -17,7 +17,7 @@ void check_count(const Vector& values, Index count, std::string_view name, std::
   throw InvalidInput(text(name, " has ", values.size(), " values for ", count, " ", item, "s"));
 }
 
-Frame frame_of(const MapGrid& grid) {
+Frame frame_of(const RasterGrid& grid) {
   check_positive(grid.cell_width, "the cell width");
   check_positive(grid.cell_height, "the cell height");
   if (!std::isfinite(grid.west + grid.south)) throw InvalidInput("the grid's corner is not finite");
@@ -35,7 +35,7 @@ Frame frame_of(const MapGrid& grid) {
 // Gathers observations one by one, and says what it left out.
 class SurveyBuilder {
  public:
-  SurveyBuilder(const MapGrid& grid, const std::vector<Vector>& covariates, const Vector& values,
+  SurveyBuilder(const RasterGrid& grid, const std::vector<Vector>& covariates, const Vector& values,
                 const Vector& error_sd, const char* item)
       : values_(&values), error_sd_(&error_sd), item_(item) {
     survey_.frame = frame_of(grid);
@@ -173,7 +173,7 @@ Survey survey_of(const Raster& raster, const std::vector<Vector>& covariates) {
   return std::move(builder).finish();
 }
 
-Survey survey_of(const Stations& stations, const MapGrid& grid,
+Survey survey_of(const Stations& stations, const RasterGrid& grid,
                  const std::vector<Vector>& covariates) {
   if (grid.lattice.extents().size() != 2) {
     throw InvalidInput("stations need a grid of rows and columns");
@@ -207,7 +207,7 @@ Survey survey_of(const Stations& stations, const MapGrid& grid,
 
 }  // namespace spatial
 
-MapGrid grid_around(const Stations& stations, std::optional<double> cell_size) {
+RasterGrid grid_around(const Stations& stations, std::optional<double> cell_size) {
   spatial::check_coordinates(stations);
   std::vector<Index> known;
   for (Index station = 0; station < stations.values.size(); ++station) {

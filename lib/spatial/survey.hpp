@@ -37,7 +37,7 @@ struct Survey {
 
 /// They throw InvalidInput for mis-sized or infinite input, and if no observation is left.
 Survey survey_of(const Raster& raster, const std::vector<Vector>& covariates);
-Survey survey_of(const Stations& stations, const MapGrid& grid,
+Survey survey_of(const Stations& stations, const RasterGrid& grid,
                  const std::vector<Vector>& covariates);
 
 }  // namespace dualfield::spatial

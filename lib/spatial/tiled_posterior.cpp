@@ -32,7 +32,7 @@ void add_columns(const SparseMatrix& matrix, Weight weight, gaussian::FactorRows
 // Two sides are (c + r L) L, which is r L^2 and c times the squared differences along edges.
 void add_prior(const Mesh& mesh, const Sides& sides, gaussian::FactorRows& rows, Vector& diagonal) {
   const SparseMatrix matrix = mesh.matrix(Stencil::axes, sides.back());
-  const double bending = sides.front().tail<4>().sum() / sides.back().tail<4>().sum();
+  const double bending = sides.front().segment<3>(1).sum() / sides.back().segment<3>(1).sum();
   if (sides.size() == 1 || bending > 0) {
     const double weight = sides.size() == 1 ? 1 : std::sqrt(bending);
     add_columns(
@@ -140,12 +140,13 @@ TiledPosterior posterior_on_tiles(const Survey& survey, const Plan& plan, double
       products.topLeftCorner(count, count).ldlt().solve(Matrix::Identity(count, count));
   const Vector coefficients = covariance * products.col(count).head(count);
   const Matrix rest = at_cells.rightCols(count) - smoothed.leftCols(count);
+  Posterior posterior{
+      trend + scale * (smoothed.col(count) + rest * coefficients),
+      bounds.variance_upper + (rest * covariance).cwiseProduct(rest).rowwise().sum(),
+      Matrix(trend.size(), 0), scale * coefficients + regressors.coefficients().tail(count),
+      covariance.diagonal()};
   return {
-      {trend + scale * (smoothed.col(count) + rest * coefficients),
-       bounds.variance_upper + (rest * covariance).cwiseProduct(rest).rowwise().sum(),
-       Matrix(trend.size(), 0), scale * coefficients + regressors.coefficients().tail(count),
-       covariance.diagonal()},
-      bounds.variance_gap,
+      std::move(posterior), bounds.variance_gap,
       converged ? bounds.shortfall : "the mean and the trend's share of the sd did not converge"};
 }
 

@@ -8,8 +8,8 @@ struct Portable {
   static constexpr const char* name = "portable";
 
   template <auto Kernel, class... Arguments>
-  [[gnu::flatten]] static void run(Arguments... arguments) {
-    Kernel(arguments...);
+  [[gnu::flatten]] static auto run(Arguments... arguments) -> decltype(Kernel(arguments...)) {
+    return Kernel(arguments...);
   }
 };
 
@@ -18,8 +18,9 @@ struct Avx2 {
   static constexpr const char* name = "avx2";
 
   template <auto Kernel, class... Arguments>
-  [[gnu::flatten, gnu::target("avx2,fma")]] static void run(Arguments... arguments) {
-    Kernel(arguments...);
+  [[gnu::flatten, gnu::target("avx2,fma")]] static auto run(Arguments... arguments)
+      -> decltype(Kernel(arguments...)) {
+    return Kernel(arguments...);
   }
 };
 #endif

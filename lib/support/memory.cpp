@@ -5,32 +5,20 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 #include <limits>
-#include <locale>
 #include <new>
 #include <optional>
 #include <string>
 
 #include "dualfield/errors.hpp"
 #include "support/messages.hpp"
+#include "support/system_figure.hpp"
 
 namespace dualfield {
 namespace {
 
 constexpr std::size_t cache_line = 64;
 constexpr std::size_t huge_page = std::size_t{2} << 20;
-
-// The number that follows the word `label` in a system file, or that opens it if there is no label.
-std::optional<double> system_figure(const std::string& path, const std::string& label = "") {
-  std::ifstream file(path);
-  file.imbue(std::locale::classic());
-  for (std::string word; word != label && file >> word;) {
-  }
-  double figure = 0;
-  if (file >> figure) return figure;
-  return std::nullopt;
-}
 
 }  // namespace
 

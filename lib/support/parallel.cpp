@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -13,12 +14,27 @@
 
 #include "dualfield/errors.hpp"
 #include "support/messages.hpp"
+#include "support/system_figure.hpp"
 
 namespace dualfield {
 namespace {
 
 constexpr int most_threads = 1024;
 constexpr Index range_size = 16384;
+
+// A container may see all of its host's cores, and yet get the time of only a few.
+int cores_in_quota() {
+  const std::string folder = "/sys/fs/cgroup/";
+  auto quota = system_figure(folder + "cpu.max");
+  auto period =
+      quota ? system_figure(folder + "cpu.max", std::to_string(std::lround(*quota))) : std::nullopt;
+  if (!quota) {
+    quota = system_figure(folder + "cpu/cpu.cfs_quota_us");
+    period = system_figure(folder + "cpu/cpu.cfs_period_us");
+  }
+  if (!quota || !period || *quota <= 0) return most_threads;
+  return static_cast<int>(std::clamp(std::ceil(*quota / *period), 1.0, 1.0 * most_threads));
+}
 
 // Keeps the exception of the lowest item, so that an error does not depend on timing.
 class FirstFailure {
@@ -65,8 +81,11 @@ int resolve_threads(int requested) {
   }
   if (requested > 0) return requested;
   cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 1, most_threads);
+  const int cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                        ? CPU_COUNT(&allowed)
+                        : static_cast<int>(std::thread::hardware_concurrency());
+  static const int quota = cores_in_quota();
+  return std::clamp(cores, 1, quota);
 }
 
 void parallel_for(int count, int threads, const Task& task) {

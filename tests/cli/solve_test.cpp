@@ -52,7 +52,7 @@ TEST_F(Solve, OptionsReachTheSolver) {
   };
   EXPECT_LT(figure("--strip-width 16", "variance_gap"), figure("--strip-width 4", "variance_gap"));
   EXPECT_LT(figure("--tolerance 1e-13", "residual"), 1e-13);
-  EXPECT_LT(figure("", "objective"), figure("--constraints linear", "objective"));
+  EXPECT_LT(figure("", "objective"), figure("--agree-on means", "objective"));
   EXPECT_LT(figure("--extra-edges", "iterations"), figure("--no-extra-edges", "iterations"));
   EXPECT_LT(figure("--decomposition blocks --max-iterations 9", "variance_gap"),
             figure("--decomposition factors --max-iterations 9", "variance_gap"));

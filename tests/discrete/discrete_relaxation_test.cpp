@@ -51,14 +51,14 @@ double local_polytope_value(const DiscreteModel& model) {
 
 double least_bound(const DiscreteModel& model, DecompositionOptions decomposition,
                    std::vector<SummaryVariable> summaries = {}) {
-  return DiscreteRelaxation(model, {.decomposition = std::move(decomposition),
-                                    .summaries = std::move(summaries),
-                                    .max_iterations = 50'000})
+  return DiscreteRelaxationSolver(model, {.decomposition = std::move(decomposition),
+                                          .summaries = std::move(summaries),
+                                          .max_iterations = 50'000})
       .solve()
       .upper_bound;
 }
 
-TEST(DiscreteRelaxation, EveryMethodBoundsTheOptimumAtEveryStep) {
+TEST(DiscreteRelaxationSolver, EveryMethodBoundsTheOptimumAtEveryStep) {
   for (int seed = 0; seed < 63; ++seed) {
     SCOPED_TRACE(seed);
     DiscreteModel model = random_discrete_model(seed + 1000);
@@ -74,8 +74,8 @@ TEST(DiscreteRelaxation, EveryMethodBoundsTheOptimumAtEveryStep) {
       options.summaries = {SummaryVariable::sum({1, 0}), SummaryVariable::parity({2, 3}),
                            SummaryVariable::majority({3, 4, 0})};
     }
-    DualSweep before{.temperature = -1};
-    options.on_sweep = [&](const DualSweep& sweep) {
+    DiscreteSweepRecord before{.temperature = -1};
+    options.on_sweep = [&](const DiscreteSweepRecord& sweep) {
       EXPECT_GE(sweep.dual_value, truth.optimum);
       EXPECT_LE(sweep.progress.log_value, truth.optimum);
       if (options.method != DualMethod::subgradient && sweep.temperature == before.temperature) {
@@ -84,11 +84,11 @@ TEST(DiscreteRelaxation, EveryMethodBoundsTheOptimumAtEveryStep) {
       before = sweep;
       return Control::proceed;
     };
-    truth.expect_true(DiscreteRelaxation(model, options).solve());
+    truth.expect_true(DiscreteRelaxationSolver(model, options).solve());
   }
 }
 
-TEST(DiscreteRelaxation, TheSharesAlwaysSumToTheModel) {
+TEST(DiscreteRelaxationSolver, TheSharesAlwaysSumToTheModel) {
   Random random(1);
   const DiscreteModel model = ising_grid(5, 1, true, 1);
   const discrete::ModelData& data = discrete::ModelData::of(model);
@@ -112,7 +112,7 @@ TEST(DiscreteRelaxation, TheSharesAlwaysSumToTheModel) {
   }
 }
 
-TEST(DiscreteRelaxation, SlowFollowsThePapersHierarchy) {
+TEST(DiscreteRelaxationSolver, SlowFollowsThePapersHierarchy) {
   for (int seed = 0; seed < 6; ++seed) {
     SCOPED_TRACE(seed);
     const DiscreteModel model = ising_grid(4, 0.3, true, seed);
@@ -131,7 +131,7 @@ TEST(DiscreteRelaxation, SlowFollowsThePapersHierarchy) {
   }
 }
 
-TEST(DiscreteRelaxation, SummariesCloseAGapThatEdgesLeave) {
+TEST(DiscreteRelaxationSolver, SummariesCloseAGapThatEdgesLeave) {
   // A ring of six that cannot satisfy every edge. Inside each pair the labels must be equal.
   DiscreteModel model(std::vector<int>(6, 2));
   for (Index node = 0; node < 6; ++node)
@@ -143,14 +143,14 @@ TEST(DiscreteRelaxation, SummariesCloseAGapThatEdgesLeave) {
   EXPECT_NEAR(least_bound(model, {.kind = Pieces::factors}, pairs), 16, 1e-3);
 }
 
-TEST(DiscreteRelaxation, RefusesWhatItCannotHold) {
+TEST(DiscreteRelaxationSolver, RefusesWhatItCannotHold) {
   const DiscreteModel model = ising_grid(30, 1, true, 1);
   expect_error<OutOfMemory>("relaxation needs", [&] {
-    DiscreteRelaxation(model, {.decomposition = {.kind = Pieces::strips, .width = 25}});
+    DiscreteRelaxationSolver(model, {.decomposition = {.kind = Pieces::strips, .width = 25}});
   });
-  expect_error<InvalidInput>("cooling", [&] { DiscreteRelaxation(model, {.cooling = 1}); });
+  expect_error<InvalidInput>("cooling", [&] { DiscreteRelaxationSolver(model, {.cooling = 1}); });
   expect_error<InvalidInput>("summary 0", [&] {
-    DiscreteRelaxation(model, {.summaries = {SummaryVariable::sum({900})}});
+    DiscreteRelaxationSolver(model, {.summaries = {SummaryVariable::sum({900})}});
   });
 }
 

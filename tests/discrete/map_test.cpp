@@ -116,12 +116,15 @@ TEST(Map, SlowTighteningClosesTheGapOfTreesOnFrustratedGrids) {
     SCOPED_TRACE(seed);
     const DiscreteRelaxationOptions trees{
         .decomposition = {.kind = DecompositionKind::spanning_trees}, .max_iterations = 1500};
-    EXPECT_EQ(DiscreteRelaxation(ising_grid(10, 1 + seed % 2, false, seed), trees).solve().status,
-              MapStatus::optimal);
+    EXPECT_EQ(
+        DiscreteRelaxationSolver(ising_grid(10, 1 + seed % 2, false, seed), trees).solve().status,
+        MapStatus::optimal);
     const DiscreteModel model = ising_grid(10, 0.7, true, seed);
     const MapResult tight = solve_map(model);
     EXPECT_EQ(tight.status, MapStatus::optimal);
-    gaps += DiscreteRelaxation(model, trees).solve().upper_bound > tight.upper_bound + 0.1 ? 1 : 0;
+    gaps += DiscreteRelaxationSolver(model, trees).solve().upper_bound > tight.upper_bound + 0.1
+                ? 1
+                : 0;
 
     // Loops alone, with no elimination, give nearly the same bound.
     const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;

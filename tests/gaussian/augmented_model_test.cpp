@@ -100,7 +100,7 @@ DensePair moments_of(const AugmentedModel& augmented, const graph::Member& membe
 }
 
 void expect_agreement(const AugmentedModel& augmented, const graph::Agreement& agreement,
-                      Constraints constraints) {
+                      AgreeOn agree_on) {
   const graph::Component& holder = augmented.decomposition().components[agreement[0].component];
   std::vector<int> agreed;
   for (const int replica : holder.blocks[agreement[0].block]) {
@@ -110,7 +110,7 @@ void expect_agreement(const AugmentedModel& augmented, const graph::Agreement& a
   for (const graph::Member& member : std::span(agreement).subspan(1)) {
     const DensePair moments = moments_of(augmented, member, agreed);
     ASSERT_TRUE(moments.vector.isApprox(first.vector, 1e-8));
-    ASSERT_TRUE(constraints == Constraints::linear || moments.matrix.isApprox(first.matrix, 1e-8));
+    ASSERT_TRUE(agree_on == AgreeOn::means || moments.matrix.isApprox(first.matrix, 1e-8));
   }
 }
 
@@ -144,7 +144,7 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
         const int agreement = random.between(0, count_of(agreements) - 1);
         augmented->update(agreement);
         augmented->settle();
-        expect_agreement(*augmented, agreements[agreement], options.constraints);
+        expect_agreement(*augmented, agreements[agreement], options.agree_on);
         ++updates;
         across_levels += agreements[agreement].back().summarized ? 1 : 0;
       }

@@ -1,5 +1,6 @@
 #include "dualfield/gaussian/estimate.hpp"
 
+#include "dualfield/gaussian/baselines.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/random_models.hpp"
@@ -58,6 +59,22 @@ TEST(Estimate, HandlesEmptyAndDiagonalModels) {
       EXPECT_TRUE(result.variance_upper.isApprox(diagonal.cwiseInverse(), 1e-10));
     }
   }
+}
+
+TEST(Estimate, HandlesDisconnectedModels) {
+  Eigen::MatrixXd information = Eigen::MatrixXd::Identity(71, 71);
+  information.topLeftCorner(42, 42) = dense_information(GaussianModel::thin_membrane({6, 7}, 0.3));
+  information.bottomRightCorner(25, 25) =
+      dense_information(GaussianModel::thin_membrane({25}, 0.2));
+  const GaussianModel model = driven(model_of(information));
+  const DenseOracle oracle(model);
+  for (const GaussianMethod method : every_method) {
+    const GaussianResult result = estimate(model, {.method = method});
+    EXPECT_LT(relative_error(result.mean, oracle.mean), 1e-6);
+    oracle.expect_bounds(result.variance_lower * (1 - 1e-14), result.variance_upper * (1 + 1e-14));
+  }
+  EXPECT_LT(relative_error(belief_propagation(model).mean, oracle.mean), 1e-6);
+  EXPECT_LT(relative_error(block_gauss_seidel(model).mean, oracle.mean), 1e-6);
 }
 
 TEST(Estimate, AnswersScaleWithTheModel) {

@@ -99,7 +99,7 @@ TEST(Relaxation, QuadraticConstraintsBeatLinearOnesWhichLeaveTheVariancesAlone) 
        {GaussianModel::thin_membrane({30, 30}, 1e-4).with_observations(precisions, precisions),
         GaussianModel::thin_plate({30, 30}, 2e-4)}) {
     const GaussianModel model = driven(prior);
-    RelaxationSolver linear(model, {.constraints = Constraints::linear, .max_iterations = 100});
+    RelaxationSolver linear(model, {.agree_on = AgreeOn::means, .max_iterations = 100});
     const Vector first_bounds = linear.variance_upper();
     const GaussianResult by_means = linear.solve();
     const GaussianResult by_moments = RelaxationSolver(model).solve();

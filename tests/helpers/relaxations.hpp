@@ -35,12 +35,12 @@ inline std::vector<Way> every_way() {
     }
   }
   ways.push_back({"unwound", {.decomposition = {.kind = Kind::unwound_tree}}});
-  ways.push_back({"linear", {.decomposition = {.width = 3}, .constraints = Constraints::linear}});
+  ways.push_back({"linear", {.decomposition = {.width = 3}, .agree_on = AgreeOn::means}});
   ways.push_back({"multiscale", {.multiscale = MultiscaleOptions{}}});
   ways.push_back({"multiscale_v_plain",
                   {.multiscale = MultiscaleOptions{.cycle = Cycle::v, .accelerate = false}}});
-  ways.push_back({"multiscale_linear",
-                  {.constraints = Constraints::linear, .multiscale = MultiscaleOptions{}}});
+  ways.push_back(
+      {"multiscale_linear", {.agree_on = AgreeOn::means, .multiscale = MultiscaleOptions{}}});
   for (const int width : {3, 4}) {
     ways.push_back({"multiscale_strips_" + std::to_string(width),
                     {.decomposition = {.kind = Kind::strips, .width = width},

@@ -3,6 +3,8 @@
 #include <lzma.h>
 #include <zlib.h>
 
+#include "dualfield/gaussian/model.hpp"
+#include "dualfield/io/graph_files.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
 
@@ -47,6 +49,7 @@ TEST_F(MatrixMarket, ReadsEveryLayoutOfOneMatrix) {
            small_file,
            symmetric_banner + "2\u00a02 3\n1 1\u00a02\n2 1 \u22120.5\n2 2 30\n",
            symmetric_banner + "2 2 3\n1 1 2\n1 2 -0.5\n2 2 30",
+           "Stiffness, run 2\n" + symmetric_banner + "2;2;3\n1;1;2\n1;2;-0,5\n2;2;30,000",
            symmetric_banner + "2 2 4\n1 1 2\n1 2 -0.5\n2 1 -0.5\n2 2 30\n",
            general_banner + "2 2 5\n2 2 10\n1 2 -0.5\n2 1 -0.5\n1 1 2\n2 2 20\n",
            std::string("%%MatrixMarket matrix array real symmetric\n2 2\n2\n-.5\n30\n"),
@@ -91,6 +94,11 @@ TEST_F(MatrixMarket, RefusesDamagedCompression) {
   }
 }
 
+TEST_F(MatrixMarket, SlowRefusesACompressionBomb) {
+  refuses(gzipped(general_banner + std::string(std::size_t{1} << 27, ' ')),
+          "the gzip data unpacks to over 64 MiB");
+}
+
 TEST_F(MatrixMarket, ReadsVectorsInEveryForm) {
   for (const std::string form :
        {"matrix array real general\n3 1\n1\n0\n3\n", "matrix array real general\n1 3\n1\n0\n3\n",
@@ -104,7 +112,7 @@ TEST_F(MatrixMarket, ReadsVectorsInEveryForm) {
 
 TEST_F(MatrixMarket, NamesTheLineAndTheCause) {
   refuses("", "line 1: the file is empty");
-  refuses("1 2 3\n", "line 1: this is not a Matrix Market file");
+  refuses("1 2 3\n", "line 1: .*banner of a Matrix Market file");
   refuses("%%MatrixMarket matrix coordinate pattern general\n", "line 1: .*no values");
   refuses("%%MatrixMarket matrix coordinate complex general\n", "line 1: .*complex");
   refuses("%%MatrixMarket matrix coordinate real\n", "line 1: .*'general' or 'symmetric'");
@@ -122,6 +130,9 @@ TEST_F(MatrixMarket, NamesTheLineAndTheCause) {
   refuses(one_entry + "1 1 1 1\n", "line 4: the line should end");
   refuses(one_entry + "1 1 1x\n", "line 4: .*not a number");
   refuses(one_entry + "1 1 " + std::string(5000, '1'), "line 4: a word is over");
+  refuses(one_entry + "1 1 1,500\n", "line 4: .*ambiguous");
+  refuses(one_entry + "1,1,1.5\n", "line 4: .*may not separate numbers");
+  refuses(general_banner + "1,000 1,000 0\n", "line 2: .*thousands");
   for (const char* value : {"nan", "-inf", "+Infinity", "1e999"}) {
     refuses(one_entry + "1 1 " + value, "line 4: .*not finite");
   }
@@ -145,6 +156,22 @@ TEST_F(ToolOutput, EveryWriterGivesTheSameMatrix) {
   }
   EXPECT_EQ(MatrixXd(read_matrix(data("formats/windows_newlines.mtx"))), MatrixXd::Identity(3, 3));
   EXPECT_EQ(read_vector(data("formats/vector_coordinate.mtx")), Eigen::Vector4d(101, 202, 0, 404));
+}
+
+TEST_F(ToolOutput, TheRestAreReadOrRefusedForTheTrueReason) {
+  const auto model = [&](const std::string& name) {
+    return GaussianModel::from_information(read_matrix(data("formats/" + name + ".mtx")));
+  };
+  EXPECT_EQ(model("LFAT5").information().nonZeros(), 46);
+  EXPECT_EQ(Eigen::MatrixXd(model("array_general").information()), Eigen::MatrixXd::Identity(3, 3));
+  EXPECT_EQ(Eigen::MatrixXd(model("array_symmetric").information()),
+            (MatrixXd{{1, 22, 33}, {22, 2, 44}, {33, 44, 3}}));
+  EXPECT_EQ(read_vector(data("formats/vector_array.mtx")), Eigen::Vector4d(101, 202, 0, 404));
+  EXPECT_EQ(read_graph(data("formats/can___24_pattern.mtx")).neighbours.size(), 24);
+  expect_error<FileError>("pattern file holds no values", [&] { model("can___24_pattern"); });
+  expect_error<InvalidInput>("square", [&] { model("julia_integer_rectangular"); });
+  for (const char* const name : {"crlf", "uppercase_banner"})
+    expect_error<InvalidInput>("not symmetric", [&] { model(name); });
 }
 
 }  // namespace

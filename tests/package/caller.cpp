@@ -30,6 +30,23 @@ void check(const dualfield::GaussianModel& prior) {
   bounds.lower.resize(50, 50);
 }
 
+void check_fill() {
+  dualfield::Raster raster{{{4, 5}}, Eigen::VectorXd::LinSpaced(20, 0, 19)};
+  raster.values[7] = NAN;
+  dualfield::FillResult filled = dualfield::fill(
+      raster,
+      {.model = {.prior = dualfield::Prior::plate, .sd = 1, .noise_sd = 0.1}, .samples = 1});
+  require(std::abs(filled.mean[7] - 7) < 1e-9, "the filled plane");
+  dualfield::write_fill("maps", filled);
+  filled.samples.resize(60, 60);
+}
+
+void check_map() {
+  dualfield::DiscreteModel model({2, 2});
+  model.add_factor({0, 1}, {0, 1, 5, 2});
+  require(dualfield::solve_map(model).assignment == dualfield::Assignment{1, 0}, "the assignment");
+}
+
 }  // namespace
 
 int main() try {
@@ -39,6 +56,8 @@ int main() try {
   check(GaussianModel::from_information(information));
   check(GaussianModel::thin_membrane({2}, 1));
   check(GaussianModel::from_cliques(2, {{{0, 1}, Eigen::MatrixXd(information)}}));
+  check_fill();
+  check_map();
   try {
     const dualfield::ExactSolver refused(GaussianModel::from_information(-information));
   } catch (const dualfield::NotPositiveDefinite& error) {

@@ -8,6 +8,7 @@
 
 namespace dualfield {
 
+/// For solve_map().
 struct MapOptions {
   /// The gap, in natural logarithms, at which an assignment counts as optimal.
   double tolerance = 1e-6;

@@ -21,7 +21,8 @@ using Assignment = std::vector<int>;
 /// factors. Values are natural logarithms, and minus infinity forbids a combination of labels.
 ///
 /// Every call throws InvalidInput for an argument that is mis-sized or out of range, and then
-/// leaves the model as it was. A value must be minus infinity, or at most 1e100 in size.
+/// leaves the model as it was. A value must be minus infinity, or at most 1e100 in size. A factor
+/// costs a copy of its table, and a copy of a model shares nothing with it.
 class DUALFIELD_EXPORT DiscreteModel {
  public:
   /// The most entries that one factor's table may have, and the most labels of one variable.
@@ -62,10 +63,12 @@ class DUALFIELD_EXPORT DiscreteModel {
   /// Places the variables on a lattice, which allows a relaxation to use strips and blocks.
   void set_lattice(const Lattice& lattice);
 
+  /// As the model was made. Evidence changes neither.
   [[nodiscard]] Index variable_count() const noexcept;
   [[nodiscard]] const std::vector<int>& label_counts() const noexcept;
 
-  /// f(x), which is minus infinity if a factor or the evidence forbids x.
+  /// f(x), which is minus infinity if a factor or the evidence forbids x. It reads one entry
+  /// of each factor.
   [[nodiscard]] double log_value(const Assignment& assignment) const;
 
  private:

@@ -23,6 +23,7 @@ struct DUALFIELD_EXPORT SummaryVariable {
   static SummaryVariable majority(std::vector<Index> block);
 };
 
+/// How a relaxation lowers its bound.
 enum class DualMethod {
   log_marginals,  ///< Algorithm 1 with a falling temperature. It converges to the least bound.
   max_marginals,  ///< Its limit at temperature 0. Quicker, but it can stall above the least bound.
@@ -30,7 +31,7 @@ enum class DualMethod {
 };
 
 /// The state of a relaxation after one sweep.
-struct DualSweep {
+struct DiscreteSweepRecord {
   MapProgress progress{};  ///< With the best value and the least bound so far.
   double temperature = 0;
   double dual_value = 0;  ///< The sum of the components' maxima, widened to allow for rounding.
@@ -39,6 +40,7 @@ struct DualSweep {
   double smooth_value = 0;
 };
 
+/// For DiscreteRelaxationSolver.
 struct DiscreteRelaxationOptions {
   /// Here `automatic` means `loops`, and the default width of strips is 3 and of pieces 2. A clique
   /// costs the product of its variables' label counts.
@@ -64,7 +66,7 @@ struct DiscreteRelaxationOptions {
   double memory_limit = 0;
 
   /// Called after each sweep of solve(), on the calling thread.
-  std::function<Control(const DualSweep&)> on_sweep{};
+  std::function<Control(const DiscreteSweepRecord&)> on_sweep{};
 };
 
 /// Discrete Lagrangian relaxation on a fixed decomposition: Algorithm 1 of Johnson, Malioutov and
@@ -73,20 +75,20 @@ struct DiscreteRelaxationOptions {
 /// f is shared among thin components, so the sum of their maxima bounds its maximum. A sweep visits
 /// each agreement, averages its replicas' marginals, and adds the difference back to each. Junction
 /// trees keep their messages, so a sweep is linear in the size of the components.
-class DUALFIELD_EXPORT DiscreteRelaxation {
+class DUALFIELD_EXPORT DiscreteRelaxationSolver {
  public:
   /// Throws InvalidInput for bad options, or OutOfMemory before it allocates the tables.
-  explicit DiscreteRelaxation(const DiscreteModel& model,
-                              const DiscreteRelaxationOptions& options = {});
-  ~DiscreteRelaxation();
-  DiscreteRelaxation(DiscreteRelaxation&&) noexcept;
-  DiscreteRelaxation& operator=(DiscreteRelaxation&&) noexcept;
+  explicit DiscreteRelaxationSolver(const DiscreteModel& model,
+                                    const DiscreteRelaxationOptions& options = {});
+  ~DiscreteRelaxationSolver();
+  DiscreteRelaxationSolver(DiscreteRelaxationSolver&&) noexcept;
+  DiscreteRelaxationSolver& operator=(DiscreteRelaxationSolver&&) noexcept;
 
   /// Sweeps until it has a proof, has converged, is stopped or is out of iterations.
   MapResult solve();
 
   /// One averaging sweep at a temperature in the units of f. At 0 it averages max-marginals.
-  DualSweep sweep(double temperature);
+  DiscreteSweepRecord sweep(double temperature);
 
   /// The answer so far. Max-marginals are summed over each variable's components.
   MapResult result();

@@ -15,6 +15,7 @@ struct MapProgress {
   double seconds = 0;
 };
 
+/// What a result claims.
 enum class MapStatus {
   optimal,     ///< upper_bound - log_value is within the tolerance.
   gap,         ///< The assignment is feasible, and at most upper_bound - log_value from the best.
@@ -22,6 +23,7 @@ enum class MapStatus {
   infeasible,  ///< The factors and the evidence forbid every assignment.
 };
 
+/// An assignment, and a bound on how much better any other can be.
 struct MapResult {
   static constexpr int no_label = -1;
 

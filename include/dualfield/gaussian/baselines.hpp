@@ -7,11 +7,13 @@
 #include "dualfield/gaussian/relaxation.hpp"
 
 /// The classical iterations that the paper compares relaxation with. They guarantee nothing about
-/// variances, and run on one thread.
+/// variances, and run on one thread. An iteration is linear in the size of the model.
 namespace dualfield {
 
+/// Unlike the solvers, a baseline can diverge.
 enum class BaselineStatus { unfinished, converged, diverged };
 
+/// The last iterate of a baseline.
 struct BaselineResult {
   /// `unfinished` if the iterations ran out, or the callback stopped them.
   BaselineStatus status = BaselineStatus::unfinished;
@@ -22,6 +24,7 @@ struct BaselineResult {
   Vector variances;  ///< Belief propagation's estimates, which are not bounds. Otherwise empty.
 };
 
+/// When a baseline stops.
 struct BaselineOptions {
   double tolerance = 1e-8;  ///< On |h - Jx| / |h|, and on the relative change of any variance.
   int max_iterations = 1000;

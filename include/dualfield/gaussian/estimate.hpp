@@ -9,6 +9,7 @@
 
 namespace dualfield {
 
+/// For estimate().
 struct EstimateOptions {
   GaussianMethod method = GaussianMethod::automatic;
 

@@ -9,6 +9,7 @@
 
 namespace dualfield {
 
+/// For ExactSolver.
 struct ExactOptions {
   int threads = 0;  ///< 0 uses every core.
 

@@ -8,6 +8,7 @@
 
 namespace dualfield {
 
+/// For intrinsic_model().
 struct IntrinsicOptions {
   double precision = 1;
 
@@ -23,6 +24,7 @@ struct IntrinsicOptions {
 DUALFIELD_EXPORT GaussianModel intrinsic_model(const NeighbourGraph& graph,
                                                const IntrinsicOptions& options = {});
 
+/// A connected part of a graph, with its nodes in rising order.
 struct GraphComponent {
   std::vector<Index> nodes;
 

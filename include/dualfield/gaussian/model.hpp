@@ -17,7 +17,7 @@ struct ModelData;
 /// A symmetric positive semidefinite term of J on a few distinct nodes.
 struct CliqueFactor {
   std::vector<Index> nodes;
-  Matrix information;
+  Matrix information;  ///< With a row and a column for each of `nodes`, in their order.
 };
 
 /// A Gaussian distribution in information form: p(x) is proportional to exp(-x'Jx/2 + h'x), so the
@@ -26,6 +26,7 @@ struct CliqueFactor {
 /// A model never changes, and copies share their data. h is zero until with_potential() or
 /// with_observations() sets it. Every call throws InvalidInput for an argument that is mis-sized,
 /// not finite or out of range. Whether J is definite only shows when a solver works on it.
+/// Building one is linear in the entries of J, and in the squared sizes of any factors.
 class DUALFIELD_EXPORT GaussianModel {
  public:
   /// J with both triangles, symmetric to within 1e-12 of sqrt(J_ii J_jj). Relaxation can split
@@ -63,6 +64,7 @@ class DUALFIELD_EXPORT GaussianModel {
   /// This model with its nodes placed on a lattice, which allows strips and a faster ordering.
   [[nodiscard]] GaussianModel with_lattice(const Lattice& lattice) const;
 
+  /// The number n of variables, and their lattice if one was given.
   [[nodiscard]] Index node_count() const noexcept;
   [[nodiscard]] const std::optional<Lattice>& lattice() const noexcept;
 

@@ -14,11 +14,12 @@
 namespace dualfield {
 
 /// What replicas are made to agree on.
-enum class Constraints {
-  quadratic,  ///< Means and covariances: both J' and h' change.
-  linear,     ///< Means alone: J' keeps its first split. Slower, with looser bounds.
+enum class AgreeOn {
+  covariances,  ///< And means, so J' and h' both change: the paper's quadratic constraints.
+  means,        ///< Its linear constraints. J' keeps its first split, which is slower and looser.
 };
 
+/// The order in which multiscale relaxation visits its levels.
 enum class Cycle {
   v,  ///< A level runs one cycle on the next coarser level.
   w,  ///< It runs two, which takes far fewer cycles when correlations are long.
@@ -45,9 +46,10 @@ struct MultiscaleOptions {
   bool accelerate = true;
 };
 
+/// For RelaxationSolver.
 struct RelaxationOptions {
   DecompositionOptions decomposition{};
-  Constraints constraints = Constraints::quadratic;
+  AgreeOn agree_on = AgreeOn::covariances;
 
   /// If set, the relaxation is multiscale, and each sweep is one cycle over the levels.
   std::optional<MultiscaleOptions> multiscale{};

@@ -9,6 +9,7 @@
 
 namespace dualfield {
 
+/// The ways to estimate a Gaussian model.
 enum class GaussianMethod {
   automatic,   ///< `exact`, unless it does not fit in memory or `tiled` is much faster.
   exact,       ///< See ExactSolver.
@@ -49,6 +50,7 @@ struct TilingRecord {
   double seconds = 0;
 };
 
+/// The mean J^-1 h, and bounds on the diagonal of J^-1.
 struct GaussianResult {
   GaussianMethod method = GaussianMethod::automatic;  ///< The method that ran.
   std::string reason;                                 ///< Why, in a sentence.

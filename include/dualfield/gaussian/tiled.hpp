@@ -11,6 +11,7 @@
 
 namespace dualfield {
 
+/// For TiledSolver.
 struct TiledOptions {
   /// On (upper - lower) / (upper + lower) at every node.
   double variance_tolerance = 0.01;
@@ -34,6 +35,7 @@ struct TiledOptions {
   std::function<Control(const TilingRecord&)> on_tiling{};
 };
 
+/// A mean without variances. Its members are as in GaussianResult.
 struct MeanResult {
   Vector mean;
   double residual = std::numeric_limits<double>::infinity();  ///< |h - Jx| / |h|.

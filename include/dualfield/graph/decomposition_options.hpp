@@ -35,6 +35,7 @@ enum class DecompositionKind {
   blocks,
 };
 
+/// The components of a relaxation, for Gaussian and discrete models alike.
 struct DecompositionOptions {
   DecompositionKind kind = DecompositionKind::automatic;
 

@@ -16,6 +16,7 @@ class DUALFIELD_EXPORT Lattice {
   explicit Lattice(std::vector<Index> extents);
   Lattice(std::initializer_list<Index> extents) : Lattice(std::vector<Index>(extents)) {}
 
+  /// The nodes along each axis, and their product.
   [[nodiscard]] const std::vector<Index>& extents() const noexcept { return extents_; }
   [[nodiscard]] Index node_count() const noexcept;
 

@@ -13,7 +13,7 @@ DUALFIELD_EXPORT CompressedColumns read_matrix_columns(const std::filesystem::pa
 
 /// Reads a real or integer Matrix Market file in coordinate or array form, plain or compressed with
 /// gzip or xz. A symmetric file gives both triangles, and repeated entries add up. Throws FileError
-/// with the line at fault.
+/// with the line at fault. Time and memory are linear in the entries.
 inline SparseMatrix read_matrix(const std::filesystem::path& path) {
   return detail::to_sparse(detail::read_matrix_columns(path));
 }

@@ -12,22 +12,26 @@
 /// the line at fault. A file is written whole or not at all.
 namespace dualfield {
 
+/// The kinds of file that hold a grid.
 enum class RasterFormat {
   csv,         ///< A line for each row, with a volume's layers one below another. No georeference.
   esri_ascii,  ///< Two dimensions, with their georeference.
   npy,         ///< NumPy's array, in one to three dimensions. No georeference.
 };
 
+/// What it takes to write a grid as another was stored.
 struct RasterEncoding {
   RasterFormat format = RasterFormat::csv;
   std::string projection{};  ///< The text of the .prj file beside an ESRI grid, if any.
 };
 
+/// A grid as it was read. Without a georeference, its cells are unit squares from the origin.
 struct RasterFile {
   Raster raster;
   RasterEncoding encoding;
 };
 
+/// What a file may leave unsaid.
 struct RasterReadOptions {
   std::optional<double> nodata{};  ///< A number that marks a gap, besides the format's own marks.
 
@@ -54,17 +58,17 @@ DUALFIELD_EXPORT Stations read_stations(const std::filesystem::path& path,
 
 /// Writes digits that read back to the same doubles. Throws InvalidInput if the values do not
 /// match the grid, one is infinite, or the format cannot hold the grid.
-DUALFIELD_EXPORT void write_raster(const std::filesystem::path& path, const MapGrid& grid,
+DUALFIELD_EXPORT void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
                                    const VectorView& values, RasterFormat format);
 
 /// A PNG map with a colour scale, and with gaps in grey. A chain is drawn as a curve, and a volume
 /// as up to 16 of its layers. Throws as write_raster() does.
-DUALFIELD_EXPORT void write_picture(const std::filesystem::path& path, const MapGrid& grid,
+DUALFIELD_EXPORT void write_picture(const std::filesystem::path& path, const RasterGrid& grid,
                                     const VectorView& values);
 
 /// Writes mean, sd and predictive_sd, each as a raster and a picture, and sample_1 and so on as
 /// rasters. Makes the folder if need be. No earlier file is replaced until all are on the disk.
-DUALFIELD_EXPORT void write_maps(const std::filesystem::path& folder, const FillResult& result,
+DUALFIELD_EXPORT void write_fill(const std::filesystem::path& folder, const FillResult& result,
                                  const RasterEncoding& encoding = {});
 
 }  // namespace dualfield

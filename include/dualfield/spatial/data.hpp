@@ -11,7 +11,7 @@ namespace dualfield {
 /// A lattice of cells on a map. Its last index runs east, and the one before runs south, so the
 /// first row is the top of the picture. In a volume, the first index is depth. A value belongs to
 /// the centre of its cell.
-struct MapGrid {
+struct RasterGrid {
   Lattice lattice{1};
   double west = 0;   ///< The left edge of the first column.
   double south = 0;  ///< The lower edge of the last row.
@@ -21,7 +21,7 @@ struct MapGrid {
 
 /// A value for each cell of a grid, in the lattice's order. NaN marks a gap.
 struct Raster {
-  MapGrid grid{};
+  RasterGrid grid{};
   Vector values{};
 
   /// Empty, or the known standard deviation of each cell's error. It is ignored in gaps.
@@ -37,9 +37,9 @@ struct Stations {
 };
 
 /// A grid of square cells that covers the stations. Without a `cell_size`, it takes a round one
-/// that gives about 25 cells for each station, and 100 to 500 along the longer side. Throws
+/// that gives 25 to 100 cells for each station, and 100 to 500 along the longer side. Throws
 /// InvalidInput if there is no station, a coordinate is not finite, or the grid would be too large.
-DUALFIELD_EXPORT MapGrid grid_around(const Stations& stations,
-                                     std::optional<double> cell_size = std::nullopt);
+DUALFIELD_EXPORT RasterGrid grid_around(const Stations& stations,
+                                        std::optional<double> cell_size = std::nullopt);
 
 }  // namespace dualfield

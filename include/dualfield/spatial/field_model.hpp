@@ -14,6 +14,7 @@ enum class Prior {
   tension,   ///< Q = (t L + (1 - t) L^2) / sd^2, for a tension t.
 };
 
+/// An unknown level, or an unknown level and a slope along each axis.
 enum class Trend { constant, linear };
 
 /// How the range depends on direction. The geometric mean of the two in the map's plane is `range`.

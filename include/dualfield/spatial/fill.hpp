@@ -20,6 +20,7 @@ struct FitRecord {
   double log_likelihood = 0;  ///< The best so far.
 };
 
+/// For fill() and score_holdout().
 struct FillOptions {
   FieldModel model{};
 
@@ -53,8 +54,9 @@ struct FittedValue {
   double upper = 0;
 };
 
+/// Maps with a value for each cell of the grid, and how they were made.
 struct FillResult {
-  MapGrid grid;
+  RasterGrid grid;
   Vector mean;
 
   /// Of the field without its noise, given the parameters. From the tiled method, an upper bound.
@@ -85,7 +87,7 @@ struct FillResult {
 };
 
 /// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given
-/// maximize the restricted likelihood, which takes 10 to 40 factorizations.
+/// maximize the restricted likelihood, which takes about as long as 10 to 20 exact solves.
 ///
 /// If the trend explains the data exactly and no sd is given, the result is the trend, with an sd
 /// of 0 and a note. Throws InvalidInput for bad options, too few observations or collinear
@@ -94,7 +96,7 @@ DUALFIELD_EXPORT FillResult fill(const Raster& raster, const FillOptions& option
 
 /// The same from stations, each of which observes the bilinear interpolant of a grid in the plane.
 /// Stations outside the grid are left out, and identical ones count once; the notes say so.
-DUALFIELD_EXPORT FillResult fill(const Stations& stations, const MapGrid& grid,
+DUALFIELD_EXPORT FillResult fill(const Stations& stations, const RasterGrid& grid,
                                  const FillOptions& options = {});
 
 }  // namespace dualfield

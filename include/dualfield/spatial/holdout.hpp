@@ -7,6 +7,7 @@
 
 namespace dualfield {
 
+/// What score_holdout() hides.
 struct HoldoutOptions {
   double fraction = 0.2;   ///< The share of the observations to hide, above 0 and at most 0.5.
   std::uint64_t seed = 0;  ///< For the places of the hidden areas.
@@ -28,7 +29,7 @@ DUALFIELD_EXPORT HoldoutResult score_holdout(const Raster& raster, const FillOpt
                                              const HoldoutOptions& holdout = {});
 
 /// The same for stations, which are hidden in discs.
-DUALFIELD_EXPORT HoldoutResult score_holdout(const Stations& stations, const MapGrid& grid,
+DUALFIELD_EXPORT HoldoutResult score_holdout(const Stations& stations, const RasterGrid& grid,
                                              const FillOptions& options = {},
                                              const HoldoutOptions& holdout = {});
 

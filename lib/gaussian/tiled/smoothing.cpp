@@ -13,7 +13,6 @@ Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, 
   constexpr int sweeps = 4;
   constexpr double least_dip = 0.05;
   const Index count = information.cols();
-  const auto height = [&](Index node) { return envelope.size() == 0 ? 1 : envelope[node]; };
   Vector dips = Vector::Ones(count);
   Vector next(count);
   for (int sweep = 0; sweep < sweeps; ++sweep) {
@@ -23,7 +22,7 @@ Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, 
         double size = 0;
         double edges = 0;
         for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-          const double term = entry.value() * height(entry.index());
+          const double term = entry.value() * height_of(envelope, entry.index());
           force += term * dips[entry.index()];
           size += std::abs(term);
           if (entry.index() != node) edges += std::abs(term);
@@ -45,19 +44,18 @@ NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& e
   constexpr int rounds = 5;
   constexpr int steps = 16;
   const Index count = information.cols();
-  const auto size = [&](Index node) { return envelope.size() == 0 ? 1 : envelope[node]; };
   NodeFields fields(count, field_count);
   Vector step_size(count);  // From absolute row sums, so that no eigenvalue exceeds 1.
   std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
   for (Index node = 0; node < count; ++node) {
     for (double& value : fields.row(node)) value = 2.0 * random() / std::minstd_rand::max() - 1;
     fields(node, 0) = 1;
-    fields.row(node) *= size(node);
+    fields.row(node) *= height_of(envelope, node);
     double sum = 0;
     for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      sum += std::abs(entry.value()) * size(entry.index());
+      sum += std::abs(entry.value()) * height_of(envelope, entry.index());
     }
-    step_size[node] = size(node) / sum;
+    step_size[node] = height_of(envelope, node) / sum;
   }
   NodeFields previous = fields;
   for (int step = 0; step < rounds * steps; ++step) {

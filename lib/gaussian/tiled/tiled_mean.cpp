@@ -40,10 +40,11 @@ void TiledMean::refine() {
     if (level_ == layout_->exact_level) {
       throw NotPositiveDefinite("J is not positive definite: it is singular to working precision");
     }
-    set_level(++level_);
+    set_level(level_ + 1);
     const RelaxedModel relaxed(problem.information, problem.source, *layout_, problem.threads);
     auto finer = std::make_unique<TiledFactor>(relaxed, layout_->tiling, problem.threads);
     problem.check_memory(finer->bytes(TiledFactor::Use::solving));
+    ++level_;
     factor_.reset();
     if (finer->factor(TiledFactor::Use::solving)) continue;
     factor_ = std::move(finer);

@@ -1,0 +1,193 @@
+#include "dualfield/io/spatial_files.hpp"
+
+#include <png.h>
+
+#include "helpers/expect_error.hpp"
+#include "helpers/files.hpp"
+#include "helpers/random_models.hpp"
+
+namespace dualfield::test {
+namespace {
+
+bool same_with_gaps(const Vector& found, const Vector& expected) {
+  return found.size() == expected.size() &&
+         (found.array() == expected.array() || (found.array().isNaN() && expected.array().isNaN()))
+             .all();
+}
+
+const std::string esri_header = "ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 2.5\n";
+
+class SpatialFiles : public InFolder {
+ protected:
+  Raster parse(const std::string& contents, const RasterReadOptions& options = {}) {
+    return read_raster(write("grid", contents), options).raster;
+  }
+  void refuses(const std::string& contents, const std::string& pattern) {
+    expect_error<FileError>("grid: " + pattern, [&] { parse(contents); });
+  }
+  void expect_sample(const std::string& contents, const RasterReadOptions& options = {}) {
+    const Raster raster = parse(contents, options);
+    EXPECT_EQ(raster.grid.lattice.extents(), (std::vector<Index>{2, 3})) << contents;
+    EXPECT_TRUE(same_with_gaps(raster.values, Vector{{NAN, 1.5, -2, 30, 0.25, NAN}})) << contents;
+  }
+  static std::filesystem::path seed(const std::string& name) {
+    return std::filesystem::path(DUALFIELD_SEEDS) / name;
+  }
+
+  struct Picture {
+    png_image image{};
+    std::vector<std::array<std::uint8_t, 3>> pixels;
+    [[nodiscard]] auto at(unsigned x, unsigned y) const { return pixels[y * image.width + x]; }
+  };
+  Picture draw(const Lattice& lattice, const Vector& values) {
+    write_picture(path("a.png"), {lattice}, values);
+    Picture picture;
+    picture.image.version = PNG_IMAGE_VERSION;
+    EXPECT_NE(png_image_begin_read_from_file(&picture.image, path("a.png").c_str()), 0);
+    picture.pixels.resize(std::size_t{picture.image.width} * picture.image.height);
+    EXPECT_NE(png_image_finish_read(&picture.image, nullptr, picture.pixels.data(), 0, nullptr), 0);
+    return picture;
+  }
+};
+
+TEST_F(SpatialFiles, ReadsAGridAsEveryToolSavesIt) {
+  for (const char* const contents :
+       {",1.5,-2\n30,0.25,\n", "\xef\xbb\xbfNA, 1.5, -2\r\n\r\n3D1, 0.25, NaN",
+        "\t1.5\t-2\r30\t0.25\t\r", "sep=;\n;1,5;-2\n30;0,25;#N/A\n",
+        "#N/A,\"1,5\",\"-2\"\n\"30\",\"0,25\",\"\"\n", "nan  1,5 -2\n 30 0,25 nan\n",
+        "Heights, 2020, in m; v2\n# note\na,b,c\n,1.5,-2\n30,0.25,\n",
+        "Heights,,\n,,\nwest,mid,east\n,1.5,-2\n30,0.25,\n",
+        "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",NA,1.5,-2\n\"2\",30,0.25,NA\n",
+        "\"V1\" \"V2\" \"V3\"\n\"1\" NA 1.5 -2\n\"2\" 30 0.25 NA\n",
+        ",0,1,2\n0,,1.5,-2\n1,30,0.25,\n"}) {
+    expect_sample(contents);
+  }
+  expect_sample("0,1,2\n-1,1.5,-2\n30,0.25,-1\n", {.nodata = -1, .header = true});
+  EXPECT_TRUE(same_with_gaps(parse(",\n1,2\n,\n").values, Vector{{NAN, NAN, 1, 2, NAN, NAN}}));
+  EXPECT_TRUE(same_with_gaps(parse("1\t2\n\t\n3\t4\n").values, Vector{{1, 2, NAN, NAN, 3, 4}}));
+  EXPECT_TRUE(same_with_gaps(parse("level\n1\nNA\n\"\"\n4\n\n").values, Vector{{1, NAN, NAN, 4}}));
+}
+
+TEST_F(SpatialFiles, RefusesAGridThatIsFaultyOrAmbiguous) {
+  refuses("", "line 1: .*no grid");
+  refuses("1,2,3\n4,5\n", "line 2: the row has 2 cells, but the one on line 1 has 3");
+  refuses("1,2x\n3,4\n", "line 1: the value '2x' is not a number");
+  refuses("1,2\n3,inf\n", "line 2: .*not finite");
+  refuses("1,2\n3,\"4\n", "line 2: a quote is not closed");
+  refuses("1,234;2\n3;4,567\n", "line 1: .*ambiguous whether commas mark decimals or thousands");
+  refuses("1.5;2\n3;4,567\n", "line 2: .*point on line 1 and a comma on line 2");
+  refuses("1\n2\n\n4\n", "line 4: .*ambiguous whether a blank line is a gap");
+  refuses("0,1,2,3,4\n7,2,8,1,3\n", "line 1: .*ambiguous whether the row 0, 1, 2");
+  refuses("Lon,Lat,rain\n1,2,3\n", "line 1: .*table of stations");
+  refuses(std::string("II*\0", 4), ".*an image");
+}
+
+TEST_F(SpatialFiles, ReadsEsriGrids) {
+  expect_sample(esri_header + "-9999 1.5 -2\n30 0.25 -9999\n");
+  expect_sample(esri_header +
+                "NODATA_value -3.4028234663852886e+38\n-3.40282e+38 1.5\n-2 30 0.25 nan");
+  const std::string centred =
+      "A title\r\nNCOLS\t3\r\nNROWS 2\r\nXLLCENTER 11,25\r\nYLLCENTER 21\r\nDX 2,5\r\nDY "
+      "2\r\nNODATA_VALUE 0\r\n0 1,5 -2\r\n30 0,25 0\r\n";
+  expect_sample(centred);
+  const RasterGrid grid = parse(centred).grid;
+  EXPECT_EQ(std::tuple(grid.west, grid.south, grid.cell_width, grid.cell_height),
+            std::tuple(10, 20, 2.5, 2));
+  refuses(esri_header + "1 2 3\n", "line 6: the file ends after 3 of the 6");
+  refuses(esri_header + "1 2 3 4 5 6 7\n", "line 6: .*more than the 6");
+  refuses("ncols 3\nnrows 1\n1 2 3\n", "line 3: the header gives no cellsize");
+  refuses("ncols 900000\nnrows 900000\n1\n", "line 3: .*the limit is");
+}
+
+TEST_F(SpatialFiles, ReadsArraysThatNumPyWrote) {
+  const Raster volume = read_raster(seed("npy/volume.npy")).raster;
+  EXPECT_EQ(volume.grid.lattice.extents(), (std::vector<Index>{2, 3, 2}));
+  EXPECT_EQ(volume.values, Vector::LinSpaced(12, -4, 7));
+  EXPECT_TRUE(same_with_gaps(read_raster(seed("npy/half.npy")).raster.values,
+                             Vector{{1.5, NAN, -2, 0x1p-24}}));
+  const auto array = [](const std::string& type, const std::string& shape) {
+    const std::string header =
+        "{'descr': '" + type + "', 'fortran_order': False, 'shape': " + shape + "}";
+    return "\x93NUMPY" + std::string{1, 0, static_cast<char>(header.size()), 0} + header +
+           "12345678";
+  };
+  refuses(array("<c8", "(1,)"), "the array's type is '<c8'");
+  refuses(array("<f8", "(1, 1, 1, 1)"), "the array has 4 dimensions");
+  refuses(array("<f8", "(30000, 30000)"), "the file ends inside its values");
+  refuses(array("<f4", "(1,)"), "the file holds more");
+}
+
+TEST_F(SpatialFiles, WhatIsWrittenReadsBackTheSame) {
+  Vector values = Random(1).normals(12);
+  values.head(3) << NAN, -9999, 1e-300;
+  const RasterGrid grid{Lattice{3, 4}, 559705.125, -0.1, 0.3, 0.7};
+  for (const RasterFormat format :
+       {RasterFormat::csv, RasterFormat::npy, RasterFormat::esri_ascii}) {
+    write_raster(path("map"), grid, values, format);
+    const RasterFile file = read_raster(path("map"));
+    EXPECT_EQ(file.encoding.format, format);
+    EXPECT_EQ(file.raster.grid.lattice.extents(), grid.lattice.extents());
+    EXPECT_TRUE(same_with_gaps(file.raster.values, values));
+  }
+  const RasterGrid placed = read_raster(path("map")).raster.grid;
+  EXPECT_EQ(std::tuple(placed.west, placed.south, placed.cell_width, placed.cell_height),
+            std::tuple(559705.125, -0.1, 0.3, 0.7));
+}
+
+TEST_F(SpatialFiles, ReadsStationsByTheirColumnsNames) {
+  for (const char* const contents :
+       {"name,x,y,rain\n\"A, \"\"old\"\"\nmill\",1.5,2,3\nB,4,5,\n,,,\n",
+        "Rain in 1948\nRAIN;Lat;Lon\n3;2;1,5\nNA;5;4\n", "# x y rain\n1.5 2 3\n4 5 nan\n",
+        "\"x\" \"y\" \"rain\"\n\"1\" 1.5 2 3\n\"2\" 4 5 NA\n"}) {
+    const Stations stations = read_stations(write("table", contents), {.value = "rain"});
+    EXPECT_EQ(stations.x, Vector({{1.5, 4}})) << contents;
+    EXPECT_EQ(stations.y, Vector({{2, 5}})) << contents;
+    EXPECT_TRUE(same_with_gaps(stations.values, Vector{{3, NAN}})) << contents;
+  }
+  const auto refuses_table = [&](const std::string& contents, const std::string& pattern) {
+    expect_error<FileError>(pattern,
+                            [&] { read_stations(write("table", contents), {.value = "rain"}); });
+  };
+  refuses_table("x,y,snow\n1,2,3\n",
+                "line 1: no column is named 'rain'; the header has 'x' 'y' 'snow'");
+  refuses_table("x,y,rain\n1,,3\n", "line 2: .*its 'y' is missing");
+  refuses_table("x,y,rain\n1,2,3,5\n", "line 2: the row has 4 cells");
+  refuses_table("x,y,rain,rain\n1,2,3,4\n", "several columns");
+}
+
+TEST_F(SpatialFiles, APictureHasTheFirstRowOnTopAndAColourScale) {
+  using Colour = std::array<std::uint8_t, 3>;
+  constexpr Colour highest{253, 231, 37};
+  constexpr Colour lowest{68, 1, 84};
+  const Picture picture = draw({2, 2}, Vector{{9, NAN, 5, 1}});
+  EXPECT_EQ(picture.at(100, 100), highest);
+  EXPECT_EQ(picture.at(700, 100), (Colour{200, 200, 200}));
+  EXPECT_EQ(picture.at(700, 700), lowest);
+  EXPECT_EQ(picture.at(840, 16), highest);
+  EXPECT_EQ(picture.at(840, 815), lowest);
+  EXPECT_GT(std::ranges::count(picture.pixels, Colour{40, 40, 40}), 100);
+}
+
+TEST_F(SpatialFiles, SlowDrawsEveryShapeAndRange) {
+  for (const Lattice& lattice :
+       {Lattice{1}, Lattice{5}, Lattice{3000}, Lattice{2, 3000}, Lattice{20, 3, 4}}) {
+    for (const double scale : {0.0, 1e-310, 1.0, 4e307, static_cast<double>(NAN)}) {
+      EXPECT_LT(draw(lattice, scale * Random(1).normals(lattice.node_count())).image.width, 2300);
+    }
+  }
+}
+
+TEST_F(SpatialFiles, AFailedSetOfMapsLeavesTheEarlierOnes) {
+  FillResult result;
+  result.mean = result.sd = result.predictive_sd = Vector::Ones(1);
+  write_fill(path("maps"), result);
+  result.mean[0] = 2;
+  result.predictive_sd[0] = HUGE_VAL;
+  for (const char* const folder : {"maps", "new/deep"})
+    expect_error<InvalidInput>("infinite", [&] { write_fill(path(folder), result); });
+  EXPECT_EQ(read("maps/mean.csv"), "1\n");
+  EXPECT_EQ(std::distance(std::filesystem::recursive_directory_iterator(path("")), {}), 7);
+}
+
+}  // namespace
+}  // namespace dualfield::test
