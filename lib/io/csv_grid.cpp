@@ -8,6 +8,7 @@ namespace dualfield::io {
 namespace {
 
 using Rows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using RowsView = Eigen::Map<const Rows, 0, Eigen::OuterStride<>>;
 
 template <class Values>
 bool counts_from_zero(const Values& values) {
@@ -17,9 +18,34 @@ bool counts_from_zero(const Values& values) {
   return true;
 }
 
+// Spreadsheets pad a grid with empty rows, and some programs end each row with a separator. Those
+// can be told from gaps only if no empty cell lies among the data.
+struct EmptyCells {
+  void note_row(std::span<const std::string_view> cells) {
+    const auto count = std::ranges::count(cells, "");
+    if (count == std::ssize(cells)) {
+      ++(has_data ? rows_below : rows_above);
+      return;
+    }
+    (cells.back().empty() ? last_is_empty : last_is_used) = true;
+    among_data |=
+        rows_below > 0 || count > (cells.back().empty() ? 1 : 0) || (last_is_empty && last_is_used);
+    has_data = true;
+    rows_below = 0;
+  }
+
+  Index rows_above = 0;
+  Index rows_below = 0;
+  bool last_is_empty = false;
+  bool last_is_used = false;
+  bool among_data = false;
+  bool has_data = false;
+};
+
 class CsvGridReader {
  public:
-  CsvGridReader(DelimitedFile& file, std::optional<bool> header) : file_(&file), header_(header) {}
+  CsvGridReader(DelimitedFile& file, const RasterReadOptions& options)
+      : file_(&file), header_(options.header), marks_gaps_(options.nodata.has_value()) {}
 
   Raster read() && {
     while (file_->next_row()) {
@@ -31,7 +57,7 @@ class CsvGridReader {
       }
     }
     if (values_.empty()) file_->fail("the file holds no grid of numbers");
-    Eigen::Map<const Rows> rows(values_.data(), std::ssize(values_) / width_, width_);
+    const RowsView rows = without_padding();
     const Index labels = has_numbered_labels(rows) ? 1 : 0;
     const auto grid = rows.bottomRightCorner(rows.rows() - labels, rows.cols() - labels);
     return plain_raster({grid.rows(), grid.cols()}, grid.reshaped<Eigen::RowMajor>());
@@ -61,12 +87,18 @@ class CsvGridReader {
           "(--value)");
     }
     has_header_ = cells.size() == file_->usual_width();
-    has_row_names_ = has_header_ && cells.size() > 1 && cells[0].empty() && !cells.back().empty();
+    const auto unnamed = std::ranges::count(cells, "");
+    const bool names_columns = !cells.back().empty() || (unnamed == 2 && cells.size() > 3);
+    // A row of units may follow the names.
+    has_row_names_ = has_header_ && cells.size() > 1 &&
+                     ((cells[0].empty() && names_columns) || (has_row_names_ && unnamed > 0));
+    follows_title_ = !has_header_ || (!has_row_names_ && unnamed > 0);
     const bool lacks_corner = cells.size() + 1 == file_->usual_width() &&
                               (cells[0] == "V1" || cells[0] == "X1" || header_ == true);
     has_header_ |= lacks_corner;
     has_row_names_ |= lacks_corner;
     values_.clear();
+    empty_ = {};
   }
 
   void add_row() {
@@ -86,7 +118,23 @@ class CsvGridReader {
     for (std::size_t column = first; column < file_->cells().size(); ++column) {
       values_.push_back(file_->value(column));
       has_numbers_ |= !std::isnan(values_.back());
+      marks_gaps_ |= std::isnan(values_.back()) && !file_->cells()[column].empty();
     }
+    empty_.note_row(std::span(file_->cells()).subspan(first));
+  }
+
+  [[nodiscard]] RowsView without_padding() const {
+    const bool spaced_from_title = follows_title_ && empty_.rows_above > 0;
+    if (spaced_from_title && empty_.among_data) {
+      file_->fail_at(first_line_,
+                     "it is ambiguous whether the empty row under the title is a row of gaps. "
+                     "Remove it, or write NA in it");
+    }
+    const bool padded = has_numbers_ && marks_gaps_ && !empty_.among_data;
+    const Index above = padded || (spaced_from_title && has_numbers_) ? empty_.rows_above : 0;
+    return {&values_[above * width_],
+            std::ssize(values_) / width_ - above - (padded ? empty_.rows_below : 0),
+            padded && empty_.last_is_empty ? width_ - 1 : width_, Eigen::OuterStride<>(width_)};
   }
 
   void check_spacing() {
@@ -97,7 +145,7 @@ class CsvGridReader {
   }
 
   // pandas names rows and columns 0, 1, 2 and so on.
-  [[nodiscard]] bool has_numbered_labels(const Eigen::Map<const Rows>& rows) const {
+  [[nodiscard]] bool has_numbered_labels(const RowsView& rows) const {
     if (header_ || has_header_ || rows.rows() < 2 || rows.cols() < 2) return false;
     if (std::isnan(rows(0, 0)) && counts_from_zero(rows.row(0).tail(rows.cols() - 1)) &&
         counts_from_zero(rows.col(0).tail(rows.rows() - 1))) {
@@ -115,19 +163,22 @@ class CsvGridReader {
 
   DelimitedFile* file_;
   std::optional<bool> header_;
+  bool marks_gaps_;  // With something other than an empty cell.
+  bool follows_title_ = false;
   bool has_header_ = false;
   bool has_row_names_ = false;
   bool has_numbers_ = false;
   bool double_spaced_ = false;
   Index width_ = 1;
   Index first_line_ = 1;
+  EmptyCells empty_;
   std::vector<double> values_;
 };
 
 }  // namespace
 
-Raster read_csv_grid(DelimitedFile& file, std::optional<bool> header) {
-  return CsvGridReader(file, header).read();
+Raster read_csv_grid(DelimitedFile& file, const RasterReadOptions& options) {
+  return CsvGridReader(file, options).read();
 }
 
 void write_rows(OutputFile& file, const RasterGrid& grid, const VectorView& values,

@@ -19,10 +19,15 @@ std::string_view trimmed(std::string_view cell) {
   return cell;
 }
 
+// A spreadsheet's errors start with a comment's mark, but their rows are data.
 bool starts_comment(std::string_view line) {
+  constexpr std::array<std::string_view, 8> errors{"#n/a",  "#div/0!", "#value!", "#ref!",
+                                                   "#num!", "#name?",  "#null!",  "#spill!"};
   line = trimmed(line);
-  return line.starts_with('%') ||
-         (line.starts_with('#') && lower_case(line.substr(0, 4)) != "#n/a");
+  if (!line.starts_with('#')) return line.starts_with('%');
+  const std::string start = lower_case(line.substr(0, 8));
+  return std::ranges::none_of(errors,
+                              [&](std::string_view error) { return start.starts_with(error); });
 }
 
 // Just past the quote that closes the one at `opening`. Two quotes in a row stand for one.

@@ -17,7 +17,7 @@ inline Raster plain_raster(Lattice lattice, Vector values) {
   return {{std::move(lattice)}, std::move(values)};
 }
 
-Raster read_csv_grid(DelimitedFile& file, std::optional<bool> header);
+Raster read_csv_grid(DelimitedFile& file, const RasterReadOptions& options);
 Raster read_esri_grid(DelimitedFile& file);
 Raster read_npy(ByteSource& bytes, const std::string& name);
 

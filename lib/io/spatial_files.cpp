@@ -27,7 +27,7 @@ std::string projection_beside(const std::filesystem::path& path) {
   return projection.substr(0, filled);
 }
 
-RasterFile read_any_format(const std::filesystem::path& path, std::optional<bool> header) {
+RasterFile read_any_format(const std::filesystem::path& path, const RasterReadOptions& options) {
   auto bytes = std::make_unique<io::Peekable>(io::open_bytes(path));
   const std::string_view head = bytes->head();
   if (head.starts_with(io::npy_magic))
@@ -44,7 +44,7 @@ RasterFile read_any_format(const std::filesystem::path& path, std::optional<bool
   io::DelimitedFile file(lines);
   if (file.opens_with("%%matrixmarket")) file.fail("this is a Matrix Market file, not a grid");
   if (!file.opens_with("ncols") && !file.opens_with("nrows"))
-    return {io::read_csv_grid(file, header), {}};
+    return {io::read_csv_grid(file, options), {}};
   return {io::read_esri_grid(file), {RasterFormat::esri_ascii, projection_beside(path)}};
 }
 
@@ -95,7 +95,7 @@ class NewFolders {
 }  // namespace
 
 RasterFile read_raster(const std::filesystem::path& path, const RasterReadOptions& options) {
-  RasterFile file = read_any_format(path, options.header);
+  RasterFile file = read_any_format(path, options);
   if (!options.nodata) return file;
   // An array in single precision holds the mark rounded.
   const double rounded =

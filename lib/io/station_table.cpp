@@ -47,6 +47,7 @@ class StationReader {
     find_header();
     std::array<std::vector<double>, 4> numbers;
     while (file_.next_row()) {
+      check_label();
       if (file_.is_comment() || std::ranges::all_of(file_.cells(), io::is_gap)) continue;
       check_width(numbers[0].empty());
       for (std::size_t index = 0; index < columns_.size(); ++index) {
@@ -63,6 +64,22 @@ class StationReader {
   }
 
  private:
+  // A first cell that is not read could hide a station as a comment, or pass a sum as a station.
+  void check_label() const {
+    const HeaderCells cells = file_.cells();
+    if (cells.size() != width_ || std::ranges::count(columns_, 0) > 0 ||
+        !std::ranges::all_of(columns_,
+                             [&](std::size_t column) { return io::is_number(cells[column]); })) {
+      return;
+    }
+    if (file_.is_comment()) {
+      file_.fail(
+          "it is ambiguous whether the row is a comment or a station. Remove it, or put its first "
+          "cell in quotes");
+    }
+    if (io::lower_case(cells[0]) == "total") file_.fail("a row of totals is no station. Remove it");
+  }
+
   // R's write.table gives the row names no heading.
   void check_width(bool first_row) {
     const std::size_t width = file_.cells().size();

@@ -68,7 +68,20 @@ TEST_F(SpatialFiles, ReadsAGridAsEveryToolSavesIt) {
   EXPECT_TRUE(same_with_gaps(parse("level\n1\nNA\n\"\"\n4\n\n").values, Vector{{1, NAN, NAN, 4}}));
 }
 
+TEST_F(SpatialFiles, TellsASpreadsheetsPaddingFromGaps) {
+  for (const char* const contents :
+       {"NA,1.5,-2,\n30,0.25,NA,\n", "Heights,,\n,,\nNA,1.5,-2\n30,0.25,NA\n,,\n,,\n",
+        ";a;b;c;\n1;NA;1,5;-2;\n2;30;0,25;NA;\n", ",a,b,c\nunit,m,,\n1,,1.5,-2\n2,30,0.25,\n"}) {
+    expect_sample(contents);
+  }
+  expect_sample("-1,1.5,-2,\n30,0.25,-1,\n", {.nodata = -1});
+  EXPECT_EQ(parse("Heights,\n,\n1,2\n").values, Vector({{1, 2}}));
+  EXPECT_TRUE(same_with_gaps(parse("NA,,\n1,2,\n").values, Vector{{NAN, NAN, NAN, 1, 2, NAN}}));
+  refuses("Heights,,\n,,\n,1.5,-2\n30,0.25,\n", "line 2: .*ambiguous whether the empty row");
+}
+
 TEST_F(SpatialFiles, RefusesAGridThatIsFaultyOrAmbiguous) {
+  refuses("1,2\n#DIV/0!,4\n5,6\n", "line 2: the value '#DIV/0!' is not a number");
   refuses("", "line 1: .*no grid");
   refuses("1,2,3\n4,5\n", "line 2: the row has 2 cells, but the one on line 1 has 3");
   refuses("1,2x\n3,4\n", "line 1: the value '2x' is not a number");
@@ -152,6 +165,8 @@ TEST_F(SpatialFiles, ReadsStationsByTheirColumnsNames) {
                 "line 1: no column is named 'rain'; the header has 'x' 'y' 'snow'");
   refuses_table("x,y,rain\n1,,3\n", "line 2: .*its 'y' is missing");
   refuses_table("x,y,rain\n1,2,3,5\n", "line 2: the row has 4 cells");
+  refuses_table("well,x,y,rain\n#7,1,2,3\n", "line 2: .*a comment or a station");
+  refuses_table("well,x,y,rain\nA,1,2,3\nTotal,1,2,3\n", "line 3: a row of totals");
   refuses_table("x,y,rain,rain\n1,2,3,4\n", "several columns");
 }
 

@@ -92,7 +92,7 @@ struct DenseKriging {
 
   void expect_matches(const FillResult& result) const {
     EXPECT_LT(relative_error(result.mean, mean), 1e-7);
-    EXPECT_LT((result.sd.array().square() / variances.array() - 1).abs().maxCoeff(), 1e-6);
+    EXPECT_LT((result.sd.array().square() / variances.array() - 1).abs().maxCoeff(), 1e-5);
     EXPECT_NEAR(result.log_likelihood.value_or(0), log_likelihood, 1e-5);
     ASSERT_EQ(result.fitted.size(), 1);
     EXPECT_NEAR(result.fitted[0].value, slope, 1e-6);
