@@ -19,4 +19,8 @@ class BlasThreads {
   int host_openmp_levels_ = -1;
 };
 
+/// OpenBLAS's threads meet by spinning at every call, which on a busy machine costs a time slice.
+/// A job with fewer operations than this gains too little from them to risk that.
+constexpr double least_work_for_blas_threads = 1e9;
+
 }  // namespace dualfield::linalg

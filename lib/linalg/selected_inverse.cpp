@@ -120,7 +120,7 @@ void for_each_front(const SupernodalFactor& factor, int threads, const FrontRead
   for (const int root : tree.roots) jobs.push_back({root, nullptr});
   {
     Inverter inverter(factor, tree, read);
-    const BlasThreads blas(threads);
+    const BlasThreads blas(tree.total_work < least_work_for_blas_threads ? 1 : threads);
     while (!jobs.empty()) {
       Job job = std::move(jobs.back());
       jobs.pop_back();

@@ -48,6 +48,9 @@ class Workspace {
 
 namespace {
 
+// CHOLMOD calls BLAS several times for each supernode, and small calls gain nothing from threads.
+constexpr double least_threaded_work_per_supernode = 1e6;
+
 const std::int64_t* integers(const void* array) { return static_cast<const std::int64_t*>(array); }
 
 cholmod_sparse symmetric_view(std::vector<std::int64_t>& starts, std::vector<std::int64_t>& rows,
@@ -203,7 +206,10 @@ std::optional<int> SparseCholesky::factor(std::span<const double> values, int th
     prefer_huge_pages(factor->x, factor->xsize * sizeof(double));
   }
   cholmod_sparse matrix = state_->matrix(values.data());
-  const BlasThreads blas(threads);
+  const double least_work =
+      std::max(least_work_for_blas_threads,
+               least_threaded_work_per_supernode * static_cast<double>(factor->nsuper));
+  const BlasThreads blas(operations() < least_work ? 1 : threads);
   cholmod_l_factorize(&matrix, factor, common);
   state_->workspace.check("factorization");
   // The call reports success even when a pivot fails.
