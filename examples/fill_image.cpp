@@ -11,7 +11,7 @@ namespace {
 constexpr int rows = 90;
 constexpr int columns = 130;
 
-// Waves of many lengths, with ridges that run to the north-east.
+// Waves of many lengths, with ridges that run to the north-east, and some noise.
 dualfield::Vector landscape(std::mt19937_64& random) {
   std::normal_distribution<double> normal;
   Eigen::ArrayXXd heights = Eigen::ArrayXXd::Constant(columns, rows, 500);
@@ -25,13 +25,13 @@ dualfield::Vector landscape(std::mt19937_64& random) {
                           phase);
     });
   }
-  return heights.reshaped();
+  dualfield::Vector measured = heights.reshaped();
+  for (double& value : measured) value += 3 * normal(random);
+  return measured;
 }
 
-dualfield::Raster photograph(const dualfield::Vector& truth, std::mt19937_64& random) {
-  std::normal_distribution<double> noise(0, 3);
+dualfield::Raster under_clouds(const dualfield::Vector& truth, std::mt19937_64& random) {
   dualfield::Raster image{.grid = {.lattice = {rows, columns}}, .values = truth};
-  for (double& value : image.values) value += noise(random);
   for (int cloud = 0; cloud < 40; ++cloud) {
     const auto x = static_cast<int>(random() % columns);
     const auto y = static_cast<int>(random() % rows);
@@ -49,7 +49,7 @@ int main(int count, char** arguments) try {
   const std::filesystem::path folder = count > 1 ? arguments[1] : "filled";
   std::mt19937_64 random(1);
   const dualfield::Vector truth = landscape(random);
-  const dualfield::Raster image = photograph(truth, random);
+  const dualfield::Raster image = under_clouds(truth, random);
 
   const dualfield::FillResult filled = dualfield::fill(image);
   dualfield::write_fill(folder, filled);
@@ -60,7 +60,7 @@ int main(int count, char** arguments) try {
                 fitted.upper);
   }
   const auto hidden = image.values.array().isNaN();
-  const auto inside = (truth - filled.mean).array().abs() < 1.96 * filled.sd.array();
+  const auto inside = (truth - filled.mean).array().abs() < 1.96 * filled.predictive_sd.array();
   std::printf("%td of %td hidden cells lie within their 95%% intervals\n",
               (hidden && inside).count(), hidden.count());
   return filled.converged ? 0 : 1;

@@ -17,6 +17,11 @@ namespace {
 
 constexpr int fewest_for_linear_trend = 10;
 
+// Past this cost of one factorization, fitting a volume takes minutes. Windows with this many
+// observations determine one field's parameters to a few percent.
+constexpr double most_operations_to_fit_volume = 3e10;
+constexpr Index fewest_to_stand_for_volume = 2000;
+
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
@@ -124,10 +129,29 @@ class Filler {
       shortage_ = error.what();
       return false;
     }
-    fit_parameters(whole, plan);
+    const std::vector<Survey> parts = windows_for_speed(whole[0], plan);
+    if (parts.empty()) {
+      fit_parameters(whole, plan);
+    } else {
+      fit_on_windows(parts, plan);
+    }
     result_.log_likelihood = -whole[0].move_to(plan_of(result_.model, false).start);
     keep(whole[0].posterior(options_.samples, options_.seed));
     return true;
+  }
+
+  [[nodiscard]] std::vector<Survey> windows_for_speed(const LatentModel& whole,
+                                                      const Plan& plan) const {
+    if (options_.method == GaussianMethod::exact || plan.free.empty() ||
+        plan.structure.long_field || dimension_of(survey_->frame.cells) < 3 ||
+        whole.operations() < most_operations_to_fit_volume) {
+      return {};
+    }
+    std::vector<Survey> parts = choose_windows(*survey_, plan.structure, options_.memory_limit);
+    Index observations = 0;
+    for (const Survey& part : parts) observations += part.size();
+    if (observations < fewest_to_stand_for_volume) parts.clear();
+    return parts;
   }
 
   [[nodiscard]] Plan plan_on_tiles() const {
@@ -146,20 +170,11 @@ class Filler {
       result_.notes.push_back(text("the grid is too large to factor (", shortage_,
                                    "), so the tiled method filled it with one field"));
     }
-    std::vector<LatentModel> windows;
-    if (!plan.free.empty()) {
-      const std::vector<Survey> parts =
-          choose_windows(*survey_, plan.structure, options_.memory_limit);
-      windows.reserve(parts.size());
-      for (const Survey& part : parts)
-        windows.emplace_back(part, plan.structure, scale_, options_.threads, options_.memory_limit);
-      result_.windows = count_of(parts);
-      result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
-                                   parts.size() == 1 ? " window" : " windows", " of ",
-                                   cell_count(parts[0].frame.cells), " cells"));
+    if (plan.free.empty()) {
+      fit_parameters({}, plan);
+    } else {
+      fit_on_windows(choose_windows(*survey_, plan.structure, options_.memory_limit), plan);
     }
-    fit_parameters(windows, plan);
-    windows.clear();
     result_.model.padded = false;
     result_.method = GaussianMethod::tiled;
     TiledPosterior tiled =
@@ -171,6 +186,23 @@ class Filler {
              "(upper + lower) is at most ",
              tiled.variance_gap));
     if (!tiled.shortfall.empty()) fall_short(tiled.shortfall);
+  }
+
+  void fit_on_windows(const std::vector<Survey>& parts, const Plan& plan) {
+    if (parts.empty()) {
+      throw InvalidInput(
+          "the grid is too large to fit whole, and no window of it holds enough observations. Give "
+          "the parameters, or use larger cells");
+    }
+    std::vector<LatentModel> windows;
+    windows.reserve(parts.size());
+    for (const Survey& part : parts)
+      windows.emplace_back(part, plan.structure, scale_, options_.threads, options_.memory_limit);
+    result_.windows = count_of(parts);
+    result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
+                                 parts.size() == 1 ? " window" : " windows", " of ",
+                                 cell_count(parts[0].frame.cells), " cells"));
+    fit_parameters(windows, plan);
   }
 
   void fit_parameters(std::span<LatentModel> models, const Plan& plan) {

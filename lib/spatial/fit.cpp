@@ -34,10 +34,11 @@ void rescale_start(std::span<LatentModel> models, Plan& plan) {
 
 Extents window_size(const Extents& cells, const Structure& structure, double memory_limit) {
   const double budget = (memory_limit > 0 ? memory_limit : available_memory()) / most_windows;
-  constexpr std::array widest{1, 1 << 16, 256, 24};
-  for (int side = widest[dimension_of(cells)];; side = side * 3 / 4) {
+  const int most_cells = dimension_of(cells) == 3 ? 6000 : 1 << 16;
+  for (int side = dimension_of(cells) == 1 ? most_cells : 256;; side = side * 3 / 4) {
     const Extents size{std::min(cells[0], side), std::min(cells[1], side),
                        std::min(cells[2], side)};
+    if (cell_count(size) > most_cells) continue;
     const double bytes = LatentModel::bytes(size, structure);
     if (bytes <= budget) return size;
     if (side <= narrowest_window)
@@ -81,11 +82,6 @@ std::vector<Survey> choose_windows(const Survey& survey, const Structure& struct
   const int enough = std::max(fewest_in_window, std::ranges::max(counts) / 2);
   std::vector<int> rich = first_indices(count_of(counts));
   std::erase_if(rich, [&](int box) { return counts[box] < enough; });
-  if (rich.empty()) {
-    throw InvalidInput(text("the grid is too large to fit whole, and no window of ",
-                            cell_count(size), " cells holds ", fewest_in_window,
-                            " observations. Give the parameters, or use larger cells"));
-  }
   std::vector<Survey> windows;
   const int count = std::min(most_windows, count_of(rich));
   for (int index = 0; index < count; ++index) {

@@ -48,14 +48,16 @@ std::vector<Stencil> stencils_of(const Structure& structure) {
 
 }  // namespace
 
-// Fitted to the peaks of fits on squares and cubes.
+// Fitted to measured peaks. A node's share of the factor grows as log(side) in a plane, and as the
+// side in a volume.
 double LatentModel::bytes(const Extents& cells, const Structure& structure) {
   const Mesh mesh = Mesh::of_cells(cells, structure.padded);
   Extents sides = mesh.extents();
   std::ranges::sort(sides);
-  const double factor =
-      250 * (std::log2(sides[1]) + std::sqrt(1.0 * sides[0] * sides[1]) * (sides[0] > 1 ? 1 : 0));
-  return 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1) * (2000 + factor);
+  double factor = 300 * std::log2(sides[1]);
+  if (sides[0] > 1)
+    factor += (structure.diagonal ? 650 : 400) * std::sqrt(1.0 * sides[0] * sides[1]);
+  return 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1) * (2400 + factor);
 }
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,

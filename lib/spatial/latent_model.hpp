@@ -52,6 +52,9 @@ class LatentModel {
   [[nodiscard]] Evaluation evaluate(const std::vector<int>& slots) const;
   [[nodiscard]] Posterior posterior(int samples, std::uint64_t seed) const;
 
+  /// The cost of the factorization in each move_to().
+  [[nodiscard]] double operations() const { return cholesky_->operations(); }
+
  private:
   void add_fields(const Survey& survey, const Structure& structure);
   [[nodiscard]] std::vector<int> elimination_order() const;

@@ -105,7 +105,7 @@ class Planner {
     if (asked && on_tiles) throw InvalidInput("the tiled method takes no long-range field");
     plan_.structure.long_field =
         asked || (!model.long_sd && !on_tiles && model.prior == Prior::matern && !model.range &&
-                  survey_->size() >= fewest_for_long_field &&
+                  dimension_of(cells) < 3 && survey_->size() >= fewest_for_long_field &&
                   longest_side(cells) >= shortest_side_for_long_field);
     if (!plan_.structure.long_field) return;
     const double side = longest_side(cells);

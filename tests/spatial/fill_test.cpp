@@ -114,6 +114,18 @@ TEST(Fill, SlowFitsOnWindowsWhenTheFactorDoesNotFit) {
   });
 }
 
+TEST(Fill, SlowFitsAVolumeOnWindowsAndFillsItExactly) {
+  const Lattice lattice{26, 26, 26};
+  Raster raster{{lattice}, 0.5 * Random(1).normals(lattice.node_count())};
+  for (int cell = 0; cell < raster.values.size(); ++cell)
+    raster.values[cell] += std::sin(cell % 26 / 4.0);
+  const FillResult result =
+      fill(raster, {.model = {.sd = 0.3, .range = 20, .anisotropy = Anisotropy{2, 45}}});
+  EXPECT_EQ(result.method, GaussianMethod::exact);
+  EXPECT_THAT(result.notes, has_note("fitted on 1 window of 5832 cells"));
+  EXPECT_NEAR(result.model.noise_sd.value_or(0), 0.5, 0.03);
+}
+
 TEST(Fill, NamesWhatTheDataCannotDetermine) {
   Raster raster{{Lattice{6, 20}}, Vector::Constant(120, NAN)};
   expect_error<InvalidInput>("no observation", [&] { fill(raster); });
