@@ -18,8 +18,6 @@ std::optional<std::filesystem::path> grids_folder() {
   return std::nullopt;
 }
 
-std::string percent(double share) { return figure(100 * share) + "%"; }
-
 void recover(const std::string& name, const FieldModel& truth, int side, int fields) {
   const Anisotropy anisotropy = truth.anisotropy.value_or(Anisotropy{});
   const std::map<std::string, std::optional<double>> given{{"sd", truth.sd},

@@ -27,6 +27,7 @@ std::string shape_name(const Lattice& lattice);
 
 /// Three significant digits, and no exponent for ordinary sizes.
 std::string figure(double value);
+inline std::string percent(double share) { return figure(100 * share) + '%'; }
 
 void print_header(const std::string& title, const std::vector<std::string>& columns);
 void print_row(const std::vector<std::string>& cells);

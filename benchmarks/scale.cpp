@@ -13,7 +13,6 @@ namespace {
 using Kind = ScaleModel::Kind;
 
 Lattice cube(Index side) { return {side, side, side}; }
-std::string percent(double share) { return figure(100 * share) + '%'; }
 
 // The shorter of two runs, because noise only ever adds time.
 ScaleRun run_twice(const ScaleModel& model, GaussianMethod method, int threads = 0) {

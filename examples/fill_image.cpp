@@ -35,9 +35,10 @@ dualfield::Raster under_clouds(const dualfield::Vector& truth, std::mt19937_64& 
   for (int cloud = 0; cloud < 40; ++cloud) {
     const auto x = static_cast<int>(random() % columns);
     const auto y = static_cast<int>(random() % rows);
+    const int radius = 2 + 60 / (cloud + 4);
     for (int cell = 0; cell < rows * columns; ++cell) {
-      if (std::hypot(cell % columns - x, cell / columns - y) < 2 + 60 / (cloud + 4))
-        image.values[cell] = NAN;
+      const int row = cell / columns;
+      if (std::hypot(cell % columns - x, row - y) < radius) image.values[cell] = NAN;
     }
   }
   return image;

@@ -50,6 +50,7 @@ int main(int count, char** arguments) try {
     std::printf("%td,%.3f,%.3f,%.3f,%.3f\n", district + 1,
                 map.cases[district] / map.expected[district], risk, risk / spread, risk * spread);
   }
+  return 0;
 } catch (const std::exception& error) {
   std::puts(error.what());
   return 1;

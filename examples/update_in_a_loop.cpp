@@ -24,4 +24,5 @@ int main() {
         sensor, node / side, node % side, std::sqrt(worst),
         std::sqrt(solver.variances_of(average)[0]));
   }
+  return 0;
 }

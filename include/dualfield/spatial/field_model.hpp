@@ -44,7 +44,7 @@ struct FieldModel {
 
   /// An isotropic Matern field on a coarser grid, which carries information across large gaps. A
   /// long_sd of 0 leaves it out. With neither given, it joins a Matern field of unknown range that
-  /// has 1,000 or more observations.
+  /// has 1,000 or more observations, unless that is a volume.
   std::optional<double> long_sd{};
   std::optional<double> long_range{};
 

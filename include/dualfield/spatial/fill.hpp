@@ -30,7 +30,7 @@ struct FillOptions {
 
   /// `automatic` is `exact` if that fits in memory, and otherwise `tiled`. The tiled method fits on
   /// windows. It takes one field, with its anisotropy along the axes and no padding, and it draws
-  /// no samples.
+  /// no samples. `automatic` also fits a large volume on windows, to save time.
   GaussianMethod method = GaussianMethod::automatic;
   double variance_tolerance = 0.01;  ///< As in TiledOptions.
 
