@@ -19,7 +19,8 @@ if(NOT DUALFIELD_SANITIZE)
 endif()
 
 # The sanitizers leave these out, because they take too long without optimization.
-set(slow_tests *Dense*bcsstk18:*.Slow*:*.SolvesThePapersChain*:Decompose.ASweepIsLinear*)
+string(JOIN : slow_tests *.Slow* *Dense*bcsstk18 *.SolvesThePapersChain* Decompose.ASweepIsLinear*
+  *KeepsTheInvariants/unwound *KeepsTheInvariants/trees_with_extra_edges)
 gtest_discover_tests(dualfield_tests TEST_FILTER -${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
 gtest_discover_tests(dualfield_tests TEST_FILTER ${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
   PROPERTIES LABELS slow)

@@ -246,9 +246,9 @@ class Filler {
 
   void blank_unknown_cells() {
     for (Index cell = 0; cell < result_.mean.size(); ++cell) {
-      if (!survey_->covariates.row(cell).hasNaN()) continue;
+      if (!survey_->lacks_covariate(cell)) continue;
       result_.mean[cell] = result_.sd[cell] = result_.predictive_sd[cell] = NAN;
-      result_.samples.row(cell).setConstant(NAN);
+      for (auto sample : result_.samples.colwise()) sample[cell] = NAN;
     }
   }
 

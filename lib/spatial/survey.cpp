@@ -72,7 +72,7 @@ class SurveyBuilder {
   }
 
   void add(int index, const Position& position) {
-    if (survey_.covariates.row(cell_at(position, cells())).hasNaN()) {
+    if (survey_.lacks_covariate(cell_at(position, cells()))) {
       ++without_covariate_;
       return;
     }
@@ -154,6 +154,7 @@ Survey Survey::window(const Extents& first, const Extents& cells) const {
   part.values = values(kept);
   part.error_variances = error_variances(kept);
   part.covariates.resize(cell_count(cells), covariates.cols());
+  if (covariates.cols() == 0) return part;
   for (int cell = 0; cell < cell_count(cells); ++cell) {
     Position position = centre_of(cell, cells);
     for (int axis = 0; axis < 3; ++axis) position[axis] += first[axis];

@@ -28,6 +28,11 @@ struct Survey {
 
   [[nodiscard]] int size() const { return static_cast<int>(positions.size()); }
 
+  /// Eigen takes a row of an empty matrix by adding to a null pointer, so that is ruled out first.
+  [[nodiscard]] bool lacks_covariate(Index cell) const {
+    return covariates.cols() > 0 && covariates.row(cell).hasNaN();
+  }
+
   /// The same grid with only some of the observations.
   [[nodiscard]] Survey subset(const std::vector<int>& kept) const;
 

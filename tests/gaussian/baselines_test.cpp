@@ -69,7 +69,7 @@ TEST(GaussSeidel, SolvesRandomModels) {
   }
 }
 
-TEST(GaussSeidel, LosesToRelaxationOnThePlate) {
+TEST(GaussSeidel, SlowLosesToRelaxationOnThePlate) {
   const GaussianModel model = driven(GaussianModel::thin_plate({50, 50}, 2e-4));
   const Vector exact = DenseOracle(model).mean;
   const Vector relaxed =

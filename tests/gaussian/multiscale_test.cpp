@@ -29,7 +29,7 @@ TEST(Multiscale, SolvesThePapersChainInAHundredCycles) {
             200);
 }
 
-TEST(Multiscale, ReachesTheDefaultToleranceWhenCorrelationsAreLong) {
+TEST(Multiscale, SlowReachesTheDefaultToleranceWhenCorrelationsAreLong) {
   const GaussianModel grid = GaussianModel::thin_membrane({23, 29}, 1e-6);
   for (const GaussianModel& prior : {GaussianModel::thin_membrane({333}, 1e-6), grid,
                                      GaussianModel::thin_membrane({7, 9, 5}, 1e-6),

@@ -40,7 +40,7 @@ TEST(Relaxation, MeetsThePapersMembraneFigure) {
   EXPECT_LE(mean_overestimate(model, result), 0.161);
 }
 
-TEST(Relaxation, MeetsThePapersPlateFigures) {
+TEST(Relaxation, SlowMeetsThePapersPlateFigures) {
   const GaussianModel model = driven(GaussianModel::thin_plate({50, 50}, 2e-4));
   const GaussianResult result = RelaxationSolver(model, {.max_iterations = 13}).solve();
   EXPECT_LE(mean_overestimate(model, result), 0.754);
@@ -194,7 +194,7 @@ TEST(Relaxation, AZeroPotentialStillWaitsForTheVariances) {
             1e-3);
 }
 
-TEST(Relaxation, ResultsDoNotDependOnThreadsOrOnOtherSolvers) {
+TEST(Relaxation, SlowResultsDoNotDependOnThreadsOrOnOtherSolvers) {
   const GaussianModel grid = driven(GaussianModel::thin_membrane({40, 200}, 0.05));
   for (const DecompositionKind kind : {DecompositionKind::strips, DecompositionKind::thin_pieces}) {
     const auto run = [&](int threads) {

@@ -64,7 +64,7 @@ TEST(Tiled, BoundsHoldAfterEveryTilingOfRandomModels) {
   }
 }
 
-TEST(Tiled, MeetsTheToleranceOnThePapersModels) {
+TEST(Tiled, SlowMeetsTheToleranceOnThePapersModels) {
   for (const double nugget : {0.12, 1e-7}) {
     const Lattice lattice{50, 50};
     EXPECT_EQ(finest_refinement(expect_tolerance_met(GaussianModel::thin_membrane(lattice, nugget),
@@ -135,7 +135,7 @@ TEST(Tiled, BallsBoundShortCorrelationsWhateverTheCoefficients) {
   }
 }
 
-TEST(Tiled, NeedsNoNuggetAndNoDataInMostTiles) {
+TEST(Tiled, SlowNeedsNoNuggetAndNoDataInMostTiles) {
   Random random(2);
   for (const double precision : {1.0, 1e12}) {
     for (const GaussianModel& prior :
@@ -172,7 +172,7 @@ TEST(Tiled, HandlesHubsAndPeriodicEdges) {
   DenseOracle(model_of(dense)).expect_bounds(result.variance_lower, result.variance_upper);
 }
 
-TEST(Tiled, RefinesOnlyNearTheNodesThatNeedIt) {
+TEST(Tiled, SlowRefinesOnlyNearTheNodesThatNeedIt) {
   Random random(1);
   const auto one_rough_spot = [&](Index node, int) {
     const bool inside = std::abs(node / 150 - 70) < 12 && std::abs(node % 150 - 70) < 12;
@@ -196,7 +196,7 @@ TEST(Tiled, SlowTakesTheSameStepsForTheMeanAtAnySize) {
   }
 }
 
-TEST(Tiled, GivesTheSameBitsOnAnyNumberOfThreads) {
+TEST(Tiled, SlowGivesTheSameBitsOnAnyNumberOfThreads) {
   Random random(4);
   for (const GaussianModel& model :
        {observed_at_random(GaussianModel::thin_plate({30, 34}, 1e-4), random, 0.05, 1),
@@ -209,7 +209,7 @@ TEST(Tiled, GivesTheSameBitsOnAnyNumberOfThreads) {
   }
 }
 
-TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
+TEST(Tiled, SlowALimitGivesWiderBoundsAndIsNamed) {
   const Lattice lattice{48, 48};
   const GaussianModel model = driven(GaussianModel::thin_membrane(lattice, 1e-3));
   const auto expect_shortfall = [&](const TiledOptions& options, const char* cause) {

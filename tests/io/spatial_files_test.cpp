@@ -165,7 +165,7 @@ TEST_F(SpatialFiles, ReadsStationsByTheirColumnsNames) {
                 "line 1: no column is named 'rain'; the header has 'x' 'y' 'snow'");
   refuses_table("x,y,rain\n1,,3\n", "line 2: .*its 'y' is missing");
   refuses_table("x,y,rain\n1,2,3,5\n", "line 2: the row has 4 cells");
-  refuses_table("well,x,y,rain\n#7,1,2,3\n", "line 2: .*a comment or a station");
+  refuses_table("well,x,y,rain\n#7,1,2,3\nB,2,3,4\n", "line 2: .*a comment or a station");
   refuses_table("well,x,y,rain\nA,1,2,3\nTotal,1,2,3\n", "line 3: a row of totals");
   refuses_table("x,y,rain,rain\n1,2,3,4\n", "several columns");
 }
