@@ -100,7 +100,7 @@ bool DelimitedFile::take(Line& line) {
 }
 
 void DelimitedFile::choose_delimiter() {
-  std::ptrdiff_t most = -1;
+  std::pair<std::ptrdiff_t, std::size_t> best{-1, 0};
   for (const char candidate : {';', '\t', ',', ' '}) {
     std::ptrdiff_t numbers = 0;
     std::map<std::size_t, double> widths;
@@ -113,8 +113,10 @@ void DelimitedFile::choose_delimiter() {
       numbers += all_numbers ? 4 * count : count;
       widths[cells_.size()] += all_numbers ? 1 : 1e-3;
     }
-    if (numbers <= most) continue;
-    most = numbers;
+    // A header alone has no numbers to go by, so the most cells win.
+    const std::pair score{numbers, numbers > 0 || widths.empty() ? 0 : widths.rbegin()->first};
+    if (score <= best) continue;
+    best = score;
     delimiter_ = candidate;
     if (!widths.empty())
       usual_width_ = std::ranges::max_element(widths, {}, [](const auto& tally) {

@@ -157,6 +157,7 @@ TEST_F(SpatialFiles, ReadsStationsByTheirColumnsNames) {
     EXPECT_EQ(stations.y, Vector({{2, 5}})) << contents;
     EXPECT_TRUE(same_with_gaps(stations.values, Vector{{3, NAN}})) << contents;
   }
+  EXPECT_EQ(read_stations(write("table", "x,y,rain\n"), {.value = "rain"}).values.size(), 0);
   const auto refuses_table = [&](const std::string& contents, const std::string& pattern) {
     expect_error<FileError>(pattern,
                             [&] { read_stations(write("table", contents), {.value = "rain"}); });
