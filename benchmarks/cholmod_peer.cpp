@@ -3,8 +3,8 @@
 #include <Eigen/CholmodSupport>
 #include <limits>
 
-#include "gaussian/factorization.hpp"
-#include "linalg/blas_threads.hpp"
+#include "gaussian/model/factorization.hpp"
+#include "linalg/dense/blas_threads.hpp"
 #include "measure.hpp"
 
 namespace dualfield::benchmarks {

@@ -3,8 +3,8 @@
 #include <random>
 
 #include "cholmod_peer.hpp"
-#include "gaussian/model_data.hpp"
-#include "graph/lattice_dissection.hpp"
+#include "gaussian/model/model_data.hpp"
+#include "graph/ordering/lattice_dissection.hpp"
 #include "measure.hpp"
 #include "mumps_peer.hpp"
 #include "suites.hpp"

@@ -1,5 +1,5 @@
-#include "gaussian/relax.hpp"
-#include "linalg/blas_threads.hpp"
+#include "gaussian/relaxation/relax.hpp"
+#include "linalg/dense/blas_threads.hpp"
 #include "measure.hpp"
 #include "suites.hpp"
 #include "support/messages.hpp"

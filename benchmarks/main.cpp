@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "linalg/small_kernels.hpp"
+#include "linalg/dense/small_kernels.hpp"
 #include "suites.hpp"
 #include "support/parallel.hpp"
 

@@ -5,9 +5,9 @@
 #include <random>
 
 #include "dualfield/gaussian/tiled.hpp"
-#include "gaussian/factorization.hpp"
-#include "gaussian/model_data.hpp"
-#include "graph/grid.hpp"
+#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/model_data.hpp"
+#include "graph/lattice/grid.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::benchmarks {

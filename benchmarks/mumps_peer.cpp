@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "linalg/blas_threads.hpp"
+#include "linalg/dense/blas_threads.hpp"
 #include "support/index_lists.hpp"
 #include "support/messages.hpp"
 

@@ -4,8 +4,8 @@
 #include <fstream>
 
 #include "convergence.hpp"
-#include "gaussian/relax.hpp"
-#include "gaussian/upper_bounds.hpp"
+#include "gaussian/relaxation/relax.hpp"
+#include "gaussian/relaxation/upper_bounds.hpp"
 #include "measure.hpp"
 #include "suites.hpp"
 #include "support/messages.hpp"

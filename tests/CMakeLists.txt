@@ -4,7 +4,7 @@ find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS helpers/*.cpp */*_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS helpers/*.cpp *_test.cpp)
 add_executable(dualfield_tests ${sources})
 target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>"

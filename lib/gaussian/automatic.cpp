@@ -4,7 +4,7 @@
 #include <iomanip>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/exact_posterior.hpp"
+#include "gaussian/exact/exact_posterior.hpp"
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/estimate_on_tiles.hpp"
 #include "support/messages.hpp"

@@ -2,7 +2,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/automatic.hpp"
-#include "gaussian/exact_posterior.hpp"
+#include "gaussian/exact/exact_posterior.hpp"
 
 namespace dualfield {
 

@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/input_checks.hpp"
+#include "gaussian/model/input_checks.hpp"
 #include "spatial/fill_survey.hpp"
-#include "spatial/fit.hpp"
-#include "spatial/tiled_posterior.hpp"
+#include "spatial/fit/fit.hpp"
+#include "spatial/fit/tiled_posterior.hpp"
 #include "support/checks.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"

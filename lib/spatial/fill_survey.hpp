@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dualfield/spatial/fill.hpp"
-#include "spatial/survey.hpp"
+#include "spatial/data/survey.hpp"
 
 namespace dualfield::spatial {
 

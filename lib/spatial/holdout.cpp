@@ -5,9 +5,9 @@
 
 #include "dualfield/errors.hpp"
 #include "graph/components.hpp"
-#include "graph/grid.hpp"
+#include "graph/lattice/grid.hpp"
 #include "spatial/fill_survey.hpp"
-#include "spatial/parameters.hpp"
+#include "spatial/prior/parameters.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graph/grid.hpp"
+#include "graph/lattice/grid.hpp"
 
 namespace dualfield::test {
 

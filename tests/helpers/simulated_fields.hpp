@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "dualfield/spatial/fill.hpp"
-#include "spatial/mesh_operator.hpp"
-#include "spatial/priors.hpp"
+#include "spatial/prior/mesh_operator.hpp"
+#include "spatial/prior/priors.hpp"
 #include "support/random.hpp"
 
 namespace dualfield::test {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dualfield/graph/lattice.hpp"
-#include "gaussian/tiled/layout.hpp"
+#include "gaussian/tiled/layout/layout.hpp"
 
 /// Rough predictions, in seconds on the two cores of docs/benchmarks.md. Only their ratios and
 /// their order of magnitude matter. They ignore the thread count, so that no result depends on it.

@@ -3,13 +3,13 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/factorization.hpp"
-#include "gaussian/input_checks.hpp"
-#include "gaussian/rounding.hpp"
+#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/rounding.hpp"
 
 #include "gaussian/tiled/costs.hpp"
-#include "gaussian/tiled/tilers.hpp"
-#include "graph/lattice_guess.hpp"
+#include "gaussian/tiled/layout/tilers.hpp"
+#include "graph/lattice/lattice_guess.hpp"
 #include "support/checks.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"

@@ -3,9 +3,9 @@
 #include <memory>
 
 #include "dualfield/gaussian/tiled.hpp"
-#include "gaussian/tiled/confined_model.hpp"
-#include "gaussian/tiled/factor_source.hpp"
-#include "gaussian/tiled/tiled_factor.hpp"
+#include "gaussian/tiled/factor/tiled_factor.hpp"
+#include "gaussian/tiled/models/confined_model.hpp"
+#include "gaussian/tiled/models/factor_source.hpp"
 #include "support/stopwatch.hpp"
 
 namespace dualfield::tiled {

@@ -1,5 +1,5 @@
 #include "dualfield/gaussian/tiled.hpp"
-#include "gaussian/input_checks.hpp"
+#include "gaussian/model/input_checks.hpp"
 #include "gaussian/tiled/estimate_on_tiles.hpp"
 #include "gaussian/tiled/tiled_mean.hpp"
 #include "gaussian/tiled/variance_bounds.hpp"

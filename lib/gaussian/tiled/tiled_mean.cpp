@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/input_checks.hpp"
-#include "gaussian/tiled/relaxed_model.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::tiled {

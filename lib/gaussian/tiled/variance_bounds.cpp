@@ -6,11 +6,11 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/factorization.hpp"
-#include "gaussian/input_checks.hpp"
-#include "gaussian/rounding.hpp"
-#include "gaussian/tiled/ball_bounds.hpp"
-#include "gaussian/tiled/relaxed_model.hpp"
+#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/rounding.hpp"
+#include "gaussian/quadrature/ball_bounds.hpp"
+#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 

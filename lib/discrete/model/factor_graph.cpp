@@ -1,0 +1,132 @@
+#include "discrete/model/factor_graph.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dualfield::discrete {
+namespace {
+
+template <class Label>
+void expand_in_place(std::vector<int>& offsets, int count, Label offset_of) {
+  const int before = count_of(offsets);
+  offsets.resize(offsets.size() * count);
+  for (int i = before - 1; i >= 0; --i) {
+    const int base = offsets[i];
+    for (int label = 0; label < count; ++label)
+      offsets[i * count + label] = base + offset_of(label);
+  }
+}
+
+}  // namespace
+
+double FactorGraph::entries(std::span<const int> variables) const {
+  double product = 1;
+  for (const int variable : variables) product *= labels[variable];
+  return product;
+}
+
+std::span<const double> FactorGraph::table(int factor, std::vector<double>& scratch) const {
+  if (!is_potts(factor)) return stored(factor);
+  const std::size_t count = labels[scope(factor)[0]];
+  scratch.assign(count * count, stored(factor)[1]);
+  for (std::size_t label = 0; label < count; ++label)
+    scratch[label * (count + 1)] = stored(factor)[0];
+  return scratch;
+}
+
+int FactorGraph::index(int factor, std::span<const int> assignment) const {
+  int entry = 0;
+  for (const int variable : scope(factor)) entry = entry * labels[variable] + assignment[variable];
+  return entry;
+}
+
+double FactorGraph::value(int factor, std::span<const int> assignment) const {
+  if (!is_potts(factor)) return stored(factor)[index(factor, assignment)];
+  return stored(factor)[assignment[scope(factor)[0]] == assignment[scope(factor)[1]] ? 0 : 1];
+}
+
+double FactorGraph::evaluate(std::span<const int> assignment) const {
+  long double sum = constant;
+  for (int factor = 0; factor < factor_count(); ++factor) {
+    const double term = value(factor, assignment);
+    if (term == forbidden) return forbidden;
+    sum += term;
+  }
+  return static_cast<double>(sum);
+}
+
+void FactorGraph::add(std::span<const int> variables, std::span<const double> table,
+                      bool as_potts) {
+  if (variables.empty()) {
+    constant += table[0];
+    return;
+  }
+  values.insert(values.end(), table.begin(), table.end());
+  starts.push_back(values.size());
+  potts.push_back(as_potts);
+  graph.edges.push_back(variables);
+}
+
+void expand_offsets(std::vector<int>& offsets, std::span<const int> labels, int stride) {
+  expand_in_place(offsets, count_of(labels), [&](int i) { return labels[i] * stride; });
+}
+
+void expand_offsets(std::vector<int>& offsets, int label_count, int stride) {
+  expand_in_place(offsets, label_count, [&](int label) { return label * stride; });
+}
+
+void table_strides(std::span<const int> scope, std::span<const int> labels,
+                   std::vector<int>& strides) {
+  strides.assign(scope.size(), 1);
+  for (int i = count_of(scope) - 1; i > 0; --i) strides[i - 1] = strides[i] * labels[scope[i]];
+}
+
+std::span<const double> ConditionalMaxima::of(std::span<const int> scope,
+                                              std::span<const int> labels,
+                                              std::span<const double> table, int variable,
+                                              std::span<const int> given) {
+  table_strides(scope, labels, strides_);
+  offsets_.assign(1, 0);
+  int base = 0;
+  int stride = 0;
+  for (int i = 0; i < count_of(scope); ++i) {
+    if (scope[i] == variable) {
+      stride += strides_[i];
+    } else if (scope[i] < count_of(given) && given[scope[i]] >= 0) {
+      base += given[scope[i]] * strides_[i];
+    } else {
+      expand_offsets(offsets_, labels[scope[i]], strides_[i]);
+    }
+  }
+  maxima_.assign(labels[variable], forbidden);
+  for (double& best : maxima_) {
+    for (const int offset : offsets_) best = std::max(best, table[base + offset]);
+    base += stride;
+  }
+  return maxima_;
+}
+
+double largest_magnitude(std::span<const double> values) {
+  double largest = 0;
+  for (const double value : values) {
+    largest = std::max(largest, std::abs(value) < HUGE_VAL ? std::abs(value) : 0);
+  }
+  return largest;
+}
+
+double typical_range(const FactorGraph& factors) {
+  double sum = 0;
+  int count = 0;
+  for (int factor = 0; factor < factors.factor_count(); ++factor) {
+    const double high = std::ranges::max(factors.stored(factor));
+    double low = high;
+    for (const double value : factors.stored(factor))
+      low = std::min(low, value == forbidden ? high : value);
+    if (!(high > low)) continue;
+    sum += high - low;
+    ++count;
+  }
+  return count > 0 ? sum / count : 1;
+}
+
+}  // namespace dualfield::discrete

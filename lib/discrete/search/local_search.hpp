@@ -1,0 +1,33 @@
+#pragma once
+
+#include <random>
+
+#include "discrete/tables/elimination.hpp"
+
+namespace dualfield::discrete {
+
+/// Improves an assignment by exact moves: it frees a thin subgraph around one variable, and gives
+/// that its best labels with all else held.
+class LocalSearch {
+ public:
+  /// The model must outlive this.
+  explicit LocalSearch(const FactorGraph& factors);
+
+  [[nodiscard]] const graph::Adjacency& adjacency() const { return adjacency_; }
+
+  /// Moves for about `work` table entries, around centres drawn in proportion to their weights.
+  /// Returns the work done.
+  double improve(Assignment& assignment, std::span<const double> weights, double work,
+                 std::mt19937& random, const StopCheck& stop) const;
+
+ private:
+  [[nodiscard]] FactorGraph conditioned(std::span<const int> free,
+                                        const graph::SubsetNumbering& numbering,
+                                        const Assignment& assignment) const;
+
+  const FactorGraph* factors_;
+  graph::Adjacency adjacency_;
+  IndexLists factors_at_;
+};
+
+}  // namespace dualfield::discrete

@@ -1,0 +1,99 @@
+#include <Eigen/Eigenvalues>
+#include <limits>
+
+#include "dualfield/errors.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/model_data.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield {
+namespace {
+
+// What a factor may owe to rounding, relative to its diagonal.
+constexpr double negligible_eigenvalue = 1e-12;
+
+std::vector<int> checked_scope(const CliqueFactor& factor, Index index, Index node_count) {
+  std::vector<int> scope;
+  for (const Index node : factor.nodes) {
+    if (node < 0 || node >= node_count) {
+      throw InvalidInput(text("factor ", index, " names node ", node, ", but the model has ",
+                              node_count, " nodes"));
+    }
+    if (std::ranges::find(scope, node) != scope.end()) {
+      throw InvalidInput(text("factor ", index, " names node ", node, " twice"), node);
+    }
+    scope.push_back(static_cast<int>(node));
+  }
+  return scope;
+}
+
+void check_entries(const CliqueFactor& factor, Index index) {
+  const Matrix& block = factor.information;
+  const Index size = std::ssize(factor.nodes);
+  if (block.rows() != size || block.cols() != size) {
+    throw InvalidInput(text("factor ", index, " has ", size,
+                            " nodes, but the size of its matrix is ", block.rows(), " by ",
+                            block.cols()));
+  }
+  const auto refuse = [&](const char* fault, Index at) {
+    throw InvalidInput(text("factor ", index, " is not ", fault, " at node ", factor.nodes[at]),
+                       factor.nodes[at]);
+  };
+  for (Index j = 0; j < size; ++j) {
+    if (!block.col(j).allFinite()) refuse("finite", j);
+    if (block(j, j) <= 0 && !block.col(j).isZero(0)) refuse("positive semidefinite", j);
+    for (Index i = 0; i < j; ++i) {
+      if (!gaussian::is_symmetric_pair(block(i, j), block(j, i), block(i, i), block(j, j))) {
+        refuse("symmetric", j);
+      }
+    }
+  }
+}
+
+// F = sum of lambda v v' over its eigenpairs, found at a unit diagonal so that small entries keep
+// their accuracy. The smallest lambda goes to the diagonal, where it keeps every replica definite.
+void add_rows(const CliqueFactor& factor, Index index, const std::vector<int>& scope,
+              gaussian::FactorRows& rows, Vector& diagonal) {
+  const Matrix& block = factor.information;
+  const Eigen::VectorXd scale =
+      (block.diagonal().array() > 0).select(block.diagonal().cwiseSqrt(), 1.0);
+  const auto unscale = scale.cwiseInverse().eval();
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(
+      unscale.asDiagonal() * (0.5 * block + 0.5 * block.transpose()) * unscale.asDiagonal());
+  if (eigen.info() != Eigen::Success || eigen.eigenvalues()[0] < -negligible_eigenvalue) {
+    throw InvalidInput(text("factor ", index, " is not positive semidefinite at node ", scope[0]),
+                       scope[0]);
+  }
+  const Index largest = scale.size() - 1;
+  const double smallest =
+      eigen.eigenvalues()[0] > negligible_eigenvalue ? eigen.eigenvalues()[0] : 0;
+  diagonal(scope) += smallest * block.diagonal();
+  for (Index k = 0; k <= largest; ++k) {
+    // One row stays even for a zero factor, so that the pattern depends on the scopes alone.
+    if (eigen.eigenvalues()[k] <= smallest && k != largest) continue;
+    const Eigen::VectorXd row = std::sqrt(std::max(eigen.eigenvalues()[k] - smallest, 0.0)) *
+                                scale.cwiseProduct(eigen.eigenvectors().col(k));
+    rows.add(scope, {row.data(), scope.size()});
+  }
+}
+
+}  // namespace
+
+GaussianModel GaussianModel::from_cliques(Index node_count,
+                                          const std::vector<CliqueFactor>& factors) {
+  if (node_count < 0 || node_count >= std::numeric_limits<int>::max()) {
+    throw InvalidInput(text("the node count is ", node_count, "; it must be from 0 to under 2^31"));
+  }
+  gaussian::FactorRows rows{{static_cast<int>(node_count), {}}, {}};
+  Vector diagonal = Vector::Zero(node_count);
+  for (Index index = 0; index < std::ssize(factors); ++index) {
+    const CliqueFactor& factor = factors[index];
+    const std::vector<int> scope = checked_scope(factor, index, node_count);
+    check_entries(factor, index);
+    if (scope.size() == 1) diagonal[scope[0]] += factor.information(0, 0);
+    if (scope.size() > 1) add_rows(factor, index, scope, rows, diagonal);
+  }
+  return GaussianModel(gaussian::ModelData::from_rows(std::move(rows), std::move(diagonal)));
+}
+
+}  // namespace dualfield

@@ -1,0 +1,120 @@
+#include "gaussian/model/input_checks.hpp"
+
+#include <cmath>
+
+#include "dualfield/errors.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield::gaussian {
+namespace {
+
+std::string entry_name(Index row, Index column) {
+  return text("row ", row + 1, ", column ", column + 1);
+}
+
+[[noreturn]] void refuse_unsymmetric(const SparseMatrix& matrix, Index row, Index column) {
+  const double entry = matrix.coeff(row, column);
+  const double mirror = matrix.coeff(column, row);
+  const bool one_triangle =
+      SparseMatrix(matrix.triangularView<Eigen::StrictlyUpper>()).nonZeros() == 0 ||
+      SparseMatrix(matrix.triangularView<Eigen::StrictlyLower>()).nonZeros() == 0;
+  throw InvalidInput(
+      text("J is not symmetric at ", node_name(column), ": ", entry_name(row, column), " holds ",
+           entry, " but ", entry_name(column, row), " holds ", mirror, ", a difference of ",
+           std::abs(entry - mirror),
+           one_triangle ? ". Only one triangle is stored: give both, or mark the file as symmetric"
+                        : ""),
+      column);
+}
+
+}  // namespace
+
+void check_length(const VectorView& values, Index node_count, std::string_view name) {
+  if (values.size() != node_count) {
+    throw InvalidInput(text("the size of ", name, " is ", values.size(), ", but the model has ",
+                            node_count, " nodes"));
+  }
+}
+
+void check_per_node(const VectorView& values, Index node_count, std::string_view name) {
+  check_length(values, node_count, name);
+  for (Index node = 0; node < node_count; ++node) {
+    if (std::isfinite(values[node])) continue;
+    throw InvalidInput(text(name, " is not finite at ", node_name(node), ": it is ", values[node]),
+                       node);
+  }
+}
+
+void check_finite(const SparseMatrix& matrix, std::string_view name) {
+  for (Index node = 0; node < matrix.cols(); ++node) {
+    for (SparseMatrix::InnerIterator entry(matrix, node); entry; ++entry) {
+      if (std::isfinite(entry.value())) continue;
+      throw InvalidInput(
+          text(name, " is not finite at node ", node, ": ", entry_name(entry.row(), node),
+               " (counting from 1) holds ", entry.value()),
+          node);
+    }
+  }
+}
+
+void check_node_columns(const SparseMatrix& matrix, Index node_count, std::string_view name) {
+  if (matrix.cols() != node_count) {
+    throw InvalidInput(text("the size of ", name, " is ", matrix.rows(), " by ", matrix.cols(),
+                            ", but the model has ", node_count, " nodes, and each needs a column"));
+  }
+  check_finite(matrix, name);
+}
+
+bool is_symmetric_pair(double entry, double mirror, double diagonal_i, double diagonal_j) {
+  constexpr double tolerance = 1e-12;
+  const double scale = std::sqrt(std::abs(diagonal_i)) * std::sqrt(std::abs(diagonal_j));
+  return std::abs(entry - mirror) <= tolerance * std::max(scale, std::abs(entry));
+}
+
+SparseMatrix checked_information(const SparseMatrix& information) {
+  const Index count = information.cols();
+  if (information.rows() != count) {
+    throw InvalidInput(
+        text("J must be square, but it has ", information.rows(), " rows and ", count, " columns"));
+  }
+  check_finite(information, "J");
+  // Transposing sorts the columns, which a matrix that was filled through raw pointers may need.
+  const SparseMatrix transposed = information.transpose();
+  const SparseMatrix sorted = transposed.transpose();
+  const Vector diagonal = sorted.diagonal();
+  const SparseMatrix difference = sorted - transposed;
+  for (Index column = 0; column < count; ++column) {
+    for (SparseMatrix::InnerIterator entry(difference, column); entry; ++entry) {
+      const Index row = entry.row();
+      if (entry.value() != 0 &&
+          !is_symmetric_pair(sorted.coeff(row, column), sorted.coeff(column, row), diagonal[row],
+                             diagonal[column])) {
+        refuse_unsymmetric(sorted, row, column);
+      }
+    }
+  }
+  SparseMatrix identity(count, count);
+  identity.setIdentity();
+  return 0.5 * sorted + 0.5 * transposed + 0.0 * identity;
+}
+
+void check_positive_diagonal(const SparseMatrix& information) {
+  const Vector diagonal = information.diagonal();
+  for (Index node = 0; node < diagonal.size(); ++node) {
+    if (diagonal[node] > 0) continue;
+    const bool untouched = information.col(node).cwiseAbs().sum() == 0;
+    throw NotPositiveDefinite(
+        text("J is not positive definite: it is ", untouched ? "singular" : "indefinite",
+             ", as its diagonal holds ", diagonal[node], " at ", node_name(node)),
+        node);
+  }
+}
+
+void check_no_overflow(const Vector& values, std::string_view name) {
+  for (Index node = 0; node < values.size(); ++node) {
+    if (std::isfinite(values[node])) continue;
+    throw InvalidInput(text(name, " overflows at ", node_name(node), "; rescale the model"), node);
+  }
+}
+
+}  // namespace dualfield::gaussian

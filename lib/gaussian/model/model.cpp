@@ -1,0 +1,132 @@
+#include "dualfield/gaussian/model.hpp"
+
+#include <cmath>
+
+#include "dualfield/errors.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/model_data.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield {
+
+using gaussian::ModelData;
+
+GaussianModel::GaussianModel(ModelData data)
+    : data_(std::make_shared<ModelData>(std::move(data))) {}
+
+GaussianModel GaussianModel::from_information(const SparseMatrix& information) {
+  auto checked = std::make_shared<SparseMatrix>();
+  gaussian::checked_information(information).swap(*checked);
+  return GaussianModel({std::move(checked), Vector::Zero(information.cols()), {}, {}});
+}
+
+GaussianModel GaussianModel::from_factors(const SparseMatrix& factors) {
+  constexpr std::size_t longest_row = 46'340;
+  gaussian::check_finite(factors, "B");
+  const SparseMatrix transposed = factors.transpose();
+  gaussian::FactorRows rows{{static_cast<int>(factors.cols()), {}}, {}};
+  Vector diagonal = Vector::Zero(factors.cols());
+  std::vector<int> scope;
+  std::vector<double> values;
+  for (Index row = 0; row < factors.rows(); ++row) {
+    scope.clear();
+    values.clear();
+    for (SparseMatrix::InnerIterator entry(transposed, row); entry; ++entry) {
+      if (entry.value() == 0) continue;
+      scope.push_back(entry.index());
+      values.push_back(entry.value());
+    }
+    if (scope.size() > longest_row) {
+      throw InvalidInput(text("row ", row + 1, " of B (counting from 1) has ", scope.size(),
+                              " entries. Over ", longest_row, " would give J more than 2^31"));
+    }
+    if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];
+    if (scope.size() > 1) rows.add(scope, values);
+  }
+  return GaussianModel(ModelData::from_rows(std::move(rows), std::move(diagonal)));
+}
+
+GaussianModel GaussianModel::with_potential(const VectorView& potential) const {
+  gaussian::check_per_node(potential, node_count(), "h");
+  ModelData data = *data_;
+  data.potential = potential;
+  return GaussianModel(std::move(data));
+}
+
+GaussianModel GaussianModel::with_observations(const VectorView& values,
+                                               const VectorView& precisions) const {
+  gaussian::check_per_node(precisions, node_count(), "the precisions");
+  const Vector observed = [&]() -> Vector {
+    gaussian::check_length(values, node_count(), "the observations");
+    return (precisions.array() == 0).select(0.0, values);
+  }();
+  gaussian::check_per_node(observed, node_count(), "the observations");
+  for (Index node = 0; node < node_count(); ++node) {
+    if (precisions[node] >= 0) continue;
+    throw InvalidInput(
+        text("the precision at ", node_name(node), " is negative: ", precisions[node]), node);
+  }
+  ModelData data = *data_;
+  auto information = std::make_shared<SparseMatrix>(*data.information);
+  information->diagonal() += precisions;
+  data.potential += precisions.cwiseProduct(observed);
+  gaussian::check_no_overflow(information->diagonal(), "J");
+  gaussian::check_no_overflow(data.potential, "h");
+  data.information = std::move(information);
+  if (data.factors) data.factors->diagonal += precisions;
+  return GaussianModel(std::move(data));
+}
+
+GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
+                                              const VectorView& values) const {
+  gaussian::check_node_columns(rows, node_count(), "A");
+  if (values.size() != rows.rows())
+    throw InvalidInput(text("A has ", rows.rows(), " rows, but e has ", values.size()));
+  if (rows.rows() == 0) return *this;
+  const gaussian::LinearConstraints earlier =
+      data_->constraints ? *data_->constraints
+                         : gaussian::LinearConstraints{SparseMatrix(0, node_count()), {}};
+  const Index first = earlier.values.size();
+  SparseMatrix columns(node_count(), first + rows.rows());
+  columns.leftCols(first) = earlier.rows.transpose();
+  columns.rightCols(rows.rows()) = rows.transpose();
+  columns.prune(0.0);
+  Vector targets(columns.cols());
+  targets << earlier.values, values;
+  for (Index row = first; row < columns.cols(); ++row) {
+    auto weights =
+        columns.coeffs().segment(columns.outerIndexPtr()[row], columns.col(row).nonZeros());
+    const double length = weights.size() == 0 ? 0 : weights.matrix().stableNorm();
+    weights /= length;
+    targets[row] /= length;
+    if (std::isfinite(targets[row])) continue;
+    throw InvalidInput(text("constraint ", row - first + 1, " (counting from 1) has ",
+                            length == 0 ? "only zeros in A" : "a value that is not finite"));
+  }
+  ModelData data = *data_;
+  data.constraints = std::make_shared<gaussian::LinearConstraints>(
+      gaussian::LinearConstraints{columns.transpose(), std::move(targets)});
+  return GaussianModel(std::move(data));
+}
+
+GaussianModel GaussianModel::with_lattice(const Lattice& lattice) const {
+  if (lattice.node_count() != node_count()) {
+    throw InvalidInput(text("the size of the lattice's shape is ", lattice.node_count(),
+                            " nodes, but the model has ", node_count()));
+  }
+  ModelData data = *data_;
+  data.lattice = lattice;
+  return GaussianModel(std::move(data));
+}
+
+Index GaussianModel::node_count() const noexcept { return data_->node_count(); }
+const std::optional<Lattice>& GaussianModel::lattice() const noexcept { return data_->lattice; }
+const Vector& GaussianModel::potential() const noexcept { return data_->potential; }
+
+SparseView GaussianModel::information() const {
+  const SparseMatrix& matrix = *data_->information;
+  return {matrix.rows(),          matrix.cols(),          matrix.nonZeros(),
+          matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr()};
+}
+
+}  // namespace dualfield

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "dualfield/gaussian/model.hpp"
+#include "gaussian/model/factors.hpp"
+
+namespace dualfield::gaussian {
+
+/// J = B'B + diag(diagonal), with a diagonal that is nowhere negative: what relaxation needs.
+struct Split {
+  std::shared_ptr<const FactorRows> rows;
+  Vector diagonal;
+};
+
+/// A x = e, with one or more rows of unit length that store no zeros.
+struct LinearConstraints {
+  SparseMatrix rows;
+  Vector values;
+};
+
+struct ModelData {
+  /// Exactly symmetric and compressed, with sorted columns and every diagonal entry stored.
+  std::shared_ptr<const SparseMatrix> information;
+  Vector potential;
+  std::optional<Split> factors;
+  std::optional<Lattice> lattice;
+  std::shared_ptr<const LinearConstraints> constraints{};
+
+  static const ModelData& of(const GaussianModel& model) { return *model.data_; }
+  [[nodiscard]] GaussianModel model() && { return GaussianModel(std::move(*this)); }
+
+  /// For methods that cannot honour constraints. Throws InvalidInput if the model has any.
+  static const ModelData& unconstrained(const GaussianModel& model);
+
+  /// The model with J = B'B + diag(diagonal) and h = 0.
+  static ModelData from_rows(FactorRows rows, Vector diagonal);
+
+  [[nodiscard]] int node_count() const { return static_cast<int>(potential.size()); }
+};
+
+/// The graph of a symmetric matrix.
+graph::Adjacency adjacency_of(const SparseMatrix& information);
+
+/// h - Jx.
+Vector residual_of(const ModelData& model, const Vector& mean);
+
+/// |residual| / |h|, or |residual| if h is zero.
+double relative_to_potential(const ModelData& model, const Vector& residual);
+
+inline double relative_residual(const ModelData& model, const Vector& mean) {
+  return relative_to_potential(model, residual_of(model, mean));
+}
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "dualfield/matrices.hpp"
+#include "gaussian/thin/thin_model.hpp"
+#include "graph/decomposition/junction_forest.hpp"
+
+namespace dualfield::gaussian {
+
+/// J as a graph: one edge per pair of nodes that it joins.
+struct Couplings {
+  explicit Couplings(const SparseMatrix& information);
+
+  graph::Hypergraph graph;
+  std::vector<double> values;
+  Vector diagonal;
+};
+
+/// The principal submatrices J_II of some thin node sets: the model with all else clamped.
+class Windows {
+ public:
+  /// The components must be induced subgraphs of the couplings, which must outlive this.
+  Windows(const Couplings& couplings, std::vector<graph::Component> components, int max_clique_size,
+          int threads);
+
+  [[nodiscard]] int size() const { return count_of(components_); }
+  [[nodiscard]] const std::vector<int>& nodes(int window) const {
+    return components_[window].nodes;
+  }
+  [[nodiscard]] std::size_t doubles(int window) const {
+    return layouts_[forest_.tree_of[window]].doubles;
+  }
+
+  /// Factors J_II into doubles(window) of `storage`, inside BlasThreads(1). Throws
+  /// SingularComponent with a node of the model.
+  ThinFactor factor(int window, double* storage, Scratch& scratch) const;
+
+ private:
+  const Couplings* couplings_;
+  std::vector<graph::Component> components_;
+  graph::JunctionForest forest_;
+  std::vector<CliqueLayout> layouts_;
+};
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,64 @@
+#include "gaussian/tiled/factor/tile_batches.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <mutex>
+#include <unordered_map>
+
+#include "support/parallel.hpp"
+
+namespace dualfield::tiled {
+
+TileShapes::TileShapes(const TileModel& model, int tile_count, int threads) {
+  std::vector<TileMatrix> matrices(threads, TileMatrix(model.summary_count()));
+  std::vector<std::vector<int>> summaries_of(tile_count);
+  std::unordered_multimap<std::size_t, TileShape> found;
+  std::mutex mutex;
+  parallel_for(tile_count, threads, [&](int tile, int worker) {
+    TileMatrix& matrix = matrices[worker];
+    model.gather(tile, false, matrix);
+    summaries_of[tile] = matrix.summaries;
+    const std::size_t hash = matrix.pattern.hash();
+    const std::scoped_lock lock(mutex);
+    const auto [first, last] = found.equal_range(hash);
+    auto match = std::find_if(
+        first, last, [&](const auto& known) { return known.second.pattern == matrix.pattern; });
+    if (match == last) match = found.emplace(hash, TileShape{matrix.pattern, {}, nullptr});
+    match->second.tiles.push_back(tile);
+  });
+  for (const std::vector<int>& list : summaries_of) summaries.push_back(list);
+  for (auto& [hash, shape] : found) {
+    std::ranges::sort(shape.tiles);
+    shapes.push_back(std::move(shape));
+  }
+  // Shapes with many tiles get the slowest analysis, so they start first.
+  std::ranges::sort(shapes, {}, [](const TileShape& shape) {
+    return std::pair(-count_of(shape.tiles), shape.tiles[0]);
+  });
+  parallel_for(count_of(shapes), threads, [&](int index, int /*worker*/) {
+    TileShape& shape = shapes[index];
+    // Bounds factor a batch twice, and its inversion costs two more.
+    const int batches = (count_of(shape.tiles) - 1) / linalg::lane_count + 1;
+    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, 4 * batches);
+    shape.pattern = {};
+  });
+}
+
+std::vector<Batch> TileShapes::batches(std::span<const char> chosen) const {
+  std::vector<Batch> batches;
+  for (const TileShape& shape : shapes) {
+    for (const int tile : shape.tiles) {
+      if (!chosen.empty() && chosen[tile] == 0) continue;
+      if (batches.empty() || batches.back().shape != &shape ||
+          count_of(batches.back().tiles) == linalg::lane_count) {
+        batches.push_back({&shape, {}});
+      }
+      batches.back().tiles.push_back(tile);
+    }
+  }
+  std::ranges::stable_sort(batches, std::greater<>(),
+                           [](const Batch& batch) { return batch.shape->plan->multiplications; });
+  return batches;
+}
+
+}  // namespace dualfield::tiled

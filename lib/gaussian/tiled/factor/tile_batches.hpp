@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+
+#include "gaussian/tiled/models/tile_model.hpp"
+
+namespace dualfield::tiled {
+
+/// A pattern that some tiles have, and its analysis.
+struct TileShape {
+  linalg::LanePattern pattern;
+  std::vector<int> tiles;
+  std::unique_ptr<const linalg::LanePlan> plan;
+};
+
+/// Up to lane_count tiles of one shape.
+struct Batch {
+  const TileShape* shape;
+  std::vector<int> tiles;
+
+  /// Spare lanes repeat the last tile.
+  [[nodiscard]] int tile_in(int lane) const { return tiles[std::min(lane, count_of(tiles) - 1)]; }
+};
+
+/// The tiles of a model sorted by shape, with one symbolic analysis for each shape.
+struct TileShapes {
+  TileShapes(const TileModel& model, int tile_count, int threads);
+
+  /// The chosen tiles in batches, the costliest first. An empty choice stands for all.
+  [[nodiscard]] std::vector<Batch> batches(std::span<const char> chosen = {}) const;
+
+  std::vector<TileShape> shapes;
+  IndexLists summaries;  ///< Of each tile.
+};
+
+}  // namespace dualfield::tiled

@@ -1,0 +1,248 @@
+#include "gaussian/tiled/factor/tiled_factor.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/parallel.hpp"
+
+namespace dualfield::tiled {
+
+using linalg::lane_count;
+using linalg::LanePlan;
+using linalg::triangle;
+
+// One thread's memory for a batch. It only ever grows, and the largest batches come first.
+class TiledFactor::Worker {
+ public:
+  Worker(const TileModel& model, const linalg::LaneKernels& kernels)
+      : model_(&model),
+        kernels_(&kernels),
+        matrices_(lane_count, TileMatrix(model.summary_count())) {}
+
+  void factor(const Batch& batch, bool among_summaries, bool keep_panels) {
+    const LanePlan& plan = *batch.shape->plan;
+    std::array<const double*, lane_count> sources{};
+    for (int lane = 0; lane < lane_count; ++lane) {
+      if (lane < count_of(batch.tiles))
+        model_->gather(batch.tiles[lane], among_summaries, matrices_[lane]);
+      sources[lane] = matrices_[std::min(lane, count_of(batch.tiles) - 1)].values.data();
+    }
+    double* const values = values_.at_least(lane_count * plan.entry_slots.size());
+    for (std::size_t entry = 0; entry < plan.entry_slots.size(); ++entry) {
+      for (int lane = 0; lane < lane_count; ++lane) {
+        values[lane_count * entry + lane] = sources[lane][entry];
+      }
+    }
+    work_ = {stack_.at_least(lane_count * plan.stack_items + 1),
+             keep_panels ? panels_.at_least(lane_count * plan.panel_items + 1) : nullptr,
+             diagonals_.at_least(std::size_t{lane_count} * plan.private_count + 1)};
+    kernels_->factor(plan, values, work_);
+  }
+
+  // The first private variable of a lane whose pivot was not positive, or -1.
+  [[nodiscard]] int failed_pivot(const LanePlan& plan, int lane) const {
+    for (int index = 0; index < count_of(plan.steps); ++index) {
+      for (const int variable : plan.variables[index].first(plan.steps[index].own)) {
+        if (!std::isfinite(work_.diagonals[lane_count * variable + lane])) return variable;
+      }
+    }
+    return -1;
+  }
+
+  void copy_complement(const LanePlan& plan, int lane, double* block) const {
+    const std::vector<double>& direct = matrices_[lane].among_summaries;
+    for (Index i = 0; i < triangle(plan.shared_count); ++i) {
+      block[i] = work_.stack[lane_count * i + lane] + (i < std::ssize(direct) ? direct[i] : 0);
+    }
+  }
+
+  [[nodiscard]] const double* panels() const { return work_.panels; }
+
+  void invert(const Batch& batch, const linalg::BlockCholesky& coarse,
+              std::span<const char> wanted) {
+    const LanePlan& plan = *batch.shape->plan;
+    const Index size = plan.shared_count;
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const double* value = coarse.values(batch.tile_in(lane));
+      for (Index i = 0; i < size; ++i) {
+        for (Index j = 0; j <= i; ++j) {
+          work_.stack[lane_count * (i * size + j) + lane] =
+              work_.stack[lane_count * (j * size + i) + lane] = *value++;
+        }
+      }
+    }
+    choose_steps(batch, wanted);
+    kernels_->invert(plan, wanted_steps_.data(), work_);
+  }
+
+  TileResult result(const Batch& batch, int lane, const double* summary_covariance) {
+    const auto nodes = model_->private_nodes(batch.tiles[lane]);
+    nodes_.clear();
+    variances_.clear();
+    for (int variable = 0; variable < count_of(nodes); ++variable) {
+      if (reached_[variable] == 0) continue;
+      nodes_.push_back(nodes[variable]);
+      variances_.push_back(work_.diagonals[lane_count * variable + lane]);
+    }
+    return {batch.tiles[lane], matrices_[lane], summary_covariance, nodes_, variances_};
+  }
+
+ private:
+  // The steps that hold a wanted node in some lane, and those above them.
+  void choose_steps(const Batch& batch, std::span<const char> wanted) {
+    const LanePlan& plan = *batch.shape->plan;
+    reached_.assign(plan.private_count, 0);
+    for (const int tile : batch.tiles) {
+      const auto nodes = model_->private_nodes(tile);
+      for (int i = 0; i < count_of(nodes); ++i) reached_[i] |= wanted[nodes[i]];
+    }
+    wanted_steps_.assign(plan.steps.size(), 0);
+    for (int index = 0; index + 1 < count_of(plan.steps); ++index) {
+      const auto own = plan.variables[index].first(plan.steps[index].own);
+      for (const int variable : own) wanted_steps_[index] |= reached_[variable];
+      for (const int variable : own) reached_[variable] = wanted_steps_[index];
+      wanted_steps_[plan.steps[index].parent] |= wanted_steps_[index];
+    }
+  }
+
+  const TileModel* model_;
+  const linalg::LaneKernels* kernels_;
+  std::vector<TileMatrix> matrices_;
+  Buffer values_;
+  Buffer stack_;
+  Buffer panels_;
+  Buffer diagonals_;
+  linalg::LaneWorkspace work_{};
+  std::vector<char> reached_;
+  std::vector<char> wanted_steps_;
+  std::vector<int> nodes_;
+  std::vector<double> variances_;
+};
+
+TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling, int threads,
+                         const linalg::LaneKernels& kernels)
+    : model_(&model),
+      tiling_(&tiling),
+      kernels_(&kernels),
+      threads_(std::min(threads, tiling.size())),
+      shapes_(model, tiling.size(), threads_),
+      batches_(shapes_.batches()),
+      coarse_(std::move(shapes_.summaries), model.summary_count(), tiling.parents),
+      summary_count_(model.summary_count()) {}
+
+double TiledFactor::bytes(Use use) const {
+  constexpr double item = lane_count * sizeof(double);
+  double workspace = 0;
+  double held = 0;
+  for (const TileShape& shape : shapes_.shapes) {
+    const LanePlan& plan = *shape.plan;
+    const auto entries = static_cast<double>(plan.entry_slots.size());
+    const Index items = plan.stack_items + plan.panel_items + triangle(plan.shared_count);
+    workspace = std::max(workspace, item * (static_cast<double>(items) + 4 * entries));
+    held += 12 * entries + 8.0 * count_of(plan.variables.items()) + 80.0 * count_of(plan.steps);
+  }
+  for (const Batch& batch : batches_) {
+    const LanePlan& plan = *batch.shape->plan;
+    if (use == Use::solving)
+      held += 20.0 * static_cast<double>(plan.panel_items + plan.private_count);
+  }
+  return held + threads_ * (workspace + 4.0 * lane_count * summary_count_) +
+         coarse_.bytes(threads_);
+}
+
+std::optional<TiledFactor::Failure> TiledFactor::factor(Use use) {
+  coarse_.allocate();
+  columns_.resize(use == Use::solving ? batches_.size() : 0);
+  std::vector<std::optional<Worker>> workers(threads_);
+  std::vector<int> failed_nodes(tiling_->size(), -1);
+  parallel_for(count_of(batches_), threads_, [&](int index, int thread) {
+    Worker& worker =
+        workers[thread] ? *workers[thread] : workers[thread].emplace(*model_, *kernels_);
+    const Batch& batch = batches_[index];
+    const LanePlan& plan = *batch.shape->plan;
+    worker.factor(batch, true, use == Use::solving);
+    for (int lane = 0; lane < count_of(batch.tiles); ++lane) {
+      const int tile = batch.tiles[lane];
+      const int failed = worker.failed_pivot(plan, lane);
+      if (failed >= 0) failed_nodes[tile] = model_->private_nodes(tile)[failed];
+      worker.copy_complement(plan, lane, coarse_.values(tile));
+    }
+    if (use == Use::solving) columns_[index] = linalg::compress(plan, worker.panels());
+  });
+  workers.clear();
+  if (const int node = std::ranges::max(failed_nodes); node >= 0) return Failure{.node = node};
+  if (const auto summary = coarse_.factor(threads_)) return Failure{.summary = *summary};
+  return std::nullopt;
+}
+
+std::vector<double> TiledFactor::invert_summaries() {
+  coarse_.invert(threads_);
+  std::vector<double> variances(summary_count_);
+  for (int tile = 0; tile < tiling_->size(); ++tile) {
+    const auto summaries = coarse_.blocks()[tile];
+    for (int i = 0; i < count_of(summaries); ++i) {
+      variances[summaries[i]] = coarse_.values(tile)[triangle(i) + i];
+    }
+  }
+  return variances;
+}
+
+void TiledFactor::invert_tiles(std::span<const char> wanted, const std::function<bool()>& stop,
+                               const std::function<void(const TileResult&)>& report) const {
+  std::vector<char> chosen(tiling_->size());
+  for (int tile = 0; tile < tiling_->size(); ++tile) {
+    chosen[tile] = static_cast<char>(
+        std::ranges::any_of(tiling_->nodes[tile], [&](int node) { return wanted[node] != 0; }));
+  }
+  const std::vector<Batch> batches = shapes_.batches(chosen);
+  std::vector<std::optional<Worker>> workers(threads_);
+  parallel_for(count_of(batches), threads_, [&](int index, int thread) {
+    if (stop()) return;
+    Worker& worker =
+        workers[thread] ? *workers[thread] : workers[thread].emplace(*model_, *kernels_);
+    const Batch& batch = batches[index];
+    worker.factor(batch, false, true);
+    worker.invert(batch, coarse_, wanted);
+    for (int lane = 0; lane < count_of(batch.tiles); ++lane) {
+      report(worker.result(batch, lane, coarse_.values(batch.tiles[lane])));
+    }
+  });
+}
+
+// Only a relaxed model is solved with, and all of its nodes are private.
+void TiledFactor::solve(Vector& x) const {
+  const IndexLists& summaries = coarse_.blocks();
+  std::vector<double> by_tile(summaries.items().size(), 0);
+  std::vector<Buffer> buffers(threads_);
+  const auto sweep = [&](void (*kernel)(const linalg::LaneColumns&, double*)) {
+    parallel_for(count_of(batches_), threads_, [&](int index, int thread) {
+      const Batch& batch = batches_[index];
+      const LanePlan& plan = *batch.shape->plan;
+      double* const lanes = buffers[thread].at_least(std::size_t{lane_count} *
+                                                     (plan.private_count + plan.shared_count));
+      const auto for_each_value = [&](int lane, auto visit) {
+        const int tile = batch.tile_in(lane);
+        Index at = lane - lane_count;
+        for (const int node : tiling_->nodes[tile]) visit(lanes[at += lane_count], x[node]);
+        for (int i = 0; i < plan.shared_count; ++i) {
+          visit(lanes[at += lane_count], by_tile[summaries.start(tile) + i]);
+        }
+      };
+      for (int lane = 0; lane < lane_count; ++lane) {
+        for_each_value(lane, [](double& local, double global) { local = global; });
+      }
+      kernel(columns_[index], lanes);
+      for (int lane = 0; lane < count_of(batch.tiles); ++lane) {
+        for_each_value(lane, [](double local, double& global) { global = local; });
+      }
+    });
+  };
+  sweep(kernels_->forward);
+  std::vector<double> coarse(summary_count_, 0);
+  for (std::size_t i = 0; i < by_tile.size(); ++i) coarse[summaries.items()[i]] += by_tile[i];
+  coarse_.solve(coarse, threads_);
+  for (std::size_t i = 0; i < by_tile.size(); ++i) by_tile[i] = coarse[summaries.items()[i]];
+  sweep(kernels_->backward);
+}
+
+}  // namespace dualfield::tiled

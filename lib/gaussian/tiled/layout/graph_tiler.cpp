@@ -1,0 +1,204 @@
+#include <Eigen/Dense>
+#include <cmath>
+#include <mutex>
+#include <random>
+#include <utility>
+
+#include "gaussian/model/model_data.hpp"
+#include "gaussian/tiled/layout/smoothing.hpp"
+#include "gaussian/tiled/layout/tilers.hpp"
+
+namespace dualfield::tiled {
+namespace {
+
+constexpr int default_radius = 16;
+constexpr int largest_default_tile = 3000;
+constexpr int factors_per_node =
+    5;  // A patch of cut factors has this many times a basis patch's nodes.
+
+// A graph has no coordinates, so smoothed random fields stand in for them: on a small patch each is
+// nearly linear. They also follow the coefficients, as coordinates would not.
+class GraphLayout : public Layout {
+ public:
+  GraphLayout(graph::Tiling tiles, const SparseMatrix& information, const NodeFields& fields,
+              int patch_size)
+      : information_(&information), fields_(&fields), patch_size_(patch_size) {
+    tiling = std::move(tiles);
+    levels.assign(tiling.size(), 0);
+    while (patch_size_ >> exact_level > fields.cols()) ++exact_level;
+  }
+
+  [[nodiscard]] std::vector<int> patches(std::span<const int> /*tiles*/,
+                                         std::span<const int> anchors, int level) const override {
+    std::vector<int> labels(anchors.size());
+    std::vector<int> members = first_indices(count_of(anchors));
+    cluster(anchors, members, factors_per_node * patch_size_ >> level,
+            [&](std::span<const int> patch) {
+              for (const int member : patch) labels[member] = patch[0];
+            });
+    return labels;
+  }
+
+  [[nodiscard]] SmoothFields smooth_fields(std::span<const int> nodes) const override {
+    return {(*fields_)(nodes, Eigen::all), 1};
+  }
+
+  [[nodiscard]] InterfaceBasis basis(std::span<const InterfaceNode> interface) const override {
+    InterfaceBasis basis;
+    while (!interface.empty()) {
+      const int tile = tiling.tile_of[interface[0].node];
+      std::vector<std::vector<int>> by_level(exact_level + 1);
+      for (; !interface.empty() && tiling.tile_of[interface[0].node] == tile;
+           interface = interface.subspan(1)) {
+        by_level[interface[0].level].push_back(interface[0].node);
+      }
+      for (int level = 0; level <= exact_level; ++level) {
+        const std::vector<int>& nodes = by_level[level];
+        std::vector<int> members = first_indices(count_of(nodes));
+        cluster(nodes, members, level == exact_level ? 1 : patch_size_ >> level,
+                [&](std::span<const int> patch) { add_patch(nodes, patch, basis); });
+      }
+    }
+    return basis;
+  }
+
+ private:
+  // Splits at the median of the field that varies most, until the parts are small enough.
+  template <class Visit>
+  void cluster(std::span<const int> nodes, std::span<int> members, int size, Visit visit) const {
+    if (members.empty()) return;
+    if (count_of(members) <= size) return visit(members);
+    Eigen::Array<double, 1, field_count> low = fields_->row(nodes[members[0]]);
+    Eigen::Array<double, 1, field_count> high = low;
+    for (const int member : members) {
+      low = low.min(fields_->row(nodes[member]).array());
+      high = high.max(fields_->row(nodes[member]).array());
+    }
+    Index widest = 0;
+    (high - low).maxCoeff(&widest);
+    std::ranges::stable_sort(members, {},
+                             [&](int member) { return (*fields_)(nodes[member], widest); });
+    const int parts = (count_of(members) - 1) / size + 1;
+    const std::size_t half = members.size() * (parts / 2) / parts;
+    cluster(nodes, members.first(half), size, visit);
+    cluster(nodes, members.subspan(half), size, visit);
+  }
+
+  // The fields on a patch, made orthonormal at a unit diagonal of J.
+  void add_patch(std::span<const int> nodes, std::span<const int> patch,
+                 InterfaceBasis& basis) const {
+    Matrix scaled(count_of(patch), field_count);
+    Vector scale(count_of(patch));
+    for (int row = 0; row < count_of(patch); ++row) {
+      const int node = nodes[patch[row]];
+      scale[row] = std::sqrt(information_->coeff(node, node));
+      scaled.row(row) = scale[row] * fields_->row(node);
+    }
+    const Index rank = std::min<Index>(field_count, scaled.rows());
+    const Matrix columns =
+        scaled.householderQr().householderQ() * Matrix::Identity(scaled.rows(), rank);
+    std::vector<int> variables(rank);
+    for (int& variable : variables) variable = basis.variable_count++;
+    for (int row = 0; row < count_of(patch); ++row) {
+      basis.nodes.push_back(nodes[patch[row]]);
+      basis.variables.push_back(variables);
+      for (const double value : columns.row(row)) basis.weights.push_back(value / scale[row]);
+    }
+  }
+
+  const SparseMatrix* information_;
+  const NodeFields* fields_;
+  int patch_size_;
+};
+
+// The mean number of nodes within `radius` edges of a node, counted up to `most`.
+double ball_size(const graph::Adjacency& graph, int radius, int most) {
+  constexpr int samples = 16;
+  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  std::vector<int> reached_in(graph.size(), -1);
+  double total = 0;
+  for (int sample = 0; sample < samples; ++sample) {
+    std::vector<int> ball{static_cast<int>(random() % graph.size())};
+    reached_in[ball[0]] = sample;
+    int next = 0;
+    for (int step = 0; step < radius; ++step) {
+      for (const int end = count_of(ball); next < end && count_of(ball) < most; ++next) {
+        for (const int other : graph[ball[next]]) {
+          if (std::exchange(reached_in[other], sample) != sample) ball.push_back(other);
+        }
+      }
+    }
+    total += std::min(count_of(ball), most);
+  }
+  return total / samples;
+}
+
+class GraphTiler : public Tiler {
+ public:
+  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width, int threads)
+      : information_(&information),
+        envelope_(&envelope),
+        graph_(gaussian::adjacency_of(information)),
+        threads_(threads) {
+    sizes_.tile_nodes =
+        width > 0 ? std::max(8.0, ball_size(graph_, width, graph_.size()))
+                  : std::max(256.0, ball_size(graph_, default_radius, largest_default_tile));
+    sizes_.dimension = std::clamp(
+        std::log2(ball_size(graph_, 8, 8000) / ball_size(graph_, 4, 1000)) + 0.3, 2.0, 3.0);
+    patch_size_ = std::max(field_count + 1, static_cast<int>(0.6 * std::sqrt(sizes_.tile_nodes)));
+  }
+
+  [[nodiscard]] TileSizes sizes() const override { return sizes_; }
+  [[nodiscard]] int shift_count() const override { return 8; }
+  [[nodiscard]] bool suits(int /*shift*/, int /*node*/) const override { return true; }
+
+  [[nodiscard]] std::unique_ptr<Layout> layout(int /*shift*/,
+                                               std::span<const char> wanted) const override {
+    std::call_once(smoothed_,
+                   [&] { fields_ = smooth_random_fields(*information_, *envelope_, threads_); });
+    return std::make_unique<GraphLayout>(
+        graph::tile_graph(graph_, static_cast<int>(sizes_.tile_nodes), cut_costs(wanted)),
+        *information_, fields_, patch_size_);
+  }
+
+ private:
+  // Highest at the wanted nodes, and halving with each edge away from them.
+  [[nodiscard]] std::vector<int> cut_costs(std::span<const char> wanted) const {
+    if (std::ranges::count(wanted, 0) == 0) return std::vector<int>(graph_.size(), 1);
+    constexpr int highest = 32;
+    std::vector<int> cost(graph_.size(), 1);
+    std::vector<int> reached;
+    for (int node = 0; node < graph_.size(); ++node) {
+      if (wanted[node] == 0) continue;
+      cost[node] = highest;
+      reached.push_back(node);
+    }
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+      for (const int other : graph_[reached[next]]) {
+        if (cost[other] >= cost[reached[next]] / 2) continue;
+        cost[other] = cost[reached[next]] / 2;
+        reached.push_back(other);
+      }
+    }
+    return cost;
+  }
+
+  const SparseMatrix* information_;
+  const Vector* envelope_;
+  graph::Adjacency graph_;
+  int threads_;
+  TileSizes sizes_;
+  int patch_size_;
+  // Made on first use, because a prediction of the cost does not need them.
+  mutable std::once_flag smoothed_;
+  mutable NodeFields fields_;
+};
+
+}  // namespace
+
+std::unique_ptr<Tiler> graph_tiler(const SparseMatrix& information, const Vector& envelope,
+                                   int width, int threads) {
+  return std::make_unique<GraphTiler>(information, envelope, width, threads);
+}
+
+}  // namespace dualfield::tiled

@@ -1,0 +1,182 @@
+#include <cmath>
+#include <limits>
+#include <random>
+
+#include "gaussian/tiled/layout/lattice_layout.hpp"
+#include "gaussian/tiled/layout/smoothing.hpp"
+#include "gaussian/tiled/layout/tilers.hpp"
+
+namespace dualfield::tiled {
+namespace {
+
+// How the edges of some randomly chosen nodes run.
+struct EdgeSurvey {
+  EdgeSurvey(const SparseMatrix& information, const graph::Grid& grid) {
+    std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+    for (int sample = 0; sample < std::min(4 * grid.node_count(), 20'000); ++sample) {
+      const auto node = static_cast<int>(random() % grid.node_count());
+      const double diagonal = std::sqrt(information.coeff(node, node));
+      for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
+        const double other = std::sqrt(information.coeff(entry.index(), entry.index()));
+        add(grid.point(node), grid.point(entry.index()),
+            std::abs(entry.value()) / diagonal / other);
+        if (local + distant > 500'000) return;
+      }
+    }
+  }
+
+  void add(const graph::Point& from, const graph::Point& to, double correlation) {
+    graph::Point step{};
+    for (int axis = 0; axis < 3; ++axis) step[axis] = std::abs(to[axis] - from[axis]);
+    const bool is_local = std::ranges::max(step) <= graph::longest_local_reach;
+    ++(is_local ? local : distant);
+    for (int axis = 0; is_local && axis < 3; ++axis) {
+      reach[axis] = std::max(reach[axis], step[axis]);
+      if (step[axis] > 0) strength[axis] += correlation;
+    }
+  }
+
+  graph::Point reach{};
+  std::array<double, 3> strength{};
+  int local = 0;
+  int distant = 0;
+};
+
+struct Widths {
+  double tile;
+  double patch;
+};
+
+// By dimension and order: about the cheapest that give 1% without refinement.
+constexpr std::array<std::array<Widths, 2>, 3> default_widths{
+    {{{{256, 64}, {256, 64}}}, {{{30, 6}, {36, 6}}}, {{{16, 4}, {16, 4}}}}};
+
+class LatticeTiler : public Tiler {
+ public:
+  LatticeTiler(const graph::Grid& grid, const EdgeSurvey& survey, LatticeFields fields, int width)
+      : grid_(grid), fields_(std::move(fields)) {
+    scales_.reach = survey.reach;
+    int dimension = 0;
+    for (int axis = 0; axis < 3; ++axis) dimension += grid.extent(axis) > 1 ? 1 : 0;
+    Widths widths = default_widths[std::max(dimension, 1) - 1][scales_.order() - 1];
+    // Tiles also stay a small part of a small field.
+    const double side = std::pow(grid.node_count(), 1.0 / std::max(dimension, 1));
+    const double chosen = width > 0 ? width : std::min(widths.tile, std::max(side / 2.5, 12.0));
+    widths = {chosen, std::max(3.0, widths.patch * chosen / widths.tile)};
+    const std::array<double, 3> stretch = stretches(survey);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double most = grid.extent(axis);
+      scales_.tile[axis] =
+          std::max(3 * scales_.reach[axis],
+                   static_cast<int>(std::ceil(std::min(most, widths.tile * stretch[axis]))));
+      scales_.patch[axis] = std::clamp(widths.patch * stretch[axis], 1.0, std::max(most, 1.0));
+      if (is_cut(axis)) ++shift_count_;
+    }
+
+    for (int shift = 0; shift < shift_count_; ++shift) {
+      for (int axis = 0; axis < 3; ++axis) depths_[shift][axis] = depths(shift, axis);
+    }
+  }
+
+  [[nodiscard]] TileSizes sizes() const override {
+    TileSizes sizes{1, shift_count_ - 1.0, scales_.order(), true};
+    for (int axis = 0; axis < 3; ++axis) {
+      sizes.tile_nodes *= is_cut(axis) ? scales_.tile[axis] : grid_.extent(axis);
+    }
+    return sizes;
+  }
+
+  [[nodiscard]] int shift_count() const override { return shift_count_; }
+
+  [[nodiscard]] std::unique_ptr<Layout> layout(int shift,
+                                               std::span<const char> /*wanted*/) const override {
+    return std::make_unique<LatticeLayout>(
+        grid_, graph::Cuts{cuts(shift, 0), cuts(shift, 1), cuts(shift, 2)}, scales_, fields_);
+  }
+
+  [[nodiscard]] bool suits(int shift, int node) const override {
+    const graph::Point at = grid_.point(node);
+    const auto depth = [&](int of) {
+      return std::min({depths_[of][0][at[0]], depths_[of][1][at[1]], depths_[of][2][at[2]]});
+    };
+    int best = 0;
+    for (int other = 1; other < shift_count_; ++other) {
+      if (depth(other) > depth(best)) best = other;
+    }
+    return best == shift;
+  }
+
+ private:
+  // Correlations reach further along a strong axis, so tiles and patches do too, by powers of two.
+  [[nodiscard]] std::array<double, 3> stretches(const EdgeSurvey& survey) const {
+    std::array<double, 3> logs{};
+    double sum = 0;
+    int count = 0;
+    const double weakest = 1e-4 * std::ranges::max(survey.strength) + 1e-300;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (grid_.extent(axis) == 1) continue;
+      const double edge_share = 1 - 1.0 / grid_.extent(axis);
+      sum += logs[axis] = std::log2(std::max(survey.strength[axis] / edge_share, weakest)) / 2;
+      ++count;
+    }
+    for (double& log : logs) {
+      log = std::exp2(std::round(std::clamp(log - sum / std::max(count, 1), -2.0, 3.0)));
+    }
+    return logs;
+  }
+
+  [[nodiscard]] bool is_cut(int axis) const {
+    return 4 * grid_.extent(axis) > 5 * scales_.tile[axis];
+  }
+
+  // A cut that would leave a sliver at either end is left out.
+  [[nodiscard]] std::vector<int> cuts(int shift, int axis) const {
+    const int tile = scales_.tile[axis];
+    const int sliver = std::max(tile / 4, scales_.reach[axis]);
+    std::vector<int> starts{0};
+    for (int cut = shift * tile / shift_count_;
+         is_cut(axis) && cut + sliver <= grid_.extent(axis) && cut < grid_.extent(axis);
+         cut += tile) {
+      if (cut >= std::max(sliver, 1)) starts.push_back(cut);
+    }
+    starts.push_back(grid_.extent(axis));
+    return starts;
+  }
+
+  // Each coordinate's distance from the nearest cut, in tiles.
+  [[nodiscard]] std::vector<double> depths(int shift, int axis) const {
+    const std::vector<int> starts = cuts(shift, axis);
+    std::vector<double> depth(grid_.extent(axis), 1.0);
+    for (int tile = 0; tile + 1 < count_of(starts); ++tile) {
+      for (int at = starts[tile]; at < starts[tile + 1]; ++at) {
+        const double before = tile > 0 ? at - starts[tile] + 0.25 : scales_.tile[axis];
+        const double after =
+            tile + 2 < count_of(starts) ? starts[tile + 1] - at - 0.25 : scales_.tile[axis];
+        depth[at] = std::min(before, after) / scales_.tile[axis];
+      }
+    }
+    return depth;
+  }
+
+  graph::Grid grid_;
+  LatticeFields fields_;
+  LatticeScales scales_;
+  int shift_count_ = 1;
+  std::array<std::array<std::vector<double>, 3>, 4> depths_;
+};
+
+}  // namespace
+
+std::unique_ptr<Tiler> lattice_tiler(const SparseMatrix& information, const Lattice& lattice,
+                                     const Vector& envelope, int width, int threads) {
+  const graph::Grid grid(lattice);
+  const EdgeSurvey survey(information, grid);
+  // A few long edges, such as those of periodic boundaries, do no harm.
+  if (survey.distant > survey.local / 16) return nullptr;
+  return std::make_unique<LatticeTiler>(
+      grid, survey,
+      LatticeFields{&information, &envelope, dipped_envelope(information, envelope, threads)},
+      width);
+}
+
+}  // namespace dualfield::tiled

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "dualfield/matrices.hpp"
+#include "graph/decomposition/tiling.hpp"
+
+namespace dualfield::tiled {
+
+/// A node next to a cut, and how finely the cut is resolved there.
+struct InterfaceNode {
+  int node;
+  int level;
+};
+
+/// x = W c on some nodes. The columns of W are independent.
+struct InterfaceBasis {
+  std::vector<int> nodes;
+  IndexLists variables;         ///< For each node, the columns of its row of W.
+  std::vector<double> weights;  ///< Parallel to the items of `variables`.
+  int variable_count = 0;
+};
+
+/// Fields of low energy on the nodes of a patch, one in each column.
+struct SmoothFields {
+  Matrix values;
+  int floating = 0;  ///< The first so many are those that a tile could take on by itself.
+};
+
+/// A tiling, and what is known about smooth fields along its cuts. A layout decides how tight the
+/// bounds are, and never whether they hold.
+class Layout {
+ public:
+  virtual ~Layout() = default;
+
+  /// Labels some cut factors, which all join the same tiles, so that near ones get equal labels.
+  /// A factor's anchor is its first node.
+  [[nodiscard]] virtual std::vector<int> patches(std::span<const int> tiles,
+                                                 std::span<const int> anchors, int level) const = 0;
+
+  [[nodiscard]] virtual SmoothFields smooth_fields(std::span<const int> nodes) const = 0;
+
+  /// A basis on at least the given nodes, which come tile by tile.
+  [[nodiscard]] virtual InterfaceBasis basis(std::span<const InterfaceNode> interface) const = 0;
+
+  graph::Tiling tiling;
+
+  /// Each level halves the patches around a tile. At `exact_level` a patch is one factor or node.
+  std::vector<int> levels;
+  int exact_level = 0;
+};
+
+/// What is known of a model's size and shape before anything is built.
+struct TileSizes {
+  double tile_nodes = 0;
+
+  double dimension = 0;
+  int order = 1;  ///< 1 where slope is penalized, and 2 where curvature is.
+  bool on_lattice = false;
+};
+
+/// Makes tilings whose cuts avoid each other.
+class Tiler {
+ public:
+  virtual ~Tiler() = default;
+
+  [[nodiscard]] virtual TileSizes sizes() const = 0;
+
+  /// How many tilings it takes to put every node well inside some tile.
+  [[nodiscard]] virtual int shift_count() const = 0;
+
+  /// One of those tilings, with every level 0. Its cuts avoid the `wanted` nodes if they can.
+  [[nodiscard]] virtual std::unique_ptr<Layout> layout(int shift,
+                                                       std::span<const char> wanted) const = 0;
+
+  /// Whether no other shift is known to put the node further from the cuts.
+  [[nodiscard]] virtual bool suits(int shift, int node) const = 0;
+};
+
+}  // namespace dualfield::tiled

@@ -1,0 +1,138 @@
+#include "gaussian/tiled/models/plate_split.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace dualfield::tiled {
+namespace {
+
+// A factor that fits this closely changes J by no more than rounding does.
+constexpr double star_tolerance = 8 * std::numeric_limits<double>::epsilon();
+
+int axis_step(const graph::Grid& grid, int axis) {
+  graph::Point unit{};
+  unit[axis] = 1;
+  return grid.node(unit);
+}
+
+}  // namespace
+
+// A row of weight (sum of a_i L_i + shift), with the centre first.
+struct PlateSplit::Star {
+  std::array<int, 7> nodes{};
+  std::array<double, 7> values{};
+  std::size_t size = 1;
+
+  [[nodiscard]] std::span<const int> scope() const { return {nodes.data(), size}; }
+};
+
+PlateSplit::Star PlateSplit::star(int centre, double weight, const std::array<double, 3>& axes,
+                                  double shift) const {
+  Star row{{centre}, {weight * shift}};
+  const graph::Point at = grid_.point(centre);
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const int side : {-1, 1}) {
+      if (axes[axis] == 0 || at[axis] + side < 0 || at[axis] + side >= grid_.extent(axis)) continue;
+      row.nodes[row.size] = centre + side * axis_step(grid_, axis);
+      row.values[row.size++] = -weight * axes[axis];
+      row.values[0] += weight * axes[axis];
+    }
+  }
+  return row;
+}
+
+// The node that, with its nearest neighbours, makes up a scope.
+std::optional<int> PlateSplit::centre_of(std::span<const int> scope) const {
+  if (scope.size() < 3 || scope.size() > 7) return std::nullopt;
+  for (const int centre : scope) {
+    const Star row = star(centre, 1, {1, 1, 1}, 0);
+    if (std::ranges::is_permutation(scope, row.scope())) return centre;
+  }
+  return std::nullopt;
+}
+
+void PlateSplit::learn_operator(int centre, std::span<const int> scope,
+                                std::span<const double> values) {
+  const double middle = values[std::ranges::find(scope, centre) - scope.begin()];
+  shift_ = 1;
+  for (int i = 0; i < count_of(scope); ++i) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (grid_.point(scope[i])[axis] == grid_.point(centre)[axis]) continue;
+      axes_[axis] = -values[i] / middle;
+      shift_ -= axes_[axis];
+    }
+  }
+  if (shift_ < star_tolerance / 2) shift_ = 0;
+}
+
+// Records the weight of a factor, if it is a multiple of a row of the operator.
+bool PlateSplit::match(std::span<const int> scope, std::span<const double> values) {
+  const std::optional<int> centre = centre_of(scope);
+  if (!centre || weights_[*centre] > 0) return false;
+  if (axes_ == std::array<double, 3>{}) learn_operator(*centre, scope, values);
+  const Star row = star(*centre, 1, axes_, shift_);
+  if (row.size != scope.size()) return false;
+  const auto value_at = [&](int node) {
+    return values[std::ranges::find(scope, node) - scope.begin()];
+  };
+  const double weight = value_at(*centre) / row.values[0];
+  for (std::size_t i = 1; i < row.size; ++i) {
+    const double error = value_at(row.nodes[i]) - weight * row.values[i];
+    if (!(std::abs(error) <= star_tolerance * std::abs(weight * row.values[i]))) return false;
+  }
+  weights_[*centre] = std::abs(weight);
+  return true;
+}
+
+std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows,
+                                           const Lattice& lattice) {
+  PlateSplit split(lattice);
+  split.weights_.assign(rows.graph.node_count, 0);
+  for (int edge = 0; edge < rows.graph.edges.size(); ++edge) {
+    split.replaced_.push_back(split.match(rows.graph.edges[edge], rows.row(edge)));
+  }
+  split.least_weight_ = std::ranges::min(split.weights_);
+  if (!(split.least_weight_ > 0) || std::ranges::min(split.axes_) < 0) return std::nullopt;
+  return split;
+}
+
+// The second differences at `centre`, and what is left of its old factor, if `node` is their
+// lowest.
+void PlateSplit::add_stars(int node, int centre, gaussian::FactorRows& rows) const {
+  const auto add = [&](const Star& row) {
+    if (row.size == 1 || std::ranges::min(row.scope()) != node) return;
+    rows.add(row.scope(), {row.values.data(), row.size});
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    std::array<double, 3> one_axis{};
+    one_axis[axis] = axes_[axis];
+    add(star(centre, least_weight_, one_axis, 0));
+  }
+  const double weight = weights_[centre];
+  if (weight > least_weight_ * (1 + star_tolerance / 2)) {
+    add(star(centre, std::sqrt((weight - least_weight_) * (weight + least_weight_)), axes_,
+             shift_));
+  }
+}
+
+void PlateSplit::rows_from(int node, gaussian::FactorRows& rows) const {
+  const graph::Point at = grid_.point(node);
+  add_stars(node, node, rows);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (at[axis] + 1 == grid_.extent(axis)) continue;
+    const int next = node + axis_step(grid_, axis);
+    add_stars(node, next, rows);
+    const double slope = least_weight_ * std::sqrt(2 * shift_ * axes_[axis]);
+    if (slope > 0) rows.add(std::array{node, next}, std::array{slope, -slope});
+    for (int other = axis + 1; other < 3; ++other) {
+      if (at[other] + 1 == grid_.extent(other)) continue;
+      const int across = axis_step(grid_, other);
+      const double twist = least_weight_ * std::sqrt(2 * axes_[axis] * axes_[other]);
+      rows.add(std::array{node, next, node + across, next + across},
+               std::array{twist, -twist, -twist, twist});
+    }
+  }
+}
+
+}  // namespace dualfield::tiled

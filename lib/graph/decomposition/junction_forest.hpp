@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "graph/decomposition/decomposition.hpp"
+#include "graph/junction/junction_tree.hpp"
+
+namespace dualfield::graph {
+
+/// A junction tree for each component. Components of one shape, such as most strips of a lattice,
+/// share theirs.
+struct JunctionForest {
+  std::vector<JunctionTree> trees;
+  std::vector<int> tree_of;  ///< By component.
+};
+
+JunctionForest build_junction_forest(const std::vector<Component>& components, CliqueCost cost,
+                                     int max_clique_size, int threads);
+
+}  // namespace dualfield::graph

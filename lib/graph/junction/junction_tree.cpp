@@ -1,0 +1,190 @@
+#include "graph/junction/junction_tree.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "dualfield/errors.hpp"
+#include "support/messages.hpp"
+
+namespace dualfield::graph {
+namespace {
+
+// A clique under construction, named by the rank of its last own node. Nodes appear as ranks too.
+struct DraftClique {
+  std::vector<int> own;
+  std::vector<int> separator;
+  int blocks = 0;
+  bool active = false;
+};
+
+int size_of(const DraftClique& clique) { return count_of(clique.own) + count_of(clique.separator); }
+
+// The rank of each set's first node to be eliminated. That node's clique holds the whole set.
+std::vector<int> first_ranks(const IndexLists& sets, const std::vector<int>& rank) {
+  std::vector<int> first(sets.size(), count_of(rank) - 1);
+  for (int set = 0; set < sets.size(); ++set) {
+    for (const int node : sets[set]) first[set] = std::min(first[set], rank[node]);
+  }
+  return first;
+}
+
+void check_width(const DraftClique& clique, int largest) {
+  if (size_of(clique) <= largest) return;
+  throw InvalidInput(text("the decomposition is too wide: a component needs a clique of at least ",
+                          size_of(clique), " nodes, and the limit is ", largest));
+}
+
+void merge_if_cheaper(DraftClique& child, DraftClique& parent, CliqueCost cost, int largest) {
+  const int size = size_of(parent) + count_of(child.own);
+  if (child.active != parent.active || size > largest) return;
+  // A sweep passes through a clique twice, and takes a marginal for each of its blocks.
+  const auto sweep_cost = [&](int nodes, int own, int blocks) {
+    return 2 * cost(nodes, own) + blocks * cost(nodes, nodes);
+  };
+  const double apart = sweep_cost(size_of(child), count_of(child.own), child.blocks) +
+                       sweep_cost(size_of(parent), count_of(parent.own), parent.blocks);
+  if (sweep_cost(size, count_of(parent.own) + count_of(child.own), parent.blocks + child.blocks) >
+      apart) {
+    return;
+  }
+  parent.blocks += child.blocks;
+  parent.own.insert(parent.own.end(), child.own.begin(), child.own.end());
+  child = {};
+}
+
+std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& blocks,
+                                   const std::vector<int>& rank, CliqueCost cost, int largest) {
+  const int count = graph.node_count;
+  const IndexLists edges_at = IndexLists::grouped(first_ranks(graph.edges, rank), count);
+  const IndexLists blocks_at = IndexLists::grouped(first_ranks(blocks, rank), count);
+  std::vector<DraftClique> drafts(count);
+  std::vector<std::vector<int>> children(count);
+  std::vector<int> last_joined(count, -1);
+  for (int step = 0; step < count; ++step) {
+    DraftClique& clique = drafts[step];
+    clique.own = {step};
+    clique.blocks = count_of(blocks_at[step]);
+    clique.active = clique.blocks > 0;
+    const auto join = [&](int other) {
+      if (other != step && last_joined[other] != step) clique.separator.push_back(other);
+      last_joined[other] = step;
+    };
+    for (const int edge : edges_at[step]) {
+      for (const int node : graph.edges[edge]) join(rank[node]);
+    }
+    for (const int block : blocks_at[step]) {
+      for (const int node : blocks[block]) join(rank[node]);
+    }
+    for (const int child : children[step]) {
+      for (const int other : drafts[child].separator) join(other);
+      clique.active |= drafts[child].active;
+    }
+    check_width(clique, largest);
+    std::ranges::sort(clique.separator);
+    std::ranges::stable_sort(children[step], std::greater<>(),
+                             [&](int child) { return drafts[child].separator.size(); });
+    for (const int child : std::exchange(children[step], {})) {
+      merge_if_cheaper(drafts[child], clique, cost, largest);
+    }
+    if (!clique.separator.empty()) children[clique.separator.front()].push_back(step);
+  }
+  std::erase_if(drafts, [](const DraftClique& clique) { return clique.own.empty(); });
+  return drafts;
+}
+
+// Places sets of nodes in the cliques of a tree.
+class Placer {
+ public:
+  Placer(const IndexLists& cliques, const std::vector<int>& rank)
+      : cliques_(&cliques), rank_(&rank) {}
+
+  void append_positions(IndexLists& positions, std::span<const int> nodes, int clique) {
+    const auto members = (*cliques_)[clique];
+    found_.clear();
+    for (const int node : nodes) {
+      const auto member = std::partition_point(members.begin(), members.end(), [&](int other) {
+        return (*rank_)[other] < (*rank_)[node];
+      });
+      found_.push_back(static_cast<int>(member - members.begin()));
+    }
+    positions.push_back(found_);
+  }
+
+  Placement place(const IndexLists& sets, const std::vector<int>& owner_by_rank) {
+    Placement placement{first_ranks(sets, *rank_), {}};
+    for (int set = 0; set < sets.size(); ++set) {
+      placement.clique[set] = owner_by_rank[placement.clique[set]];
+      append_positions(placement.positions, sets[set], placement.clique[set]);
+    }
+    return placement;
+  }
+
+ private:
+  const IndexLists* cliques_;
+  const std::vector<int>* rank_;
+  std::vector<int> found_;
+};
+
+// Sets each clique's parent and children. Separate parts hang in a chain, which keeps any one
+// clique from having many children.
+void link(JunctionTree& tree, const std::vector<DraftClique>& drafts,
+          const std::vector<int>& owner_by_rank) {
+  const int count = count_of(drafts);
+  tree.parent.assign(count, -1);
+  int last_root = -1;
+  for (int clique = 0; clique < count; ++clique) {
+    tree.active.push_back(drafts[clique].active || clique == count - 1);
+    if (!drafts[clique].separator.empty()) {
+      tree.parent[clique] = owner_by_rank[drafts[clique].separator.front()];
+      continue;
+    }
+    if (last_root >= 0) {
+      tree.parent[last_root] = clique;
+      if (tree.active[last_root]) tree.active[clique] = true;
+    }
+    last_root = clique;
+  }
+  tree.children = IndexLists::grouped(tree.parent, count);
+  std::vector<int> parent_if_active = tree.parent;
+  for (int clique = 0; clique < count; ++clique) {
+    if (!tree.active[clique]) parent_if_active[clique] = -1;
+  }
+  tree.active_children = IndexLists::grouped(parent_if_active, count);
+}
+
+}  // namespace
+
+JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& blocks,
+                                 std::span<const int> order, CliqueCost cost, int max_clique_size) {
+  const std::vector<int> rank = inverse_permutation(order);
+  std::vector<DraftClique> drafts = eliminate(graph, blocks, rank, cost, max_clique_size);
+
+  JunctionTree tree;
+  std::vector<int> owner_by_rank(graph.node_count);
+  for (DraftClique& draft : drafts) {
+    for (const int own : draft.own) owner_by_rank[own] = tree.cliques.size();
+    std::vector<int> members = draft.own;
+    std::ranges::sort(members);
+    members.insert(members.end(), draft.separator.begin(), draft.separator.end());
+    for (int& member : members) member = order[member];
+    tree.cliques.push_back(members);
+    tree.own_count.push_back(count_of(draft.own));
+    tree.largest_clique = std::max(tree.largest_clique, count_of(members));
+  }
+  link(tree, drafts, owner_by_rank);
+
+  Placer placer(tree.cliques, rank);
+  for (int clique = 0; clique < tree.cliques.size(); ++clique) {
+    placer.append_positions(tree.separator_in_parent,
+                            tree.cliques[clique].subspan(tree.own_count[clique]),
+                            std::max(tree.parent[clique], clique));
+  }
+  IndexLists single_nodes;
+  for (int node = 0; node < graph.node_count; ++node) single_nodes.push_back({node});
+  tree.nodes = placer.place(single_nodes, owner_by_rank);
+  tree.edges = placer.place(graph.edges, owner_by_rank);
+  tree.blocks = placer.place(blocks, owner_by_rank);
+  return tree;
+}
+
+}  // namespace dualfield::graph

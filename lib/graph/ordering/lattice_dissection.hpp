@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "graph/lattice/grid.hpp"
+
+namespace dualfield::graph {
+
+/// A nested dissection order found from coordinates alone, far faster than by a graph search. Cuts
+/// follow the axes or the diagonals, whichever holds fewer nodes, and are as thick as the graph's
+/// edges are long. Empty if the edges are not local.
+std::optional<std::vector<int>> lattice_dissection_order(const Grid& grid, const Adjacency& graph,
+                                                         int threads);
+
+}  // namespace dualfield::graph

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "dualfield/spatial/data.hpp"
+#include "spatial/prior/mesh.hpp"
+
+namespace dualfield::spatial {
+
+/// The shape of a grid and of its cells.
+struct Frame {
+  Extents cells{1, 1, 1};
+  double unit = 1;          ///< The geometric mean of a cell's sides, in the units of the map.
+  Position sides{1, 1, 1};  ///< In that unit.
+};
+
+/// Checked observations of a grid, whether they came from a raster or from stations.
+struct Survey {
+  Frame frame;
+  std::vector<Position> positions;
+  Vector values;
+  Vector error_variances;
+  bool on_cells = true;  ///< Whether every observation lies at the centre of a cell.
+
+  Matrix covariates;  ///< A row for each cell, with NaN where one is unknown.
+  std::vector<std::string> notes;
+
+  [[nodiscard]] int size() const { return static_cast<int>(positions.size()); }
+
+  /// Eigen takes a row of an empty matrix by adding to a null pointer, so that is ruled out first.
+  [[nodiscard]] bool lacks_covariate(Index cell) const {
+    return covariates.cols() > 0 && covariates.row(cell).hasNaN();
+  }
+
+  /// The same grid with only some of the observations.
+  [[nodiscard]] Survey subset(const std::vector<int>& kept) const;
+
+  /// A box of the grid, as a grid of its own.
+  [[nodiscard]] Survey window(const Extents& first, const Extents& cells) const;
+};
+
+/// They throw InvalidInput for mis-sized or infinite input, and if no observation is left.
+Survey survey_of(const Raster& raster, const std::vector<Vector>& covariates);
+Survey survey_of(const Stations& stations, const RasterGrid& grid,
+                 const std::vector<Vector>& covariates);
+
+}  // namespace dualfield::spatial

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <functional>
+
+#include "spatial/fit/latent_model.hpp"
+
+namespace dualfield::spatial {
+
+struct Optimum {
+  Parameters parameters;
+  Matrix covariance;  ///< Of the free slots: the inverse of their information.
+  int evaluations = 0;
+  bool converged = false;
+};
+
+/// Derivatives are only needed where the value is below the ceiling. It may throw
+/// NotPositiveDefinite, which turns the search away from that point.
+using Objective = std::function<Evaluation(const Parameters&, double ceiling)>;
+
+/// Minimizes over the plan's free slots and within its bounds, by NLopt's SLSQP. Every few steps it
+/// starts again in coordinates that whiten the information, so that its first step is Newton's.
+Optimum minimize(const Objective& objective, const Plan& plan, const FillOptions& options);
+
+}  // namespace dualfield::spatial

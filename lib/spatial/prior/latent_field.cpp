@@ -1,0 +1,117 @@
+#include "spatial/prior/latent_field.hpp"
+
+#include <cmath>
+
+#include "linalg/sparse_products.hpp"
+
+namespace dualfield::spatial {
+
+LatentField::LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>& stencils,
+                         Weights weights, int threads)
+    : mesh_(std::move(mesh)),
+      weights_(std::move(weights)),
+      threads_(threads),
+      masses_(mesh_.masses()) {
+  map_.swap(map);
+  sides_.reserve(stencils.size());
+  for (const Stencil stencil : stencils) {
+    sides_.push_back({MeshOperator(mesh_, stencil, threads), {}, {}, {}});
+    Side& side = sides_.back();
+    linalg::product_pattern(map_, mesh_.matrix(stencil, Terms::Ones())).swap(side.columns);
+    side.rows = side.columns.transpose();
+  }
+}
+
+SparseMatrix LatentField::information_pattern() const {
+  return linalg::product_pattern(sides_.front().columns, sides_.back().rows);
+}
+
+void LatentField::add_information(const Parameters& parameters, SparseMatrix& information) {
+  parameters_ = parameters;
+  const Sides weights = weights_(parameters);
+  const Vector scales = masses_.array().rsqrt();
+  for (int index = 0; index < count_of(sides_); ++index) {
+    Side& side = sides_[index];
+    side.scaled = mesh_.matrix(side.factor.stencil(), weights[index]) * scales.asDiagonal();
+    side.columns.coeffs().setZero();
+    linalg::add_product(side.columns, map_, side.scaled, threads_);
+    side.rows = side.columns.transpose();
+  }
+  linalg::add_product(information, sides_.front().columns, sides_.back().rows, threads_);
+}
+
+double LatentField::log_determinant() {
+  const Sides weights = weights_(parameters_);
+  for (int index = 0; index < count_of(sides_); ++index)
+    sides_[index].factor.factor(weights[index]);
+  double logarithm = sides_.front().factor.log_determinant() +
+                     sides_.back().factor.log_determinant() - masses_.array().log().sum();
+  // If F_2 leaves constants free, so does Q, and what F_1 C^-1 does to them must not count.
+  if (weights.back()[0] == 0) {
+    logarithm += weights.front()[0] == 0 ? std::log(masses_.sum()) : -std::log(weights.front()[0]);
+  }
+  return logarithm;
+}
+
+double LatentField::energy(const Vector& x) const {
+  const Vector u = map_.transpose() * x;
+  const Vector left = sides_.front().scaled.transpose() * u;
+  return left.dot(sides_.back().scaled.transpose() * u);
+}
+
+// The weights are cheap and smooth, so central differences give their derivatives to ten digits.
+std::vector<Matrix> LatentField::jacobians(const std::vector<int>& slots) const {
+  constexpr double step = 1e-5;
+  std::vector<Matrix> slopes(sides_.size(), Matrix(Terms::RowsAtCompileTime, std::ssize(slots)));
+  for (int column = 0; column < count_of(slots); ++column) {
+    const Parameters move = step * Parameters::Unit(slots[column]);
+    const Sides above = weights_(parameters_ + move);
+    const Sides below = weights_(parameters_ - move);
+    for (int side = 0; side < count_of(sides_); ++side) {
+      slopes[side].col(column) = (above[side] - below[side]) / (2 * step);
+    }
+  }
+  return slopes;
+}
+
+// The trace of M_t C^-1 F_other cov(u), for each term t of `side`.
+Terms LatentField::expected_energies(const Side& side, const Side& other,
+                                     const SparseMatrix& covariances) const {
+  SparseMatrix with_unknowns = side.rows;
+  linalg::sample_product(with_unknowns, other.columns, covariances, threads_);
+  SparseMatrix with_nodes = side.scaled;
+  linalg::sample_product(with_nodes, map_, with_unknowns.transpose(), threads_);
+  const Vector scales = masses_.array().rsqrt();
+  return mesh_.traces(side.factor.stencil(), with_nodes * scales.asDiagonal());
+}
+
+// The gradient is (E[u' dQ u] - d log det Q) / 2, with dQ = dF_1 C^-1 F_2 + F_1 C^-1 dF_2.
+LatentField::Derivatives LatentField::derivatives(const std::vector<int>& slots, const Vector& mean,
+                                                  const SparseMatrix& covariances) const {
+  const Sides weights = weights_(parameters_);
+  const std::vector<Matrix> slopes = jacobians(slots);
+  const Vector u = map_.transpose() * mean;
+  const auto bent_by = [&](const Side& side) -> Vector {  // C^-1 F u.
+    return (side.scaled.transpose() * u).array() * masses_.array().rsqrt();
+  };
+  const int count = count_of(sides_);
+  Derivatives result{Vector::Zero(std::ssize(slots)), {}};
+  for (int index = 0; index < count; ++index) {
+    const Side& side = sides_[index];
+    const Side& other = sides_[count - 1 - index];
+    Terms gradient = expected_energies(side, other, covariances) +
+                     mesh_.apply_terms(side.factor.stencil(), u).transpose() * bent_by(other) -
+                     side.factor.log_determinant_gradient();
+    if (count == 2 && index == 0) gradient[0] += 1 / weights[0][0];
+    result.gradient += slopes[index].transpose() * gradient / count;
+  }
+  const MeshOperator& first = sides_.front().factor;
+  const MeshOperator& second = sides_.back().factor;
+  const Matrix inner =
+      first.solve(mesh_.apply_terms(first.stencil(), bent_by(sides_.back())) * slopes.front());
+  result.images = -second.solve(masses_.asDiagonal() * inner +
+                                mesh_.apply_terms(second.stencil(), u) * slopes.back());
+  return result;
+}
+
+}  // namespace dualfield::spatial

@@ -1,0 +1,176 @@
+#include "dualfield/discrete/map.hpp"
+
+#include <cmath>
+
+#include "discrete/search/branching.hpp"
+#include "dualfield/discrete/relaxation.hpp"
+#include "dualfield/io/uai.hpp"
+#include "helpers/discrete_models.hpp"
+#include "helpers/files.hpp"
+#include "helpers/ising_grid.hpp"
+
+namespace dualfield::test {
+namespace {
+
+// The dual's own steps, which small models would never reach if they were eliminated at once.
+void check_every_step(const Enumeration& truth, bool tightens) {
+  const discrete::FactorGraph& model = discrete::ModelData::of(truth.model).factors;
+  discrete::Incumbent incumbent(model, 1e-6);
+  const discrete::SearchSettings settings{1, 1e8, [] { return false; }};
+  discrete::Subproblem root(model, incumbent, settings);
+  const auto check = [&](double bound) {
+    EXPECT_GE(incumbent.widened(bound), truth.optimum);
+    EXPECT_LE(incumbent.value(), truth.optimum);
+  };
+  for (const double temperature : {0.0, 0.3, 0.1, 0.0, 0.03}) {
+    check(root.ascend(3, temperature).value);
+    root.find_assignment(temperature == 0.1 ? 1 : 0);
+    if (root.is_closed()) break;
+    const discrete::LabelBounds bounds = root.label_bounds();
+    for (int free = 0; free < count_of(bounds); ++free) {
+      const int variable = root.restriction().free_variables()[free];
+      for (int label = 0; label < count_of(bounds[free]); ++label) {
+        EXPECT_GE(incumbent.widened(std::max(bounds[free][label], root.removed_bound())),
+                  truth.max_marginals[variable][root.restriction().kept(variable)[label]]);
+      }
+    }
+    root.remove_labels(bounds);
+    if (tightens && temperature > 0) root.tighten(temperature);
+    if (tightens && temperature == 0.03) root.solve_tied_parts(1e6);
+    check(root.bound());
+  }
+  root.ascend(1, 0.1);
+  const discrete::SearchSettings cramped{1, 100, settings.stop};
+  discrete::Branching branching(root, 0.1, incumbent, cramped);
+  while (!branching.is_done()) {
+    branching.step();
+    check(branching.bound());
+  }
+  EXPECT_GE(incumbent.value(), truth.optimum - 1e-6);
+}
+
+TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
+  for (int seed = 0; seed < 120; ++seed) {
+    SCOPED_TRACE(seed);
+    const Enumeration truth(random_discrete_model(seed));
+    const MapResult result = solve_map(truth.model);
+    truth.expect_true(result);
+    EXPECT_EQ(result.status,
+              truth.optimum == -HUGE_VAL ? MapStatus::infeasible : MapStatus::optimal);
+    check_every_step(truth, seed % 2 == 0);
+  }
+}
+
+TEST(Map, SlowEveryStepKeepsItsBoundsOnLooseModels) {
+  for (int seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    const Enumeration truth(seed % 3 == 0 ? dense_discrete_model(seed, 14, 2)
+                                          : dense_discrete_model(seed, 8, 4));
+    check_every_step(truth, seed % 4 < 2);
+    const auto watch = [&](const MapProgress& progress) {
+      EXPECT_GE(progress.upper_bound, truth.optimum);
+      EXPECT_LE(progress.log_value, truth.optimum);
+      return Control::proceed;
+    };
+    const MapResult result =
+        solve_map(truth.model, {.memory_limit = 1e3 * (1 + seed * seed), .on_progress = watch});
+    truth.expect_true(result);
+    EXPECT_NE(result.status, MapStatus::gap);
+  }
+}
+
+TEST(Map, GivesExactMaxMarginalsAndTiesOfASmallModel) {
+  DiscreteModel model({2, 2, 3});
+  model.add_ising({0, 1}, 1);
+  model.add_factor({2}, {0, 5, 1});
+  const MapResult result = solve_map(model);
+  EXPECT_NEAR(result.max_marginals[2][2], 2, 1e-12);
+  EXPECT_EQ(result.ties, (std::vector<Index>{0, 1}));
+  EXPECT_EQ(result.partial, (Assignment{-1, -1, 1}));
+  EXPECT_EQ(result.persistent, (Assignment{-1, -1, 1}));
+  EXPECT_EQ(solve_map(DiscreteModel(std::vector<int>{})).status, MapStatus::optimal);
+}
+
+TEST(Map, ReportsAModelThatOnlySearchShowsInfeasible) {
+  DiscreteModel pigeons(std::vector<int>(5, 4));
+  for (int i = 0; i < 5; ++i) {
+    for (int j = 0; j < i; ++j) pigeons.add_potts(i, j, -HUGE_VAL);
+  }
+  EXPECT_EQ(solve_map(pigeons).status, MapStatus::infeasible);
+}
+
+TEST(Map, StopsWithAnAssignmentAndABound) {
+  const Enumeration truth(dense_discrete_model(1, 13, 2));
+  const std::atomic<bool> interrupt = true;
+  for (const MapOptions& options :
+       {MapOptions{.time_limit = 1e-9}, MapOptions{.interrupt = &interrupt}}) {
+    const MapResult result = solve_map(truth.model, options);
+    EXPECT_EQ(result.status, MapStatus::gap);
+    truth.expect_true(result);
+  }
+}
+
+TEST(Map, SlowTighteningClosesTheGapOfTreesOnFrustratedGrids) {
+  int gaps = 0;
+  for (int seed = 0; seed < 20; ++seed) {
+    SCOPED_TRACE(seed);
+    const DiscreteRelaxationOptions trees{
+        .decomposition = {.kind = DecompositionKind::spanning_trees}, .max_iterations = 1500};
+    EXPECT_EQ(
+        DiscreteRelaxationSolver(ising_grid(10, 1 + seed % 2, false, seed), trees).solve().status,
+        MapStatus::optimal);
+    const DiscreteModel model = ising_grid(10, 0.7, true, seed);
+    const MapResult tight = solve_map(model);
+    EXPECT_EQ(tight.status, MapStatus::optimal);
+    gaps += DiscreteRelaxationSolver(model, trees).solve().upper_bound > tight.upper_bound + 0.1
+                ? 1
+                : 0;
+
+    // Loops alone, with no elimination, give nearly the same bound.
+    const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;
+    discrete::Incumbent incumbent(factors, 1e-6);
+    const discrete::SearchSettings settings{1, 1e8, [] { return false; }};
+    discrete::Subproblem root(factors, incumbent, settings);
+    for (int round = 0; round < 20; ++round) {
+      root.ascend(50, 0.2 * std::pow(0.75, round));
+      root.tighten(0.2 * std::pow(0.75, round));
+    }
+    EXPECT_NEAR(root.bound(), tight.log_value, 0.1);
+  }
+  EXPECT_EQ(gaps, 20);
+}
+
+TEST(Map, SlowGivesTheSameAnswerOnAnyNumberOfThreads) {
+  const DiscreteModel model = ising_grid(70, 1, true, 1);
+  const auto after_some_rounds = [&](int threads) {
+    return solve_map(model, {.threads = threads, .on_progress = [](const MapProgress& at) {
+                               return at.iterations < 100 ? Control::proceed : Control::stop;
+                             }});
+  };
+  const MapResult alone = after_some_rounds(1);
+  const MapResult shared = after_some_rounds(3);
+  EXPECT_EQ(alone.assignment, shared.assignment);
+  EXPECT_EQ(alone.upper_bound, shared.upper_bound);
+}
+
+class MapOnData : public WithData {};
+
+// The optima are toulbar2's.
+TEST_F(MapOnData, SlowAgreesWithPublishedOptima) {
+  const std::vector<std::pair<std::string, double>> optima{
+      {"Grids_12.uai", 695.824870},    {"Segmentation_11.uai", -312.759665},
+      {"pdb1i24.uai.xz", -439.393174}, {"1cb6.LG.xz", 132.405304},
+      {"pedigree1.uai", -107.930754},  {"or_chain_10.fg.uai", -21.424564},
+      {"water.uai", -7.958763},        {"CSP_12.uai", -3.155394},
+      {"grid4x4.UAI.LG", 27294.951703}};
+  for (const auto& [name, optimum] : optima) {
+    DiscreteModel model = read_uai(data("uai/" + name));
+    if (const auto evidence = find_evidence(data("uai/" + name))) read_evidence(*evidence, model);
+    const MapResult result = solve_map(model);
+    EXPECT_EQ(result.status, MapStatus::optimal) << name;
+    EXPECT_NEAR(result.log_value, optimum, 1e-6) << name;
+  }
+}
+
+}  // namespace
+}  // namespace dualfield::test

@@ -1,0 +1,313 @@
+#include "dualfield/gaussian/tiled.hpp"
+
+#include "dualfield/gaussian/exact.hpp"
+#include "dualfield/io/matrix_market.hpp"
+#include "gaussian/tiled/models/factor_source.hpp"
+#include "helpers/closed_form.hpp"
+#include "helpers/dense_oracle.hpp"
+#include "helpers/expect_error.hpp"
+#include "helpers/files.hpp"
+#include "helpers/lattice_models.hpp"
+
+namespace dualfield::test {
+namespace {
+
+using testing::HasSubstr;
+
+void expect_enclosed(const GaussianResult& result, const Vector& variances) {
+  EXPECT_EQ((result.variance_lower.array() <= variances.array()).count(), variances.size());
+  EXPECT_EQ((result.variance_upper.array() >= variances.array()).count(), variances.size());
+}
+
+// Also checks that no tiling amounts to the exact method.
+GaussianResult expect_tolerance_met(const GaussianModel& model, const Vector& variances,
+                                    int width = 0) {
+  GaussianResult result = TiledSolver(driven(model), {.tile_width = width}).solve();
+  EXPECT_TRUE(result.converged) << result.shortfall;
+  expect_enclosed(result, variances);
+  const auto lower = result.variance_lower.array();
+  const auto upper = result.variance_upper.array();
+  EXPECT_LE(((upper - lower) / (upper + lower)).maxCoeff(), 0.01);
+  const Vector potential = driven(model).potential();
+  EXPECT_LE((potential - model.information() * result.mean).norm(), 1e-8 * potential.norm());
+  for (const TilingRecord& tiling : result.tilings)
+    EXPECT_LT(tiling.largest_tile, model.node_count() / 4);
+  return result;
+}
+
+GaussianResult expect_tolerance_met(const GaussianModel& model, int width = 0) {
+  return expect_tolerance_met(model, ExactSolver(model).variances(), width);
+}
+
+int finest_refinement(const GaussianResult& result) {
+  return std::ranges::max(result.tilings, {}, &TilingRecord::refinement).refinement;
+}
+
+TEST(Tiled, BoundsHoldAfterEveryTilingOfRandomModels) {
+  for (int seed = 0; seed < 32; ++seed) {
+    SCOPED_TRACE(seed);
+    const GaussianModel model = random_model(seed, 120);
+    const DenseOracle dense(model);
+    int tilings_left = 1 + seed / 4 % 3;
+    TiledOptions options{.variance_tolerance = 1e-6, .tolerance = 1e-11, .tile_width = 4};
+    const GaussianResult finished = TiledSolver(model, options).solve();
+    EXPECT_TRUE(finished.converged) << finished.shortfall;
+    EXPECT_LT(relative_error(finished.mean, dense.mean), 1e-7);
+    dense.expect_bounds(finished.variance_lower, finished.variance_upper);
+
+    options.on_tiling = [&](const TilingRecord&) {
+      return --tilings_left > 0 ? Control::proceed : Control::stop;
+    };
+    const GaussianResult stopped = TiledSolver(model, options).solve();
+    EXPECT_TRUE(stopped.variance_upper.allFinite());
+    dense.expect_bounds(stopped.variance_lower, stopped.variance_upper);
+  }
+}
+
+TEST(Tiled, SlowMeetsTheToleranceOnThePapersModels) {
+  for (const double nugget : {0.12, 1e-7}) {
+    const Lattice lattice{50, 50};
+    EXPECT_EQ(finest_refinement(expect_tolerance_met(GaussianModel::thin_membrane(lattice, nugget),
+                                                     membrane_variances(lattice, nugget))),
+              0);
+  }
+  for (const double nugget : {2e-4, 1e-7}) {
+    EXPECT_LE(finest_refinement(expect_tolerance_met(GaussianModel::thin_plate({50, 50}, nugget))),
+              1);
+  }
+}
+
+TEST(Tiled, SlowMeetsTheToleranceOnLargeFieldsWithoutRefinement) {
+  for (const Lattice& lattice : {Lattice{500, 500}, Lattice{44, 40, 42}, Lattice{5, 120, 90}}) {
+    EXPECT_EQ(finest_refinement(expect_tolerance_met(GaussianModel::thin_membrane(lattice, 1e-4),
+                                                     membrane_variances(lattice, 1e-4))),
+              0);
+  }
+  for (const double nugget : {2e-4, 1e-7}) {
+    EXPECT_EQ(
+        finest_refinement(expect_tolerance_met(GaussianModel::thin_plate({300, 300}, nugget))), 0);
+    EXPECT_EQ(finest_refinement(expect_tolerance_met(second_difference_plate(200, 150, nugget))),
+              0);
+  }
+}
+
+TEST(Tiled, SlowHandlesJumpsAnisotropyAndMasks) {
+  Random random(1);
+  for (const Lattice& lattice : {Lattice{90, 110}, Lattice{20, 22, 21}}) {
+    const Index line = lattice.extents().back();
+    const auto in_blocks = [&](Index node, int) {
+      return (node % line / 7 + node / line / 9) % 3 == 0 ? 1e6 : 1;
+    };
+    expect_tolerance_met(weighted_membrane(lattice, 1e-2, in_blocks), 10);
+    expect_tolerance_met(
+        weighted_membrane(lattice, 1e-1,
+                          [&](Index, int) { return random.between(0, 2) == 0 ? 1e6 : 1; }),
+        10);
+    expect_tolerance_met(
+        weighted_membrane(lattice, 1e-2, [](Index, int axis) { return axis == 1 ? 1e4 : 1; }), 10);
+    expect_tolerance_met(
+        weighted_membrane(lattice, 1e-3,
+                          [&](Index, int) { return std::min(random.between(0, 4), 1); }),
+        10);
+  }
+}
+
+TEST(Tiled, BallsBoundShortCorrelationsWhateverTheCoefficients) {
+  Random random(6);
+  for (const Lattice& lattice :
+       {Lattice{90}, Lattice{21, 19}, Lattice{2, 9}, Lattice{7, 3, 13}, Lattice{6, 8, 9}}) {
+    for (const double tolerance : {0.1, 0.01, 1e-3}) {
+      const auto weight = [&](Index, int) {
+        return random.between(0, 3) == 0
+                   ? 0
+                   : std::pow(random.uniform(0, 1), tolerance == 0.01 ? 12 : 1);
+      };
+      const SparseMatrix plain = weighted_membrane(lattice, 0.2, weight).information();
+      const Vector signs = random.normals(plain.cols()).array().sign();
+      const auto model =
+          GaussianModel::from_information(signs.asDiagonal() * plain * signs.asDiagonal())
+              .with_lattice(lattice);
+      const GaussianResult result = TiledSolver(model, {.variance_tolerance = tolerance}).solve();
+      EXPECT_EQ(result.tilings.front().tiles, lattice.node_count());
+      EXPECT_TRUE(result.converged);
+      DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
+    }
+  }
+}
+
+TEST(Tiled, SlowNeedsNoNuggetAndNoDataInMostTiles) {
+  Random random(2);
+  for (const double precision : {1.0, 1e12}) {
+    for (const GaussianModel& prior :
+         {GaussianModel::thin_membrane({36, 40}, 0), GaussianModel::thin_plate({36, 40}, 0),
+          second_difference_plate(36, 40, 0)}) {
+      Vector precisions = Vector::Zero(prior.node_count());
+      for (const int node : random.distinct(4, 36 * 40)) precisions[node] = precision;
+      expect_tolerance_met(prior.with_observations(precisions, precisions), 12);
+    }
+  }
+  const GaussianModel observed =
+      observed_at_random(GaussianModel::thin_membrane({40, 40}, 0), random, 0.004, 1);
+  expect_tolerance_met(GaussianModel::from_information(observed.information()), 12);
+}
+
+TEST(Tiled, SlowMeetsTheToleranceOnAMesh) {
+  Random random(3);
+  const GaussianResult result = expect_tolerance_met(random_mesh(random, 20'000, 1e-4));
+  EXPECT_LE(finest_refinement(result), 1);
+  EXPECT_LT(result.iterations, 50);
+}
+
+TEST(Tiled, HandlesHubsAndPeriodicEdges) {
+  constexpr int side = 24;
+  Eigen::MatrixXd dense = dense_information(GaussianModel::thin_membrane({side, side}, 0.01));
+  const auto join = [&](int i, int j, double weight) {
+    dense(std::array{i, j}, std::array{i, j}) += weight * Eigen::Matrix2d{{1, -1}, {-1, 1}};
+  };
+  for (int row = 0; row < side; ++row) join(row * side, row * side + side - 1, 1);
+  expect_tolerance_met(model_of(dense).with_lattice({side, side}), 8);
+  for (int node = 1; node < side * side; ++node) join(0, node, 0.01);
+  const GaussianResult result = TiledSolver(model_of(dense), {.tile_width = 4}).solve();
+  EXPECT_TRUE(result.converged);
+  DenseOracle(model_of(dense)).expect_bounds(result.variance_lower, result.variance_upper);
+}
+
+TEST(Tiled, SlowRefinesOnlyNearTheNodesThatNeedIt) {
+  Random random(1);
+  const auto one_rough_spot = [&](Index node, int) {
+    const bool inside = std::abs(node / 150 - 70) < 12 && std::abs(node % 150 - 70) < 12;
+    return inside ? std::exp(random.uniform(-6, 3)) : 1;
+  };
+  const GaussianResult result =
+      expect_tolerance_met(weighted_membrane({150, 150}, 1e-3, one_rough_spot));
+  ASSERT_GT(result.tilings.back().refinement, 0);
+  EXPECT_LE(result.tilings.back().tiles_inverted, result.tilings.back().tiles / 4);
+}
+
+TEST(Tiled, SlowTakesTheSameStepsForTheMeanAtAnySize) {
+  for (const auto prior : {GaussianModel::thin_membrane, GaussianModel::thin_plate}) {
+    const auto steps = [&](Index side) {
+      const MeanResult result =
+          TiledSolver(prior({side, side}, 1e-6)).solve_mean(Random(1).normals(side * side));
+      EXPECT_TRUE(result.converged);
+      return result.iterations;
+    };
+    EXPECT_LE(steps(600), steps(150) + 3);
+  }
+}
+
+TEST(Tiled, SlowGivesTheSameBitsOnAnyNumberOfThreads) {
+  Random random(4);
+  for (const GaussianModel& model :
+       {observed_at_random(GaussianModel::thin_plate({30, 34}, 1e-4), random, 0.05, 1),
+        driven(random_mesh(random, 700, 0.01))}) {
+    const GaussianResult alone = TiledSolver(model, {.tile_width = 9, .threads = 1}).solve();
+    const GaussianResult shared = TiledSolver(model, {.tile_width = 9, .threads = 3}).solve();
+    EXPECT_EQ(alone.mean, shared.mean);
+    EXPECT_EQ(alone.variance_lower, shared.variance_lower);
+    EXPECT_EQ(alone.variance_upper, shared.variance_upper);
+  }
+}
+
+TEST(Tiled, SlowALimitGivesWiderBoundsAndIsNamed) {
+  const Lattice lattice{48, 48};
+  const GaussianModel model = driven(GaussianModel::thin_membrane(lattice, 1e-3));
+  const auto expect_shortfall = [&](const TiledOptions& options, const char* cause) {
+    const GaussianResult result = TiledSolver(model, options).solve();
+    EXPECT_FALSE(result.converged);
+    EXPECT_THAT(result.shortfall, HasSubstr(cause));
+    EXPECT_LT(result.variance_gap, 0.5);
+    expect_enclosed(result, membrane_variances(lattice, 1e-3));
+  };
+  expect_shortfall({.time_limit = 1e-9}, "variances miss their tolerance: the time limit");
+  expect_shortfall({.max_iterations = 2}, "mean misses its tolerance: the iteration limit");
+  expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
+  expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
+  // The least memory that lets it start is too little for the finest patches.
+  for (double limit = 1e5;; limit *= 1.05) {
+    const TiledOptions options{
+        .variance_tolerance = 1e-9, .tile_width = 8, .threads = 1, .memory_limit = limit};
+    try {
+      expect_shortfall(options, "needs about");
+      break;
+    } catch (const OutOfMemory& error) {
+      EXPECT_THAT(error.what(), HasSubstr("tiled method needs about"));
+    }
+  }
+}
+
+TEST(Tiled, RefusesWhatItCannotBound) {
+  for (const auto prior : {GaussianModel::thin_membrane, GaussianModel::thin_plate}) {
+    for (const GaussianModel& model :
+         {prior({30, 30}, 0), driven(prior({30, 30}, 0)), driven(prior({5, 5}, 0))}) {
+      expect_error<NotPositiveDefinite>("singular", [&] { TiledSolver(model).solve(); });
+    }
+  }
+  const GaussianModel plate = GaussianModel::thin_plate({9, 9}, 1e-3);
+  expect_error<NoValidSplit>("--factors.*--method exact", [&] {
+    TiledSolver{GaussianModel::from_information(plate.information())};
+  });
+  expect_error<InvalidInput>("tile width is 3", [&] { TiledSolver(plate, {.tile_width = 3}); });
+  expect_error<InvalidInput>("time limit", [&] { TiledSolver(plate, {.time_limit = -1}); });
+  expect_error<InvalidInput>("h", [&] { TiledSolver(plate).solve_mean(Vector::Ones(3)); });
+}
+
+// Tiles drop J's entries across the cuts, so the factors must account for every one of them.
+TEST(Tiled, APlatesNewFactorsSumToTheSameJ) {
+  Random random(5);
+  for (const Lattice& lattice : {Lattice{6, 7}, Lattice{3, 4, 5}, Lattice{2, 2}}) {
+    const auto operator_of = [&](double stretch, double shift) {
+      return SparseMatrix(weighted_membrane(lattice, shift, [&](Index, int axis) {
+                            return axis == 0 ? stretch : 1;
+                          }).information());
+    };
+    const Vector weights = random.normals(lattice.node_count());
+    for (const GaussianModel& model :
+         {GaussianModel::thin_plate(lattice, 0),
+          GaussianModel::from_factors(weights.asDiagonal() * operator_of(4, 0.25))}) {
+      const tiled::FactorSource source =
+          tiled::factor_source(gaussian::ModelData::of(model), lattice);
+      gaussian::FactorRows rows{{static_cast<int>(lattice.node_count()), {}}, {}};
+      for (int node = 0; node < lattice.node_count(); ++node) source.rows_from(node, rows);
+      EXPECT_GT(rows.graph.edges.size(), 2 * lattice.node_count());
+      const auto summed = gaussian::ModelData::from_rows(rows, Vector::Zero(lattice.node_count()));
+      Eigen::MatrixXd left = dense_information(model) - Eigen::MatrixXd(*summed.information);
+      const double rounding = 1e-14 * dense_information(model).maxCoeff();
+      EXPECT_GT(left.diagonal().minCoeff(), -rounding);
+      left.diagonal().setZero();
+      EXPECT_LT(left.cwiseAbs().maxCoeff(), rounding);
+    }
+  }
+}
+
+class TiledOnData : public WithData {};
+
+TEST_F(TiledOnData, SlowMeetsTheToleranceUnderClouds) {
+  std::ifstream file(data("grids/heaton/train.csv"));
+  std::vector<double> precisions;
+  for (std::string line; std::getline(file, line);) {
+    std::istringstream cells(line + ',');
+    for (std::string cell; std::getline(cells, cell, ',');)
+      precisions.push_back(cell.size() > 1 ? 1 : 0);
+  }
+  const auto observed = Vector::Map(precisions.data(), std::ssize(precisions));
+  for (const auto prior : {GaussianModel::thin_membrane, GaussianModel::thin_plate}) {
+    expect_tolerance_met(prior({300, 500}, 0).with_observations(observed, observed));
+  }
+}
+
+TEST_F(TiledOnData, SlowMeetsTheToleranceOnWalkSummableMatrices) {
+  for (const std::string name :
+       {"1138_bus", "494_bus", "662_bus", "gr_30_30", "mesh3e1", "nos6", "nos7", "pts5ldd03"}) {
+    SCOPED_TRACE(name);
+    const auto model = GaussianModel::from_information(read_matrix(data("spd/" + name + ".mtx")));
+    for (const int width : {0, 4}) {
+      const GaussianResult result = TiledSolver(model, {.tile_width = width}).solve();
+      EXPECT_TRUE(result.converged) << result.shortfall;
+      DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace dualfield::test

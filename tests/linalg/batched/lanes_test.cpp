@@ -1,0 +1,124 @@
+#include <gtest/gtest.h>
+
+#include "helpers/dense_oracle.hpp"
+#include "helpers/random_models.hpp"
+#include "linalg/batched/lane_kernels.hpp"
+#include "linalg/multifrontal/block_cholesky.hpp"
+
+namespace dualfield::test {
+namespace {
+
+using linalg::lane_count;
+using linalg::triangle;
+
+// Four dominant matrices on one random pattern.
+struct LaneCase {
+  explicit LaneCase(int seed) {
+    Random random(seed);
+    pattern.private_count = random.between(0, 50);
+    pattern.shared_count = random.between(0, 9);
+    const int size = pattern.private_count + pattern.shared_count;
+    dense.fill(Eigen::MatrixXd::Zero(size, size));
+    const auto add = [&](int row, int column, double low, double high) {
+      pattern.entries.push_back({row, column});
+      for (Eigen::MatrixXd& matrix : dense) {
+        values.push_back(random.uniform(low, high));
+        matrix(row, column) = matrix(column, row) += values.back();
+      }
+    };
+    for (int node = 0; node < size; ++node) {
+      add(node, node, 30, 40);
+      for (int edge = 0; edge < seed % 4; ++edge) add(random.between(0, size - 1), node, -3, 3);
+    }
+  }
+
+  linalg::LanePattern pattern;
+  std::vector<double> values;
+  std::array<Eigen::MatrixXd, lane_count> dense;
+};
+
+void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int lane, int uses) {
+  const linalg::LanePlan plan(example.pattern, uses);
+  const int own = plan.private_count;
+  const int shared = plan.shared_count;
+  const Buffer values(example.values.size());
+  std::ranges::copy(example.values, values.data());
+  const Buffer stack(lane_count * plan.stack_items);
+  const Buffer panels(lane_count * plan.panel_items);
+  const Buffer diagonals(lane_count * own);
+  const linalg::LaneWorkspace work{stack.data(), panels.data(), diagonals.data()};
+  kernels.factor(plan, values.data(), work);
+
+  const Eigen::MatrixXd inverse = dense_inverse(example.dense[lane]);
+  const Eigen::MatrixXd complement = dense_inverse(inverse.bottomRightCorner(shared, shared));
+  for (int i = 0; i < shared; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      EXPECT_NEAR(work.stack[lane_count * (triangle(i) + j) + lane], complement(i, j), 1e-12);
+    }
+  }
+  for (int item = 0; item < shared * shared; ++item) {
+    std::fill_n(work.stack + lane_count * item, lane_count,
+                inverse(own + item / shared, own + item % shared));
+  }
+  kernels.invert(plan, std::vector<char>(plan.steps.size(), 1).data(), work);
+  for (int i = 0; i < own; ++i)
+    EXPECT_NEAR(work.diagonals[lane_count * i + lane], inverse(i, i), 1e-15);
+
+  const Eigen::VectorXd solution = inverse.rowwise().sum();
+  const Buffer x(lane_count * (own + shared));
+  std::fill_n(x.data(), lane_count * (own + shared), 1.0);
+  const linalg::LaneColumns columns = linalg::compress(plan, work.panels);
+  kernels.forward(columns, x.data());
+  for (int i = own; i < own + shared; ++i) {
+    double& value = x.data()[lane_count * i + lane];
+    EXPECT_NEAR(value, complement.row(i - own).dot(solution.tail(shared)), 1e-6);
+    value = solution[i];
+  }
+  kernels.backward(columns, x.data());
+  for (int i = 0; i < own; ++i) EXPECT_NEAR(x.data()[lane_count * i + lane], solution[i], 1e-8);
+}
+
+TEST(Lanes, EveryKernelMatchesDenseAlgebra) {
+  for (int seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    for (const linalg::LaneKernels& kernels : linalg::lane_kernels()) {
+      check_lane(LaneCase(seed), kernels, seed / 4 % lane_count, seed % 3 == 0 ? 100'000 : 1);
+    }
+  }
+}
+
+TEST(BlockCholesky, SolvesAndInvertsASumOfBlocks) {
+  Random random(1);
+  constexpr int size = 90;
+  IndexLists blocks;
+  blocks.push_back(first_indices(size));
+  for (const int count : {0, 30, 7, 70}) blocks.push_back(random.distinct(count, size));
+  linalg::BlockCholesky cholesky(blocks, size, std::array{7, 6, 6, 5, 5, 8, 7, 8, -1});
+  cholesky.allocate();
+  const auto for_each_entry = [&](auto visit) {
+    for (int block = 0; block < blocks.size(); ++block) {
+      double* value = cholesky.values(block);
+      for (int i = 0; i < count_of(blocks[block]); ++i) {
+        for (int j = 0; j <= i; ++j) visit(blocks[block][i], blocks[block][j], *value++);
+      }
+    }
+  };
+  Eigen::MatrixXd dense = Eigen::MatrixXd::Zero(size, size);
+  for_each_entry([&](int i, int j, double& value) {
+    value = random.uniform(-1, 1) + (i == j ? size : 0);
+    dense(i, j) = dense(j, i) += value;
+  });
+  ASSERT_FALSE(cholesky.factor(2));
+  const Eigen::MatrixXd inverse = dense_inverse(dense);
+  Vector x = Vector::Ones(size);
+  cholesky.solve({x.data(), size}, 2);
+  EXPECT_LT(relative_error(x, inverse.rowwise().sum()), 1e-14);
+  cholesky.invert(2);
+  for_each_entry([&](int i, int j, double value) { EXPECT_NEAR(value, inverse(i, j), 1e-16); });
+
+  for_each_entry([](int i, int j, double& value) { value = i != j ? 0 : i == 17 ? -1 : 1; });
+  EXPECT_EQ(cholesky.factor(2), 17);
+}
+
+}  // namespace
+}  // namespace dualfield::test

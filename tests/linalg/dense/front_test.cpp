@@ -1,0 +1,106 @@
+#include <gmock/gmock.h>
+
+#include "helpers/dense_oracle.hpp"
+#include "helpers/random_models.hpp"
+#include "linalg/dense/blas_threads.hpp"
+#include "linalg/dense/front_inverse.hpp"
+#include "linalg/dense/schur_complement.hpp"
+#include "linalg/dense/small_kernels.hpp"
+
+namespace dualfield::test {
+namespace {
+
+using Eigen::MatrixXd;
+using linalg::Front;
+
+MatrixXd random_definite(Random& random, int size) {
+  const MatrixXd root = random.normals(Index{size} * size).reshaped(size, size);
+  return root.lazyProduct(root.transpose()) / size + MatrixXd::Identity(size, size);
+}
+
+MatrixXd padded_lower(const MatrixXd& matrix) {
+  const int stride = Front::padded(static_cast<int>(matrix.rows()));
+  MatrixXd padded = MatrixXd::Zero(stride, stride);
+  padded.topLeftCorner(matrix.rows(), matrix.cols()) = matrix.triangularView<Eigen::Lower>();
+  return padded;
+}
+
+double lower_distance(const MatrixXd& a, const MatrixXd& b) {
+  return MatrixXd((a - b).triangularView<Eigen::Lower>()).norm();
+}
+
+std::vector<std::function<int(Front, int)>> every_eliminator() {
+  std::vector<std::function<int(Front, int)>> eliminators{[](Front front, int count) {
+    return linalg::eliminate(front, count, linalg::SchurKernel::cholmod);
+  }};
+  for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
+    eliminators.emplace_back(kernels.eliminate);
+  }
+  return eliminators;
+}
+
+TEST(Front, CholmodAndEverySmallKernelGiveTheSchurComplement) {
+  const linalg::BlasThreads blas(1);
+  Random random(1);
+  for (int size = 1; size <= 70; ++size) {
+    const int count = random.between(1, size);
+    const int rest = size - count;
+    MatrixXd matrix = random_definite(random, size);
+    matrix.diagonal().tail(rest).array() -= 5;  // Only the eliminated block need be definite.
+    const MatrixXd coupling = matrix.bottomLeftCorner(rest, count);
+    const MatrixXd expected =
+        matrix.bottomRightCorner(rest, rest) -
+        coupling * dense_inverse(matrix.topLeftCorner(count, count)) * coupling.transpose();
+    for (const auto& eliminate : every_eliminator()) {
+      MatrixXd front = padded_lower(matrix);
+      ASSERT_EQ(eliminate({front.data(), size}, count), count);
+      EXPECT_LT(lower_distance(front.block(count, count, rest, rest), expected), 1e-13);
+      const MatrixXd panel = front.topLeftCorner(size, count).triangularView<Eigen::Lower>();
+      EXPECT_LT((panel * panel.topRows(count).transpose() - matrix.leftCols(count)).norm(), 1e-13);
+    }
+  }
+}
+
+TEST(Front, EveryKernelStopsAtABadPivot) {
+  const linalg::BlasThreads blas(1);
+  for (const double bad : {0.0, -1.0, std::nan("")}) {
+    for (int at = 0; at < 7; ++at) {
+      for (const auto& eliminate : every_eliminator()) {
+        MatrixXd front = padded_lower(MatrixXd::Identity(9, 9));
+        front(at, at) = bad;
+        EXPECT_EQ(eliminate({front.data(), 9}, 7), at);
+      }
+    }
+  }
+}
+
+TEST(Front, EveryKernelExtendsTheInverse) {
+  const linalg::BlasThreads blas(1);
+  Random random(2);
+  Buffer scratch;
+  for (const int size : {1, 2, 3, 5, 8, 13, 26, 31, 47, 64, 65, 90, 260}) {
+    const int own = size > 200 ? 210 : random.between(1, size);
+    const MatrixXd matrix = random_definite(random, size);
+    const MatrixXd expected = dense_inverse(matrix);
+    MatrixXd factor = padded_lower(matrix);
+    linalg::eliminate({factor.data(), size}, own, linalg::SchurKernel::fastest);
+    const linalg::Panel panel{factor.data(), own, Front::padded(size)};
+    const auto check = [&](const auto& extend) {
+      MatrixXd front = MatrixXd::Constant(factor.rows(), factor.cols(), std::nan(""));
+      front.block(own, own, size - own, size - own).triangularView<Eigen::Lower>() =
+          expected.bottomRightCorner(size - own, size - own);
+      extend(panel, Front{front.data(), size});
+      EXPECT_LT(lower_distance(front.topLeftCorner(size, size), expected), 1e-13) << size;
+    };
+    check([&](linalg::Panel columns, Front front) {
+      linalg::extend_inverse(columns, front, scratch);
+    });
+    if (size > linalg::largest_small_inverse) continue;
+    for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
+      check(kernels.extend_inverse);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace dualfield::test
