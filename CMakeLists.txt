@@ -6,6 +6,7 @@ option(DUALFIELD_BUILD_PROGRAM "Build the dualfield program" ${PROJECT_IS_TOP_LE
 option(DUALFIELD_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(DUALFIELD_BUILD_TESTS "Build the tests" OFF)
 option(DUALFIELD_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(DUALFIELD_UNITY_BUILD "Compile each engine as one unit, which is much quicker from nothing" ON)
 option(DUALFIELD_WARNINGS_AS_ERRORS "Fail the build on a warning" OFF)
 option(DUALFIELD_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -38,6 +39,7 @@ endif()
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/lib/cmake)
 include(GNUInstallDirs)
+include(Units)
 find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "dualfield needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")

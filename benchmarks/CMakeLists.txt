@@ -14,24 +14,11 @@ target_include_directories(dualfield_hypre SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
 target_link_libraries(dualfield_hypre PRIVATE dualfield_measure dualfield_internals
   ${HYPRE_LIBRARY} MPI::MPI_CXX)
 
-add_executable(dualfield_benchmarks
-  cholmod_peer.cpp
-  convergence.cpp
-  discrete.cpp
-  exact.cpp
-  fill.cpp
-  ising.cpp
-  kernels.cpp
-  main.cpp
-  monte_carlo_peer.cpp
-  multiscale.cpp
-  mumps_peer.cpp
-  paper.cpp
-  reading.cpp
-  scale.cpp
-  scale_runs.cpp
-  sweep.cpp
-)
+file(GLOB suites CONFIGURE_DEPENDS *.cpp)
+list(FILTER suites EXCLUDE REGEX /measure.cpp$)
+add_executable(dualfield_benchmarks ${suites})
+set_target_properties(dualfield_benchmarks PROPERTIES
+  UNITY_BUILD ${DUALFIELD_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(dualfield_benchmarks SYSTEM PRIVATE ${MUMPS_INCLUDE_DIR})
 target_link_libraries(dualfield_benchmarks PRIVATE dualfield_measure dualfield_internals
   ${MUMPS_LIBRARY})

@@ -2,9 +2,15 @@ include(Dependencies)
 include(GenerateExportHeader)
 
 # Tests and benchmarks link these objects, because the shared library hides its internals.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX /cli/)
-add_library(dualfield_internals OBJECT ${sources})
+add_library(dualfield_internals OBJECT)
+add_unit(dualfield_internals graph support/* graph/*)
+add_unit(dualfield_internals linalg linalg/*)
+add_unit(dualfield_internals relaxation gaussian/thin/* gaussian/relaxation/* gaussian/baselines/*)
+add_unit(dualfield_internals tiled gaussian/tiled/* gaussian/quadrature/*)
+add_unit(dualfield_internals gaussian gaussian/*)
+add_unit(dualfield_internals spatial spatial/*)
+add_unit(dualfield_internals discrete discrete/*)
+add_unit(dualfield_internals io io/*)
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)
 set_target_properties(dualfield_internals PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(dualfield_internals PUBLIC

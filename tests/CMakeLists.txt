@@ -4,8 +4,12 @@ find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS helpers/*.cpp *_test.cpp)
-add_executable(dualfield_tests ${sources})
+add_executable(dualfield_tests)
+add_unit(dualfield_tests helpers helpers/*)
+add_unit(dualfield_tests gaussian gaussian/*_test)
+add_unit(dualfield_tests spatial spatial/*_test linalg/*_test)
+add_unit(dualfield_tests discrete discrete/*_test graph/*_test)
+add_unit(dualfield_tests others *_test)
 target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>"
   DUALFIELD_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds")
@@ -15,7 +19,6 @@ add_dependencies(dualfield_tests dualfield_program)
 if(NOT DUALFIELD_SANITIZE)
   # Test code takes longer to optimize than to run.
   target_compile_options(dualfield_tests PRIVATE -O1)
-  target_precompile_headers(dualfield_tests PRIVATE <Eigen/Dense> <Eigen/SparseCore> <gmock/gmock.h>)
 endif()
 
 # The sanitizers leave these out, because they take too long without optimization.

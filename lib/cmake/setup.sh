@@ -47,8 +47,17 @@ build() {
       if command -v ninja >/dev/null; then generator=(-G Ninja); fi
     fi
     quietly cmake -S "$root" -B "$folder" "${generator[@]}" "$@" &&
-      quietly cmake --build "$folder" --parallel "$(build_jobs)" --target "${targets[@]}"
+      cmake --build "$folder" --parallel "$(build_jobs)" --target "${targets[@]}" </dev/null 2>&1 |
+      show_progress >&2
   ) 9>"$folder/.lock"
+}
+
+# Shortens a build's steps to a line each, and passes on the rest, such as a compiler's errors. A
+# build with nothing to do prints nothing.
+show_progress() {
+  sed -uE -e '/Re-checking globbed|no work to do|Built target|Creating library symlink/d' \
+    -e 's#Building CXX object .*/(unity_)?([^/]*)(_cxx\.cxx|\.cpp)\.o$#compiling \2#' \
+    -e 's#Linking CXX [a-z ]+ ([^ ]*/)?#linking #'
 }
 
 # A compiler at work on Eigen takes up to a gigabyte.
