@@ -3,18 +3,8 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
-#include <string>
 
 namespace dualfield {
-
-/// The bytes that the machine, the process's control group and its address-space limit leave free.
-double available_memory();
-
-/// Why `job` does not fit in `limit` bytes, or nothing if it does. 0 stands for what is free.
-std::string memory_shortage(const char* job, double bytes, double limit);
-
-/// Throws that as OutOfMemory.
-void check_fits(const char* job, double bytes, double limit);
 
 /// Asks for huge pages under a large allocation that has not been touched yet. Faulting in small
 /// pages otherwise costs about as much as the arithmetic on them.

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+/// What the machine, and the limits set on this process, leave for it to use. `root` stands for
+/// "/", so that tests can supply /proc and /sys.
+namespace dualfield {
+
+/// The cores that the process may run on, and that its control groups give it the time of.
+int available_cores();
+double cores_in_quota(const std::string& root = "");
+
+/// The least of what is free on the machine, in the process's control group and in each group above
+/// it, and under `ulimit -v` and `ulimit -d`.
+double available_memory(const std::string& root = "");
+
+/// Whether either of those two ulimits is set.
+bool address_space_is_limited();
+
+}  // namespace dualfield
