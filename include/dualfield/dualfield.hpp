@@ -13,5 +13,6 @@
 #include "dualfield/io/result_csv.hpp"
 #include "dualfield/io/spatial_files.hpp"
 #include "dualfield/io/uai.hpp"
+#include "dualfield/run.hpp"
 #include "dualfield/spatial/holdout.hpp"
 #include "dualfield/version.hpp"

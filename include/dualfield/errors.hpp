@@ -59,4 +59,10 @@ class DUALFIELD_EXPORT OutOfMemory : public Error {
   using Error::Error;
 };
 
+/// A Run ended the call: by its time limit, its interrupt or its callback.
+class DUALFIELD_EXPORT Stopped : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace dualfield

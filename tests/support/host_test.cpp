@@ -10,51 +10,21 @@
 #include "dualfield/dualfield.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
+#include "helpers/jobs.hpp"
 #include "helpers/random_models.hpp"
-#include "helpers/simulated_fields.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
 
-using Job = std::function<Vector()>;
-
-std::vector<Job> one_job_of_each_kind(int side) {
-  const GaussianModel model = driven(GaussianModel::thin_membrane({side, side}, 0.05));
-  Random random(1);
-  const GaussianModel irregular = driven(
-      random_factor_model(random, random_hypergraph(random, side * side, 2 * side * side, 2)));
-  std::vector<Job> jobs;
-  for (const auto method : {GaussianMethod::exact, GaussianMethod::tiled,
-                            GaussianMethod::relaxation, GaussianMethod::multiscale}) {
-    for (const GaussianModel& either : {model, irregular}) {
-      const int threads = 1 + count_of(jobs) % 2;
-      jobs.emplace_back([=] {
-        const GaussianResult result = estimate(either, {method,
-                                                        {.threads = threads},
-                                                        {.threads = threads},
-                                                        {.max_iterations = 5, .threads = threads}});
-        return Vector(result.mean + result.variance_upper);
-      });
-    }
-  }
-  jobs.emplace_back([raster = simulate_field({.sd = 1, .range = 4}, side, 1).observed] {
-    return fill(raster, {.max_iterations = 3}).sd;
-  });
-  jobs.emplace_back(
-      [potts = DiscreteModel::potts_grid(
-           {side, side}, random.normals(3 * side * side).reshaped(side * side, 3), 0.7)] {
-        return Vector::Constant(1, solve_map(potts, {.time_limit = 0}).upper_bound);
-      });
-  return jobs;
-}
-
 TEST(Host, SlowSolversInTwoThreadsGiveWhatTheyGiveAlone) {
-  const std::vector<Job> jobs = one_job_of_each_kind(45);
+  const std::vector<Job> jobs = one_job_of_each_kind(sized(45, 10));
   std::vector<Vector> alone(jobs.size());
   std::ranges::transform(jobs, alone.begin(), [](const Job& job) { return job(); });
   const auto run_all = [&](int first) {
     for (int step = 0; step < count_of(jobs); ++step) {
       const int job = (first + step) % count_of(jobs);
+      const dualfield::Run run({.threads = 1 + step % 2});
       EXPECT_EQ(jobs[job](), alone[job]) << "job " << job;
     }
   };
@@ -89,7 +59,7 @@ TEST_F(HostFiles, SlowItsLocaleThreadsAndRandomStateStayAndDoNotMatter) {
   std::srand(5);
   const int expected = std::rand();
   std::srand(5);
-  for (const Job& job : one_job_of_each_kind(30)) job();
+  for (const Job& job : one_job_of_each_kind(sized(30, 10))) job();
   write_raster(path("wide.asc"), {Lattice{1, 1200}, 1500.5}, Vector::Constant(1200, 1234.5),
                RasterFormat::esri_ascii);
   const Raster raster = read_raster(path("wide.asc")).raster;
@@ -135,12 +105,16 @@ class FailingAllocation {
 TEST(Host, EveryFailedAllocationInCholmodIsReported) {
   Random random(1);
   const GaussianModel model = driven(random_walk_summable_model(random, 30));
-  const Vector expected = ExactSolver(model).samples(1, 1);
+  const auto solve = [&]() -> Vector {
+    return ExactSolver(model).variances() +
+           RelaxationSolver(model, {.threads = 1, .backend = Backend::cholmod}).variance_upper();
+  };
+  const Vector expected = solve();
   int failures = 0;
   for (int number = 0; number == 0 || FailingAllocation::countdown() < 0; ++number) {
     const FailingAllocation failing(number);
     try {
-      EXPECT_TRUE(ExactSolver(model).samples(1, 1).isApprox(expected)) << "allocation " << number;
+      EXPECT_TRUE(solve().isApprox(expected)) << "allocation " << number;
     } catch (const OutOfMemory& error) {
       EXPECT_THAT(error.what(), testing::HasSubstr("CHOLMOD ran out of memory"));
       ++failures;
