@@ -4,38 +4,15 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
-#include <cstdlib>
 #include <limits>
-#include <mutex>
 
 #include "dualfield/errors.hpp"
+#include "graph/ordering/metis_guard.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::graph {
 namespace {
-
-// METIS seeds and draws from the C library's generator. One call runs at a time, on a private
-// state.
-class PrivateRandomState {
- public:
-  PrivateRandomState()
-      : lock_(mutex()),
-        host_(initstate(1, reinterpret_cast<char*>(state_.data()), sizeof state_)) {}
-  ~PrivateRandomState() { setstate(host_); }
-  PrivateRandomState(const PrivateRandomState&) = delete;
-  PrivateRandomState& operator=(const PrivateRandomState&) = delete;
-
- private:
-  static std::mutex& mutex() {
-    static std::mutex instance;
-    return instance;
-  }
-
-  std::scoped_lock<std::mutex> lock_;
-  std::array<std::int32_t, 32> state_{};
-  char* host_;
-};
 
 struct MetisGraph {
   idx_t node_count;
@@ -55,6 +32,7 @@ MetisGraph to_metis(const Adjacency& graph) {
 }
 
 void check_metis(int status) {
+  checkpoint();  // A Run that stops makes METIS leave as if out of memory.
   if (status == METIS_ERROR_MEMORY) throw OutOfMemory("METIS ran out of memory");
   if (status != METIS_OK) throw Error(text("METIS failed with status ", status));
 }
@@ -72,7 +50,7 @@ std::vector<int> metis_parts(const Adjacency& graph, idx_t parts, std::span<cons
   METIS_SetDefaultOptions(options.data());
   // Parts must be free to differ in size, or cuts could not dodge the costly nodes.
   if (!cost.empty()) options[METIS_OPTION_UFACTOR] = 300;
-  const PrivateRandomState random_state;
+  const MetisGuard guard;
   check_metis((cost.empty() ? METIS_PartGraphRecursive : METIS_PartGraphKway)(
       &copy.node_count, &constraints, copy.starts.data(), copy.neighbours.data(), nullptr, nullptr,
       cost.empty() ? nullptr : weights.data(), &parts, nullptr, nullptr, options.data(), &cut,
@@ -96,7 +74,7 @@ std::vector<int> nested_dissection_order(const Adjacency& graph) {
   MetisGraph copy = to_metis(graph);
   std::vector<idx_t> order(graph.size());
   std::vector<idx_t> positions(graph.size());
-  const PrivateRandomState random_state;
+  const MetisGuard guard;
   check_metis(METIS_NodeND(&copy.node_count, copy.starts.data(), copy.neighbours.data(), nullptr,
                            nullptr, order.data(), positions.data()));
   return {order.begin(), order.end()};

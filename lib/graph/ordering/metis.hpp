@@ -4,7 +4,7 @@
 
 #include "graph/hypergraph.hpp"
 
-/// The one home of METIS. Calls are repeatable, and leave the host's rand() as they found it.
+/// The one home of METIS. Calls are repeatable, and may run in several threads at once.
 namespace dualfield::graph {
 
 /// The nodes in a nested dissection order.
