@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/context.hpp"
+
 namespace dualfield::graph {
 
 Adjacency adjacency_of(const Hypergraph& graph) {
@@ -10,6 +12,7 @@ Adjacency adjacency_of(const Hypergraph& graph) {
   std::vector<int> last_seen_from(graph.node_count, -1);
   std::vector<int> neighbours;
   for (int node = 0; node < graph.node_count; ++node) {
+    checkpoint(node);
     neighbours.clear();
     last_seen_from[node] = node;
     for (const int edge : edges_at[node]) {
@@ -51,20 +54,6 @@ Adjacency induced_adjacency(const Adjacency& graph, std::span<const int> nodes,
     induced.push_back(inside);
   }
   return induced;
-}
-
-std::vector<int> BreadthFirst::ball(std::span<const int> seeds, int most) {
-  std::vector<int> found(seeds.begin(), seeds.end());
-  for (const int seed : seeds) reached_[seed] = true;
-  for (int next = 0; next < count_of(found); ++next) {
-    for (const int neighbour : (*graph_)[found[next]]) {
-      if (count_of(found) >= most) break;
-      if (!reached_[neighbour]) found.push_back(neighbour);
-      reached_[neighbour] = true;
-    }
-  }
-  for (const int node : found) reached_[node] = false;
-  return found;
 }
 
 }  // namespace dualfield::graph

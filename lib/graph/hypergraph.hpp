@@ -40,17 +40,4 @@ class SubsetNumbering {
 Adjacency induced_adjacency(const Adjacency& graph, std::span<const int> nodes,
                             SubsetNumbering& numbering);
 
-/// Finds the nodes nearest to some seeds, in time proportional to the part explored.
-class BreadthFirst {
- public:
-  explicit BreadthFirst(const Adjacency& graph) : graph_(&graph), reached_(graph.size(), false) {}
-
-  /// The distinct `seeds`, then other nodes by distance, up to `most` nodes in all.
-  std::vector<int> ball(std::span<const int> seeds, int most);
-
- private:
-  const Adjacency* graph_;
-  std::vector<bool> reached_;
-};
-
 }  // namespace dualfield::graph

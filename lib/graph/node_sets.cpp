@@ -4,6 +4,8 @@
 #include <boost/container_hash/hash.hpp>
 #include <unordered_set>
 
+#include "support/context.hpp"
+
 namespace dualfield::graph {
 
 DistinctSets distinct_sets(const IndexLists& sets) {
@@ -19,6 +21,7 @@ DistinctSets distinct_sets(const IndexLists& sets) {
   const auto equal = [&](int a, int b) { return std::ranges::equal(nodes(a), nodes(b)); };
   std::unordered_set<int, decltype(hash), decltype(equal)> known(sets.size(), hash, equal);
   for (int set = 0; set < sets.size(); ++set) {
+    checkpoint(set);
     candidate.assign(sets[set].begin(), sets[set].end());
     sort_unique(candidate);
     auto found = known.find(-1);
@@ -36,6 +39,7 @@ IndexLists maximal_cover(const IndexLists& sets, int node_count) {
   const Holders holders(distinct, node_count);
   IndexLists cover;
   for (int set = 0; set < distinct.size(); ++set) {
+    checkpoint(set);
     if (holders.of_all(distinct[set]).size() == 1) cover.push_back(distinct[set]);
   }
   for (int node = 0; node < node_count; ++node) {

@@ -1,7 +1,10 @@
 #pragma once
 
-/// A kernel is written once, with vector types, and is inlined whole into one entry point for each
-/// instruction set. So no wide instruction can leak into code that other processors run.
+#include <span>
+#include <vector>
+
+/// A kernel is written once, with SIMD vector types, and is inlined whole into one entry point for
+/// each instruction set. So no wide instruction can leak into code that other processors run.
 namespace dualfield {
 
 struct Portable {
@@ -25,13 +28,21 @@ struct Avx2 {
 };
 #endif
 
-/// Calls visit(set) for each instruction set that this processor has, the fastest first.
-template <class Visit>
-void for_each_instruction_set(Visit visit) {
+/// make(set) for each instruction set that this processor has, the fastest first. The table is made
+/// once for each place that asks.
+template <class Make>
+auto for_supported_sets(Make make) {
+  using Kernels = decltype(make(Portable{}));
+  static const std::vector<Kernels> supported = [&] {
+    std::vector<Kernels> table;
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) visit(Avx2{});
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+      table.push_back(make(Avx2{}));
 #endif
-  visit(Portable{});
+    table.push_back(make(Portable{}));
+    return table;
+  }();
+  return std::span(supported);
 }
 
 }  // namespace dualfield

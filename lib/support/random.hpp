@@ -5,29 +5,53 @@
 #include <numbers>
 #include <random>
 
+#include "dualfield/index.hpp"
+
 namespace dualfield {
 
 /// Draws that are the same with every standard library, whose own distributions differ.
-class RandomStream {
+template <class Engine>
+class Draws {
  public:
-  /// Streams of one seed are independent.
-  explicit RandomStream(std::uint64_t seed, std::uint64_t stream = 0) {
-    std::seed_seq words{seed, seed >> 32, stream, stream >> 32};
-    bits_.seed(words);
-  }
+  explicit Draws(Engine engine) : engine_(engine) {}
 
   /// Strictly between 0 and 1.
-  double uniform() { return (static_cast<double>(bits_() >> 12) + 0.5) * 0x1p-52; }
+  double uniform() {
+    if constexpr (Engine::max() > UINT32_MAX) {
+      return (static_cast<double>(engine_() >> 12) + 0.5) * 0x1p-52;
+    } else {
+      return (static_cast<double>(engine_()) + 0.5) / (Engine::max() + 1.0);
+    }
+  }
+  /// From 0 to count - 1, by the high bits or by the low. The count is far below the engine's
+  /// range.
   int below(int count) { return static_cast<int>(uniform() * count); }
-
+  int index(int count) { return static_cast<int>(engine_() % count); }
   /// By Box and Muller's transform.
   double normal() {
     const double radius = std::sqrt(-2 * std::log(uniform()));
     return radius * std::cos(2 * std::numbers::pi * uniform());
   }
+  unsigned seed() { return static_cast<unsigned>(engine_()); }
 
  private:
-  std::mt19937_64 bits_;
+  Engine engine_;
 };
+
+/// The engines below fix results that are released, so each keeps its use.
+
+/// For what users get from their seed. Streams of one seed are independent.
+using RandomStream = Draws<std::mt19937_64>;
+inline RandomStream random_stream(std::uint64_t seed, std::uint64_t stream = 0) {
+  std::seed_seq words{seed, seed >> 32, stream, stream >> 32};
+  return RandomStream(std::mt19937_64(words));
+}
+
+/// For the library's own look at a model, which must repeat.
+inline Draws<std::minstd_rand> probe_draws() { return Draws(std::minstd_rand(1)); }
+
+/// For breaking ties in a discrete search.
+using SearchDraws = Draws<std::mt19937>;
+inline SearchDraws search_draws(unsigned seed) { return SearchDraws(std::mt19937(seed)); }
 
 }  // namespace dualfield

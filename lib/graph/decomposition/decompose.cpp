@@ -16,8 +16,8 @@ namespace {
 constexpr int default_piece_width = 8;
 constexpr int greatest_width = 10'000;
 
-// In default widths. No option limits the cliques of windows, so they must stay thin.
-constexpr int widest_window = 3;
+// In default widths. No option limits the cliques of neighbourhoods, so they must stay thin.
+constexpr int widest_neighbourhood = 3;
 
 int width_or(int width, int usual) { return width == 0 ? usual : width; }
 int piece_width(int width) { return width_or(width, default_piece_width); }
@@ -95,8 +95,8 @@ Plan plan_for(const Hypergraph& graph, const std::optional<Lattice>& lattice,
   Plan plan{options.pieces.empty() ? options.kind : given, true, std::nullopt};
   if (plan.kind == strips && !lattice) throw InvalidInput("strips need a model on a lattice");
   if (lattice && (plan.kind == automatic || plan.kind == strips || plan.kind == blocks)) {
-    plan.reach = Grid(*lattice).reach(graph);
-    if (plan.kind == strips || is_local(plan.reach)) plan.grid = Grid(*lattice);
+    plan.reach = strip_grid(*lattice).reach(graph);
+    if (plan.kind == strips || is_local(plan.reach)) plan.grid = strip_grid(*lattice);
   }
   if (plan.kind == automatic) plan.kind = plan.grid ? strips : thin_pieces;
   const bool sparse = plan.kind == factors || plan.kind == spanning_trees || plan.kind == loops;
@@ -166,19 +166,19 @@ Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& l
   return agree_on_overlaps(std::move(components), graph.node_count, largest_block);
 }
 
-std::vector<Component> thin_windows(const Hypergraph& graph, const std::optional<Lattice>& lattice,
-                                    int width) {
+std::vector<Component> thin_neighbourhoods(const Hypergraph& graph,
+                                           const std::optional<Lattice>& lattice, int width) {
   if (lattice) {
-    const Grid grid(*lattice);
+    const Grid grid = strip_grid(*lattice);
     if (const Point reach = grid.reach(graph); is_local(reach)) {
       const int least = choose_strip_layout(grid, reach, 0).width;
-      const int across = std::clamp(width, least, widest_window * least);
+      const int across = std::clamp(width, least, widest_neighbourhood * least);
       return strip_components(graph, grid, {across, across / 2});
     }
   }
   return induced_components(
-      graph,
-      find_thin_pieces(graph, std::min(piece_width(width), widest_window * default_piece_width)));
+      graph, find_thin_pieces(
+                 graph, std::min(piece_width(width), widest_neighbourhood * default_piece_width)));
 }
 
 }  // namespace dualfield::graph

@@ -15,7 +15,7 @@ Decomposition decompose(const Hypergraph& graph, const std::optional<Lattice>& l
 
 /// Thin induced subgraphs at the scale of `width`, which overlap enough that most nodes lie well
 /// inside one.
-std::vector<Component> thin_windows(const Hypergraph& graph, const std::optional<Lattice>& lattice,
-                                    int width);
+std::vector<Component> thin_neighbourhoods(const Hypergraph& graph,
+                                           const std::optional<Lattice>& lattice, int width);
 
 }  // namespace dualfield::graph

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "support/context.hpp"
+
 namespace dualfield::graph {
 namespace {
 
@@ -54,6 +56,7 @@ std::vector<Component> induced_components(const Hypergraph& graph, const IndexLi
   std::vector<Component> components(pieces.size());
   std::vector<int> scope;
   for (int piece = 0; piece < pieces.size(); ++piece) {
+    checkpoint();
     Component& component = components[piece];
     component.nodes.assign(pieces[piece].begin(), pieces[piece].end());
     component.graph.node_count = count_of(component.nodes);
@@ -83,6 +86,7 @@ Holders holders_of(const std::vector<Component>& components, int node_count) {
 
 void add_member(Decomposition& decomposition, int component, std::span<const int> nodes,
                 bool summarized) {
+  checkpoint();
   Component& holder = decomposition.components[component];
   std::vector<int> replicas(nodes.size());
   std::transform(nodes.begin(), nodes.end(), replicas.begin(), [&](int node) {
@@ -102,7 +106,10 @@ Decomposition agree_on_sets(std::vector<Component> components, int node_count,
                             const IndexLists& sets) {
   const Holders holders = holders_of(components, node_count);
   IndexLists members;
-  for (int set = 0; set < sets.size(); ++set) members.push_back(holders.of_all(sets[set]));
+  for (int set = 0; set < sets.size(); ++set) {
+    checkpoint(set);
+    members.push_back(holders.of_all(sets[set]));
+  }
   return tie_sets(std::move(components), node_count, holders, sets, members);
 }
 

@@ -14,7 +14,13 @@ struct JunctionForest {
   std::vector<int> tree_of;  ///< By component.
 };
 
+enum class CliqueOrder {
+  cheapest,        ///< The component's own, or else elimination_order().
+  minimum_degree,  ///< Boost.Graph's, whatever the component.
+};
+
 JunctionForest build_junction_forest(const std::vector<Component>& components, CliqueCost cost,
-                                     int max_clique_size, int threads);
+                                     int max_clique_size,
+                                     CliqueOrder order = CliqueOrder::cheapest);
 
 }  // namespace dualfield::graph

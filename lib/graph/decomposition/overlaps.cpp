@@ -6,6 +6,7 @@
 #include <set>
 #include <utility>
 
+#include "graph/breadth_first.hpp"
 #include "graph/ordering/ordering.hpp"
 
 namespace dualfield::graph {
@@ -67,8 +68,8 @@ std::set<Pair> pairs_to_tie(const IndexLists& holders) {
   return pairs;
 }
 
-// Balls that cover a graph. Each is centred just outside the earlier ones, so they overlap by half.
-// Small separate parts share a block: they are still correlated through the components.
+// Blocks that cover a graph. Each is centred just outside the earlier ones, so they overlap by
+// half. Small separate parts share a block: they are still correlated through the components.
 IndexLists covering_blocks(const Adjacency& graph, int block_size) {
   IndexLists blocks;
   std::vector<int> small_parts;
@@ -76,7 +77,7 @@ IndexLists covering_blocks(const Adjacency& graph, int block_size) {
   std::vector<bool> covered(graph.size(), false);
   for (int start = 0; start < graph.size(); ++start) {
     if (covered[start]) continue;
-    const std::vector<int> part = search.ball(std::array{start}, graph.size());
+    const std::vector<int> part = search.nearest(std::array{start});
     if (count_of(part) <= block_size) {
       if (count_of(small_parts) + count_of(part) > block_size) {
         blocks.push_back(std::exchange(small_parts, {}));
@@ -85,9 +86,9 @@ IndexLists covering_blocks(const Adjacency& graph, int block_size) {
       for (const int node : part) covered[node] = true;
       continue;
     }
-    for (const int centre : search.ball(std::array{part.back()}, graph.size())) {
+    for (const int centre : search.nearest(std::array{part.back()})) {
       if (covered[centre]) continue;
-      const std::vector<int> block = search.ball(std::array{centre}, block_size);
+      const std::vector<int> block = search.nearest(std::array{centre}, block_size);
       for (const int node : block) covered[node] = true;
       blocks.push_back(block);
     }

@@ -9,24 +9,12 @@ namespace dualfield::graph {
 namespace {
 
 // In the units of Planner::work_of. A task should outweigh the cost of handing it to a thread, and
-// a stage the cost of starting one.
+// a stage the cost of waking one.
 constexpr double work_per_task = 2e4;
 constexpr double least_threaded_work = 20 * work_per_task;
 
 // An agreement that could have started this many steps earlier begins a new task.
 constexpr int steps_of_slack = 4;
-
-std::vector<int> depth_first_ranks(const JunctionTree& tree) {
-  std::vector<int> ranks(tree.cliques.size());
-  int next = 0;
-  for (std::vector<int> pending{tree.cliques.size() - 1}; !pending.empty();) {
-    const int clique = pending.back();
-    pending.pop_back();
-    ranks[clique] = next++;
-    pending.insert(pending.end(), tree.children[clique].begin(), tree.children[clique].end());
-  }
-  return ranks;
-}
 
 std::vector<int> indices_in(const Range& range) {
   std::vector<int> indices(range.last - range.first);
@@ -43,7 +31,9 @@ class Planner {
     std::vector<int> order = first_indices(count_of(decomposition_->agreements));
     if (decomposition_->in_visiting_order) return order;
     std::vector<std::vector<int>> ranks;
-    for (const JunctionTree& tree : forest_->trees) ranks.push_back(depth_first_ranks(tree));
+    for (const JunctionTree& tree : forest_->trees) {
+      ranks.push_back(inverse_permutation(tree.preorder(tree.size() - 1)));
+    }
     std::ranges::stable_sort(order, {}, [&](int index) {
       const Member& first = decomposition_->agreements[index].front();
       const Member& last = decomposition_->agreements[index].back();

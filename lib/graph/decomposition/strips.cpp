@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::graph {
@@ -39,9 +40,14 @@ std::vector<int> sweep_order(const Component& strip, const Grid& grid, int strid
 
 }  // namespace
 
+Grid strip_grid(const Lattice& lattice) {
+  const std::vector<Index>& extents = lattice.extents();
+  return Grid(extents.size() == 2 ? Lattice{extents[0], 1, extents[1]} : lattice);
+}
+
 StripLayout choose_strip_layout(const Grid& grid, const Point& reach, int width) {
   const int across = std::max({reach[1], reach[2], 1});
-  const bool volume = grid.extent(0) > 1 && grid.extent(1) > 1 && grid.extent(2) > 1;
+  const bool volume = grid.dimension() == 3;
   if (width == 0) width = 4 + (volume ? 2 : 4) * across;
   if (width <= across) {
     throw InvalidInput(text("strips of width ", width,
@@ -70,6 +76,7 @@ Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid, con
   const int stride = layout.width / 2;
   for (const Box& rows :
        grid.cover({layout.width, grid.extent(1), grid.extent(2)}, {stride, 1, 1})) {
+    checkpoint();
     const auto agree = [&](int earlier, int later) {
       Box shared{strips[later].first, strips[earlier].last};
       shared.first[0] = rows.first[0];
@@ -85,6 +92,7 @@ Decomposition strip_decomposition(const Hypergraph& graph, const Grid& grid, con
   // A lone strip is the whole lattice, which the general orderings serve better.
   if (strips.size() == 1) return decomposition;
   for (Component& strip : decomposition.components) {
+    checkpoint();
     strip.order = sweep_order(strip, grid, stride, reach[0]);
   }
   return decomposition;

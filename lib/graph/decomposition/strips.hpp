@@ -5,6 +5,9 @@
 
 namespace dualfield::graph {
 
+/// The same nodes with the lattice's first axis as axis 0, unless it is a chain.
+Grid strip_grid(const Lattice& lattice);
+
 /// Strips along axis 0, `width` nodes across on the other axes, where neighbours share `overlap`.
 struct StripLayout {
   int width = 0;

@@ -4,6 +4,7 @@
 #include <bit>
 #include <functional>
 
+#include "graph/breadth_first.hpp"
 #include "graph/ordering/metis.hpp"
 
 namespace dualfield::graph {
@@ -89,19 +90,11 @@ Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost) {
 }
 
 std::vector<int> graded_levels(const Tiling& tiling, std::span<const int> seeds, int level) {
-  std::vector<int> distance(tiling.size(), -1);
-  std::vector<int> reached(seeds.begin(), seeds.end());
-  for (const int seed : seeds) distance[seed] = 0;
+  BreadthFirst search(tiling.neighbours);
   std::vector<int> levels(tiling.size(), 0);
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const int tile = reached[next];
-    const auto drop = static_cast<int>(std::bit_width(static_cast<unsigned>(distance[tile])));
-    levels[tile] = std::max(0, level - drop);
-    for (const int neighbour : tiling.neighbours[tile]) {
-      if (distance[neighbour] >= 0) continue;
-      distance[neighbour] = distance[tile] + 1;
-      reached.push_back(neighbour);
-    }
+  for (const int tile : search.nearest(seeds)) {
+    const auto drop = std::bit_width(static_cast<unsigned>(search.distance(tile)));
+    levels[tile] = std::max(0, level - static_cast<int>(drop));
   }
   return levels;
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::graph {
@@ -61,6 +62,7 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
   std::vector<std::vector<int>> children(count);
   std::vector<int> last_joined(count, -1);
   for (int step = 0; step < count; ++step) {
+    checkpoint(step);
     DraftClique& clique = drafts[step];
     clique.own = {step};
     clique.blocks = count_of(blocks_at[step]);
@@ -92,38 +94,24 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
   return drafts;
 }
 
-// Places sets of nodes in the cliques of a tree.
-class Placer {
- public:
-  Placer(const IndexLists& cliques, const std::vector<int>& rank)
-      : cliques_(&cliques), rank_(&rank) {}
-
-  void append_positions(IndexLists& positions, std::span<const int> nodes, int clique) {
-    const auto members = (*cliques_)[clique];
-    found_.clear();
-    for (const int node : nodes) {
-      const auto member = std::partition_point(members.begin(), members.end(), [&](int other) {
-        return (*rank_)[other] < (*rank_)[node];
-      });
-      found_.push_back(static_cast<int>(member - members.begin()));
+// Each set goes to the clique that eliminates its first node.
+Placement place(const IndexLists& sets, const IndexLists& cliques, const std::vector<int>& rank,
+                const std::vector<int>& owner_by_rank) {
+  Placement placement{first_ranks(sets, rank), {}};
+  std::vector<int> positions;
+  for (int set = 0; set < sets.size(); ++set) {
+    checkpoint(set);
+    const auto members = cliques[placement.clique[set] = owner_by_rank[placement.clique[set]]];
+    positions.clear();
+    for (const int node : sets[set]) {
+      const auto member = std::partition_point(members.begin(), members.end(),
+                                               [&](int other) { return rank[other] < rank[node]; });
+      positions.push_back(static_cast<int>(member - members.begin()));
     }
-    positions.push_back(found_);
+    placement.positions.push_back(positions);
   }
-
-  Placement place(const IndexLists& sets, const std::vector<int>& owner_by_rank) {
-    Placement placement{first_ranks(sets, *rank_), {}};
-    for (int set = 0; set < sets.size(); ++set) {
-      placement.clique[set] = owner_by_rank[placement.clique[set]];
-      append_positions(placement.positions, sets[set], placement.clique[set]);
-    }
-    return placement;
-  }
-
- private:
-  const IndexLists* cliques_;
-  const std::vector<int>* rank_;
-  std::vector<int> found_;
-};
+  return placement;
+}
 
 // Sets each clique's parent and children. Separate parts hang in a chain, which keeps any one
 // clique from having many children.
@@ -144,7 +132,7 @@ void link(JunctionTree& tree, const std::vector<DraftClique>& drafts,
     }
     last_root = clique;
   }
-  tree.children = IndexLists::grouped(tree.parent, count);
+  tree.link(count_of(owner_by_rank));
   std::vector<int> parent_if_active = tree.parent;
   for (int clique = 0; clique < count; ++clique) {
     if (!tree.active[clique]) parent_if_active[clique] = -1;
@@ -169,21 +157,14 @@ JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& bloc
     for (int& member : members) member = order[member];
     tree.cliques.push_back(members);
     tree.own_count.push_back(count_of(draft.own));
-    tree.largest_clique = std::max(tree.largest_clique, count_of(members));
   }
   link(tree, drafts, owner_by_rank);
 
-  Placer placer(tree.cliques, rank);
-  for (int clique = 0; clique < tree.cliques.size(); ++clique) {
-    placer.append_positions(tree.separator_in_parent,
-                            tree.cliques[clique].subspan(tree.own_count[clique]),
-                            std::max(tree.parent[clique], clique));
-  }
   IndexLists single_nodes;
   for (int node = 0; node < graph.node_count; ++node) single_nodes.push_back({node});
-  tree.nodes = placer.place(single_nodes, owner_by_rank);
-  tree.edges = placer.place(graph.edges, owner_by_rank);
-  tree.blocks = placer.place(blocks, owner_by_rank);
+  tree.nodes = place(single_nodes, tree.cliques, rank, owner_by_rank);
+  tree.edges = place(graph.edges, tree.cliques, rank, owner_by_rank);
+  tree.blocks = place(blocks, tree.cliques, rank, owner_by_rank);
   return tree;
 }
 

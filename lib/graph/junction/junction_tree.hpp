@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "graph/hypergraph.hpp"
+#include "graph/junction/assembly_tree.hpp"
 
 namespace dualfield::graph {
 
@@ -15,18 +16,9 @@ struct Placement {
   IndexLists positions;
 };
 
-/// A tree of cliques in which those that hold any one node are connected. Children come before
-/// their parent, and the last clique is the root. Separate parts of a graph are joined through
-/// empty separators.
-struct JunctionTree {
-  /// A clique's own nodes, then its separator: those it shares with its parent. Every clique lists
-  /// its nodes in elimination order.
-  IndexLists cliques;
-  std::vector<int> own_count;
-  std::vector<int> parent;
-  IndexLists children;
-  IndexLists separator_in_parent;
-
+/// The assembly tree of one component, with the places of its nodes, edges and blocks. The last
+/// clique is the only root: separate parts of a graph are joined through empty separators.
+struct JunctionTree : AssemblyTree {
   /// A clique is active if it is the root, or a block sits in it or below it. Updates never reach
   /// the others, so these are eliminated once.
   std::vector<bool> active;
@@ -35,7 +27,6 @@ struct JunctionTree {
   Placement nodes;
   Placement edges;
   Placement blocks;
-  int largest_clique = 0;
 };
 
 /// The work at a clique of `size` nodes that eliminates `own` of them. A child is merged into its
@@ -50,7 +41,7 @@ JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& bloc
 /// Calls up(clique) for each step from a clique to its parent, then down(clique) for each step
 /// into a clique, along the path between two cliques. `descent` is scratch space.
 template <class Up, class Down>
-void walk(const JunctionTree& tree, int from, int to, std::vector<int>& descent, Up up, Down down) {
+void walk(const AssemblyTree& tree, int from, int to, std::vector<int>& descent, Up up, Down down) {
   descent.clear();
   while (from != to) {
     if (from < to) {

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/context.hpp"
+
 namespace dualfield::graph {
 
 Grid::Grid(const Lattice& lattice) {
   const std::vector<Index>& extents = lattice.extents();
-  extents_[2] = static_cast<int>(extents.back());
-  if (extents.size() >= 2) extents_[0] = static_cast<int>(extents[0]);
-  if (extents.size() == 3) extents_[1] = static_cast<int>(extents[1]);
+  std::ranges::transform(extents, extents_.end() - extents.size(),
+                         [](Index extent) { return static_cast<int>(extent); });
 }
 
 std::vector<Box> Grid::cover(const Point& size, const Point& step) const {
@@ -47,6 +48,7 @@ Adjacency Grid::nearest_neighbours() const {
   Adjacency adjacency;
   std::vector<int> neighbours;
   for (int centre = 0; centre < node_count(); ++centre) {
+    checkpoint(centre);
     const Point at = point(centre);
     neighbours.clear();
     for (int axis = 0; axis < 3; ++axis) {
@@ -63,6 +65,7 @@ Adjacency Grid::nearest_neighbours() const {
 Point Grid::reach(const Hypergraph& graph) const {
   Point longest{};
   for (int edge = 0; edge < graph.edges.size(); ++edge) {
+    checkpoint(edge);
     Point low = extents_;
     Point high{};
     for (const int member : graph.edges[edge]) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -17,11 +18,21 @@ struct Box {
 };
 
 /// A lattice as a volume, so that one code serves every dimension: a chain is 1 x 1 x n and a grid
-/// is rows x 1 x columns. Node numbers are the lattice's.
+/// is 1 x rows x columns. Node numbers are the lattice's.
 class Grid {
  public:
   explicit Grid(const Lattice& lattice);
+  static Grid of(const Point& extents) {
+    Grid grid;
+    grid.extents_ = extents;
+    return grid;
+  }
 
+  [[nodiscard]] const Point& extents() const { return extents_; }
+  /// The axes that have more than one node.
+  [[nodiscard]] int dimension() const {
+    return static_cast<int>(std::ranges::count_if(extents_, [](int extent) { return extent > 1; }));
+  }
   [[nodiscard]] int extent(int axis) const { return extents_[axis]; }
   [[nodiscard]] int node_count() const { return extents_[0] * extents_[1] * extents_[2]; }
   [[nodiscard]] int node(const Point& point) const {
@@ -47,6 +58,8 @@ class Grid {
   [[nodiscard]] Point reach(const Hypergraph& graph) const;
 
  private:
+  Grid() = default;
+
   Point extents_{1, 1, 1};
 };
 

@@ -29,7 +29,8 @@ std::optional<std::vector<Point>> stencil_of(const std::vector<Point>& points,
   constexpr int side = 2 * longest_local_reach + 1;
   std::array<bool, std::size_t{side} * side * side> seen{};
   std::vector<Point> offsets;
-  for (int node = 0; node < graph.size(); ++node) {
+  for (int node = 0; node < count_of(points); ++node) {
+    checkpoint(node);
     for (const int neighbour : graph[node]) {
       if (neighbour > node) break;
       Point offset{};
@@ -145,20 +146,36 @@ class Dissector {
   std::vector<Point> copy_;
 };
 
+// An extra node is eliminated right after the last of its lattice neighbours. They are connected,
+// so no cut can part them without holding one of them. The last one therefore lies in a separator
+// whose subtree holds them all, and the extra node adds no fill outside that subtree and its
+// ancestors.
+std::vector<int> with_extra_nodes(const std::vector<int>& order, const Adjacency& graph) {
+  const int count = count_of(order);
+  std::vector<int> rank = inverse_permutation(order);
+  for (int extra = count; extra < graph.size(); ++extra) {
+    int last = -1;
+    for (const int neighbour : graph[extra]) {
+      if (neighbour < count) last = std::max(last, rank[neighbour]);
+    }
+    rank.push_back(last < 0 ? count - 1 : last);
+  }
+  return IndexLists::grouped(rank, count).items();
+}
+
 }  // namespace
 
-std::optional<std::vector<int>> lattice_dissection_order(const Grid& grid, const Adjacency& graph,
-                                                         int threads) {
+std::optional<std::vector<int>> lattice_dissection_order(const Grid& grid, const Adjacency& graph) {
   std::vector<Point> points(grid.node_count());
   for (int node = 0; node < grid.node_count(); ++node) points[node] = grid.point(node);
   const auto stencil = stencil_of(points, graph);
   if (!stencil) return std::nullopt;
   const std::vector<Direction> directions = cut_directions(grid, *stencil);
 
-  std::vector<Dissector> dissectors(threads, Dissector(directions));
+  std::vector<Dissector> dissectors(thread_count(), Dissector(directions));
   for (std::vector<Region> regions{points}; !regions.empty();) {
     std::vector<Region> sides(2 * regions.size());
-    parallel_for(count_of(regions), threads, [&](int item, int worker) {
+    parallel_for(count_of(regions), [&](int item, int worker) {
       if (count_of(regions[item]) < smallest_threaded_region) {
         dissectors[worker].dissect(regions[item]);
       } else {
@@ -171,7 +188,7 @@ std::optional<std::vector<int>> lattice_dissection_order(const Grid& grid, const
 
   std::vector<int> order(points.size());
   std::ranges::transform(points, order.begin(), [&](const Point& at) { return grid.node(at); });
-  return order;
+  return graph.size() > grid.node_count() ? with_extra_nodes(order, graph) : order;
 }
 
 }  // namespace dualfield::graph

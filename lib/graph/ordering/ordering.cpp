@@ -4,14 +4,21 @@
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/minimum_degree_ordering.hpp>
 #include <cmath>
+#include <memory>
 
 #include "graph/ordering/metis.hpp"
+#include "support/context.hpp"
+#include "support/thread_pool.hpp"
 
 namespace dualfield::graph {
 namespace {
 
-// Dissection costs more to find than a thin graph costs to eliminate.
-constexpr int widest_without_dissection = 48;
+// METIS takes about as long per entry of the graph's matrix as this many operations.
+constexpr double metis_cost_per_entry = 2e4;
+// Minimum degree is about the best order of a graph this thin.
+constexpr int widest_thin_graph = 48;
+// A run of sweeps costs about this many eliminations at the speed of BLAS.
+constexpr double eliminations_per_run = 1e4;
 
 std::vector<int> boost_minimum_degree(const Adjacency& graph) {
   if (graph.items().empty()) return first_indices(graph.size());
@@ -48,7 +55,12 @@ std::vector<int> minimum_degree_order(const Adjacency& graph) {
     (count_of(graph[node]) > hub_degree ? hubs : ordinary).push_back(node);
   }
   SubsetNumbering numbering(graph.size());
-  std::vector<int> order = boost_minimum_degree(induced_adjacency(graph, ordinary, numbering));
+  const auto found = std::make_shared<std::vector<int>>();
+  run_abandonable(graph.items().size(),
+                  [found, inside = induced_adjacency(graph, ordinary, numbering)] {
+                    *found = boost_minimum_degree(inside);
+                  });
+  std::vector<int> order = std::move(*found);
   for (int& node : order) node = ordinary[node];
   order.insert(order.end(), hubs.begin(), hubs.end());
   return order;
@@ -61,6 +73,7 @@ EliminationCost elimination_cost(const Adjacency& graph, std::span<const int> or
   std::vector<int> last_row(graph.size(), -1);
   std::vector<int> clique_sizes(graph.size(), 1);
   for (int row = 0; row < graph.size(); ++row) {
+    checkpoint(row);
     for (const int neighbour : graph[order[row]]) {
       for (int at = rank[neighbour]; at < row && last_row[at] != row; at = parent[at]) {
         if (parent[at] < 0) parent[at] = row;
@@ -77,11 +90,17 @@ EliminationCost elimination_cost(const Adjacency& graph, std::span<const int> or
   return cost;
 }
 
+bool dissection_may_pay(const Adjacency& graph, double operations) {
+  return operations >
+         metis_cost_per_entry * static_cast<double>(graph.items().size() + graph.size());
+}
+
 std::vector<int> elimination_order(const Adjacency& graph) {
   std::vector<int> order = minimum_degree_order(graph);
   const EliminationCost cost = elimination_cost(graph, order);
   // METIS cannot improve on one clique that holds most of the graph.
-  if (cost.largest_clique <= widest_without_dissection || 2 * cost.largest_clique > graph.size()) {
+  if (cost.largest_clique <= widest_thin_graph || 2 * cost.largest_clique > graph.size() ||
+      !dissection_may_pay(graph, eliminations_per_run * cost.operations)) {
     return order;
   }
   std::vector<int> dissected = nested_dissection_order(graph);

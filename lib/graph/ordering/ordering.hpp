@@ -18,7 +18,12 @@ struct EliminationCost {
 
 EliminationCost elimination_cost(const Adjacency& graph, std::span<const int> order);
 
-/// Minimum degree, or nested dissection where that is cheaper to eliminate.
+/// Whether to try METIS after minimum degree: whether all the eliminations that will use the order
+/// cost enough, in `operations` at the speed of BLAS, for a saving to repay the search.
+bool dissection_may_pay(const Adjacency& graph, double operations);
+
+/// For a component, which every sweep eliminates again: minimum degree, or nested dissection where
+/// that is cheaper to eliminate.
 std::vector<int> elimination_order(const Adjacency& graph);
 
 }  // namespace dualfield::graph

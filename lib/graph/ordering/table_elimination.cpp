@@ -4,8 +4,11 @@
 #include <cmath>
 #include <cstdint>
 #include <queue>
-#include <random>
 #include <unordered_set>
+
+#include "graph/breadth_first.hpp"
+#include "support/context.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -138,9 +141,9 @@ class ScoreQueue {
 };
 
 std::vector<double> random_shares(int count, unsigned seed) {
-  std::mt19937 bits(seed);
+  SearchDraws random = search_draws(seed);
   std::vector<double> shares(count);
-  for (double& share : shares) share = std::ldexp(bits(), -32);
+  for (double& share : shares) share = random.uniform();
   return shares;
 }
 
@@ -159,6 +162,7 @@ std::optional<TableOrder> least_fill_order(ShrinkingGraph graph, int count, doub
   TableOrder result;
   std::vector<int> affected;
   for (int node = 0; (node = queue.pop(graph)) >= 0;) {
+    checkpoint(count_of(result.order));
     result.entries += std::exp2(graph.clique_bits(node));
     if (result.entries > most_entries) return std::nullopt;
     result.order.push_back(node);
@@ -188,8 +192,8 @@ std::vector<int> wavefront_order(const Adjacency& graph) {
   std::vector<int> order;
   for (int node = 0; node < graph.size(); ++node) {
     if (placed[node]) continue;
-    const int corner = search.ball(std::array{node}, graph.size()).back();
-    for (const int member : search.ball(std::array{corner}, graph.size())) {
+    const int corner = search.nearest(std::array{node}).back();
+    for (const int member : search.nearest(std::array{corner})) {
       placed[member] = true;
       order.push_back(member);
     }

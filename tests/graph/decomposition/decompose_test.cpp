@@ -57,7 +57,7 @@ void expect_valid(const Decomposition& decomposition, const graph::Hypergraph& g
 }
 
 graph::JunctionForest forest_of(const Decomposition& decomposition) {
-  return graph::build_junction_forest(decomposition.components, gaussian::clique_cost, 1000, 1);
+  return graph::build_junction_forest(decomposition.components, gaussian::clique_cost, 1000);
 }
 
 TEST(Decompose, StripsAreValidOnEveryShape) {
@@ -163,8 +163,8 @@ TEST(Decompose, ASweepIsLinearInTheLengthOfItsComponents) {
   }
   const auto halves = [](int rows) {
     const graph::Grid grid({rows, 20});
-    const auto left = grid.nodes_in(graph::Box{{0, 0, 0}, {rows, 1, 11}});
-    const auto right = grid.nodes_in(graph::Box{{0, 0, 9}, {rows, 1, 20}});
+    const auto left = grid.nodes_in(graph::Box{{0, 0, 0}, {1, rows, 11}});
+    const auto right = grid.nodes_in(graph::Box{{0, 0, 9}, {1, rows, 20}});
     return DecompositionOptions{
         .pieces = {{left.begin(), left.end()}, {right.begin(), right.end()}}};
   };

@@ -33,7 +33,7 @@ TEST(Hierarchy, AGridHasTwoByFourAndFourByTwoBlocks) {
   for (int index = 0; index < levels.levels[0].components.last; ++index) {
     const graph::Point first = grid.point(levels.components[index].nodes.front());
     const graph::Point last = grid.point(levels.components[index].nodes.back());
-    ++shapes[{last[0] - first[0] + 1, last[2] - first[2] + 1}];
+    ++shapes[{last[1] - first[1] + 1, last[2] - first[2] + 1}];
   }
   EXPECT_EQ(shapes, (decltype(shapes){{{2, 4}, 12}, {{4, 2}, 12}}));
 }

@@ -10,6 +10,7 @@
 #include "helpers/expect_error.hpp"
 #include "helpers/graphs.hpp"
 #include "helpers/random_models.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -77,7 +78,7 @@ TEST(Ordering, DissectionWinsOnAVolume) {
     return graph::elimination_cost(volume, order).operations;
   };
   EXPECT_LT(cost(graph::elimination_order(volume)), cost(graph::minimum_degree_order(volume)));
-  EXPECT_LT(cost(graph::lattice_dissection_order(grid, volume, 2).value()),
+  EXPECT_LT(cost(graph::lattice_dissection_order(grid, volume).value()),
             cost(graph::nested_dissection_order(volume)));
 }
 
@@ -85,16 +86,20 @@ TEST(Ordering, LatticeDissectionCoversEveryShapeWhateverTheThreads) {
   for (const Lattice& lattice :
        {Lattice{1}, Lattice{100}, Lattice{1, 9}, Lattice{200, 170}, Lattice{7, 1, 9}}) {
     const graph::Grid grid(lattice);
-    const auto order = graph::lattice_dissection_order(grid, grid.nearest_neighbours(), 1);
+    const auto order_on = [&](int threads) {
+      const Context context(Resources{.threads = threads});
+      return graph::lattice_dissection_order(grid, grid.nearest_neighbours());
+    };
+    const auto order = order_on(1);
     expect_permutation(order.value(), grid.node_count());
-    EXPECT_EQ(graph::lattice_dissection_order(grid, grid.nearest_neighbours(), 3), order);
+    EXPECT_EQ(order_on(3), order);
   }
 }
 
 TEST(Ordering, LatticeDissectionDeclinesLongEdges) {
   graph::Hypergraph ring = lattice_graph({40});
   ring.edges.push_back({0, 39});
-  EXPECT_FALSE(graph::lattice_dissection_order(graph::Grid({40}), graph::adjacency_of(ring), 1));
+  EXPECT_FALSE(graph::lattice_dissection_order(graph::Grid({40}), graph::adjacency_of(ring)));
 }
 
 TEST(Ordering, MetisRepeatsAndLeavesTheHostsRandomNumbersAlone) {

@@ -8,13 +8,13 @@
 namespace dualfield::graph {
 
 /// The connected components of a graph whose edges arrive one by one.
-class Components {
+class ConnectedParts {
  public:
-  explicit Components(int node_count) : sets_(node_count), node_count_(node_count) {}
+  explicit ConnectedParts(int node_count) : sets_(node_count), node_count_(node_count) {}
 
   void join(int node, int other) { sets_.union_set(node, other); }
 
-  /// Each component's nodes in rising order, with the components ordered by their first.
+  /// Each part's nodes in rising order, with the parts ordered by their first.
   [[nodiscard]] IndexLists members() {
     std::vector<int> of_root(node_count_, -1);
     std::vector<int> labels(node_count_);
