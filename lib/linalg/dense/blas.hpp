@@ -2,24 +2,60 @@
 
 #include <cstddef>
 
-// The Fortran interface, which every BLAS and LAPACK has. Trailing arguments are string lengths.
-// NOLINTBEGIN(readability-identifier-naming)
-extern "C" {
-void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
-            const double*, const int*, const double*, const int*, const double*, double*,
-            const int*, std::size_t, std::size_t);
-void dsymm_(const char*, const char*, const int*, const int*, const double*, const double*,
-            const int*, const double*, const int*, const double*, double*, const int*, std::size_t,
-            std::size_t);
-void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
-            const int*, const double*, double*, const int*, std::size_t, std::size_t);
-using TriangularRoutine = void(const char*, const char*, const char*, const char*, const int*,
-                               const int*, const double*, const double*, const int*, double*,
-                               const int*, std::size_t, std::size_t, std::size_t, std::size_t);
-TriangularRoutine dtrmm_;
-TriangularRoutine dtrsm_;
-void dtrtri_(const char*, const char*, const int*, double*, const int*, int*, std::size_t,
-             std::size_t);
-void dlauum_(const char*, const int*, double*, const int*, int*, std::size_t);
-}
-// NOLINTEND(readability-identifier-naming)
+namespace dualfield::linalg {
+
+/// Part of a matrix that is stored by columns.
+template <class Entry>
+struct Strided {
+  Entry* data;
+  int stride;
+
+  /// The part whose first entry is (row, column) of this one.
+  [[nodiscard]] Strided from(int row, int column) const {
+    return {data + row + static_cast<std::ptrdiff_t>(column) * stride, stride};
+  }
+  operator Strided<const Entry>() const { return {data, stride}; }
+};
+
+/// BLAS and LAPACK on the calling thread alone, for as long as this lives. Then the host's settings
+/// are restored. The library shares large jobs among its own threads, because those can be stopped,
+/// give the same bits whatever their number, and do not spin on a busy machine.
+///
+/// Hold one for a few calls only, and never two on one thread. Triangular and symmetric matrices
+/// are lower ones, and 'T' transposes where 'N' does not.
+class Blas {
+ public:
+  /// False if `ulimit` leaves no room for OpenBLAS's work space, for which it would wait for ever.
+  /// The constructor then throws OutOfMemory.
+  static bool is_usable();
+  Blas();
+  ~Blas();
+  Blas(const Blas&) = delete;
+  Blas& operator=(const Blas&) = delete;
+
+  using In = Strided<const double>;
+  using Out = Strided<double>;
+
+  /// C -= op(A) op(B), where C has `rows` and `columns`.
+  void subtract_product(char op_a, char op_b, int rows, int columns, int depth, In a, In b,
+                        Out c) const;
+  /// C -= A A'.
+  void subtract_square(int size, int depth, In a, Out c) const;
+  /// C = -A B for a symmetric A.
+  void negated_symmetric_product(int rows, int columns, In a, In b, Out c) const;
+  /// B = B L.
+  void multiply_by_triangle(int rows, int columns, In triangle, Out b) const;
+  /// B = op(L)^-1 B if `side` is 'L', and B op(L)^-1 if it is 'R'.
+  void divide_by_triangle(char side, char op, int rows, int columns, In triangle, Out b) const;
+  /// A = L, where L L' = A. Returns the number of pivots that were positive.
+  [[nodiscard]] int factor(int size, Out a) const;
+  /// L = L^-1, and L = L'L.
+  void invert_triangle(int size, Out triangle) const;
+  void square_triangle(int size, Out triangle) const;
+
+ private:
+  int host_openmp_threads_ = 0;
+  int host_openmp_levels_ = -1;
+};
+
+}  // namespace dualfield::linalg

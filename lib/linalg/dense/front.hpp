@@ -3,7 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "support/memory.hpp"
+
 namespace dualfield::linalg {
+
+/// The entries of a triangle, and so where row `size` starts in a lower one that is packed by rows.
+constexpr std::ptrdiff_t triangle(std::ptrdiff_t size) { return size * (size + 1) / 2; }
 
 /// A dense symmetric matrix in columns, of which the lower triangle counts. Its storage is square
 /// and padded to a multiple of four, so that kernels need no code for edges.
@@ -16,6 +21,9 @@ struct Front {
     return static_cast<std::size_t>(padded(size)) * padded(size);
   }
 
+  /// A front in a buffer, whose entries are not set.
+  static Front in(Buffer& buffer, int size) { return {buffer.at_least(storage(size) + 1), size}; }
+
   [[nodiscard]] int stride() const { return padded(size); }
   [[nodiscard]] double* column(int index) const {
     return data + static_cast<std::ptrdiff_t>(index) * stride();
@@ -23,6 +31,8 @@ struct Front {
   /// The stored one of the entries (i, j) and (j, i).
   [[nodiscard]] double& at(int i, int j) const { return column(std::min(i, j))[std::max(i, j)]; }
   void clear() const { std::fill_n(data, storage(size), 0.0); }
+  /// Clears what kernels read of one column: from its group of four downwards.
+  void clear_lower(int j) const { std::fill(column(j) + j / 4 * 4, column(j + 1), 0.0); }
 };
 
 /// The work of eliminating `own` variables from a front.

@@ -5,8 +5,6 @@
 #include <cstring>
 #include <vector>
 
-// Each kernel is a template over the vector type. It is inlined whole into one entry point per
-// instruction set, so no wide instruction can leak into code that other processors run.
 #include "support/instruction_sets.hpp"
 
 namespace dualfield::linalg {
@@ -127,7 +125,8 @@ template <class Lanes, int Height>
 // Z(j, j) = 1 / L(j, j)^2 - l' Z(j+1:, j). Both triangles are filled so that columns are
 // contiguous.
 template <class Lanes>
-[[gnu::always_inline]] inline void extend_inverse_with(Panel factor, Front inverse) {
+[[gnu::always_inline]] inline void extend_inverse_with(Panel factor, Front inverse,
+                                                       double* weights) {
   constexpr int step = lanes<Lanes>;
   const int size = inverse.size;
   const int end = inverse.stride();
@@ -136,20 +135,20 @@ template <class Lanes>
     std::fill(inverse.column(j), inverse.column(j) + factor.columns, 0.0);
     for (int i = factor.columns; i < j; ++i) inverse.column(j)[i] = inverse.column(i)[j];
   }
-  std::array<double, largest_small_inverse> weights;
+
   for (int j = factor.columns - 1; j >= 0; --j) {
     const double reciprocal = 1 / factor.column(j)[j];
     for (int i = j + 1; i < size; ++i) weights[i] = -factor.column(j)[i] * reciprocal;
     double* const column = inverse.column(j);
     int row = (j + 1) / step * step;
     for (; row + 6 * step <= end; row += 6 * step) {
-      multiply_rows<Lanes, 6>(inverse, row, j + 1, weights.data(), column);
+      multiply_rows<Lanes, 6>(inverse, row, j + 1, weights, column);
     }
     for (; row + 3 * step <= end; row += 3 * step) {
-      multiply_rows<Lanes, 3>(inverse, row, j + 1, weights.data(), column);
+      multiply_rows<Lanes, 3>(inverse, row, j + 1, weights, column);
     }
-    if (end - row == 2 * step) multiply_rows<Lanes, 2>(inverse, row, j + 1, weights.data(), column);
-    if (end - row == step) multiply_rows<Lanes, 1>(inverse, row, j + 1, weights.data(), column);
+    if (end - row == 2 * step) multiply_rows<Lanes, 2>(inverse, row, j + 1, weights, column);
+    if (end - row == step) multiply_rows<Lanes, 1>(inverse, row, j + 1, weights, column);
     double variance = reciprocal * reciprocal;
     for (int i = j + 1; i < size; ++i) {
       variance += weights[i] * column[i];
@@ -159,19 +158,41 @@ template <class Lanes>
   }
 }
 
+[[gnu::always_inline]] inline void forward_with(Panel factor, double* __restrict x) {
+  for (int j = 0; j < factor.columns; ++j) {
+    const double* const column = factor.column(j);
+    const double solved = x[j] /= column[j];
+    for (int i = j + 1; i < factor.stride; ++i) x[i] -= column[i] * solved;
+  }
+}
+
+template <class Lanes>
+[[gnu::always_inline]] inline void backward_with(Panel factor, double* x) {
+  for (int j = factor.columns - 1; j >= 0; --j) {
+    const double* const column = factor.column(j);
+    Lanes products{};
+    int last = factor.stride;
+    for (Lanes entries, solved; last - lanes < Lanes >> j; last -= lanes<Lanes>) {
+      load(entries, column + last - lanes<Lanes>);
+      load(solved, x + last - lanes<Lanes>);
+      products += entries * solved;
+    }
+    double sum = x[j];
+    for (int lane = 0; lane < lanes<Lanes>; ++lane) sum -= products[lane];
+    while (--last > j) sum -= column[last] * x[last];
+    x[j] = sum / column[j];
+  }
+}
+
 }  // namespace
 
 std::span<const SmallKernels> small_kernels() {
-  static const std::vector<SmallKernels> supported = [] {
-    std::vector<SmallKernels> kernels;
-    for_each_instruction_set([&]<class Set>(Set) {
-      using Widest = std::conditional_t<std::is_same_v<Set, Portable>, Two, Four>;
-      kernels.push_back({Set::name, Set::template run<eliminate_with<Widest>>,
-                         Set::template run<extend_inverse_with<Widest>>});
-    });
-    return kernels;
-  }();
-  return supported;
+  return for_supported_sets([]<class Set>(Set) {
+    using Widest = std::conditional_t<std::is_same_v<Set, Portable>, Two, Four>;
+    return SmallKernels{Set::name, Set::template run<eliminate_with<Widest>>,
+                        Set::template run<extend_inverse_with<Widest>>,
+                        Set::template run<forward_with>, Set::template run<backward_with<Widest>>};
+  });
 }
 
 }  // namespace dualfield::linalg

@@ -2,9 +2,9 @@
 
 #include "helpers/dense_oracle.hpp"
 #include "helpers/random_models.hpp"
-#include "linalg/dense/blas_threads.hpp"
-#include "linalg/dense/front_inverse.hpp"
-#include "linalg/dense/schur_complement.hpp"
+#include "helpers/sizes.hpp"
+#include "linalg/cholmod/cholmod_fronts.hpp"
+#include "linalg/dense/front_steps.hpp"
 #include "linalg/dense/small_kernels.hpp"
 
 namespace dualfield::test {
@@ -30,9 +30,9 @@ double lower_distance(const MatrixXd& a, const MatrixXd& b) {
 }
 
 std::vector<std::function<int(Front, int)>> every_eliminator() {
-  std::vector<std::function<int(Front, int)>> eliminators{[](Front front, int count) {
-    return linalg::eliminate(front, count, linalg::SchurKernel::cholmod);
-  }};
+  std::vector<std::function<int(Front, int)>> eliminators{
+      linalg::eliminate, [fronts = std::make_shared<linalg::CholmodFronts>()](
+                             Front front, int count) { return fronts->eliminate(front, count); }};
   for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
     eliminators.emplace_back(kernels.eliminate);
   }
@@ -40,10 +40,12 @@ std::vector<std::function<int(Front, int)>> every_eliminator() {
 }
 
 TEST(Front, CholmodAndEverySmallKernelGiveTheSchurComplement) {
-  const linalg::BlasThreads blas(1);
   Random random(1);
-  for (int size = 1; size <= 70; ++size) {
-    const int count = random.between(1, size);
+  const auto eliminators = every_eliminator();
+  std::vector<int> sizes = first_indices(71);
+  sizes[0] = sized(900, 560);  // Several of BLAS's blocks.
+  for (const int size : sizes) {
+    const int count = size > 70 ? size - 270 : random.between(1, size);
     const int rest = size - count;
     MatrixXd matrix = random_definite(random, size);
     matrix.diagonal().tail(rest).array() -= 5;  // Only the eliminated block need be definite.
@@ -51,18 +53,19 @@ TEST(Front, CholmodAndEverySmallKernelGiveTheSchurComplement) {
     const MatrixXd expected =
         matrix.bottomRightCorner(rest, rest) -
         coupling * dense_inverse(matrix.topLeftCorner(count, count)) * coupling.transpose();
-    for (const auto& eliminate : every_eliminator()) {
+    for (const auto& eliminate : eliminators) {
       MatrixXd front = padded_lower(matrix);
       ASSERT_EQ(eliminate({front.data(), size}, count), count);
-      EXPECT_LT(lower_distance(front.block(count, count, rest, rest), expected), 1e-13);
+      EXPECT_LT(lower_distance(front.block(count, count, rest, rest), expected),
+                size > 70 ? 1e-12 : 1e-13);
       const MatrixXd panel = front.topLeftCorner(size, count).triangularView<Eigen::Lower>();
-      EXPECT_LT((panel * panel.topRows(count).transpose() - matrix.leftCols(count)).norm(), 1e-13);
+      EXPECT_LT((panel * panel.topRows(count).transpose() - matrix.leftCols(count)).norm(),
+                size > 70 ? 1e-12 : 1e-13);
     }
   }
 }
 
 TEST(Front, EveryKernelStopsAtABadPivot) {
-  const linalg::BlasThreads blas(1);
   for (const double bad : {0.0, -1.0, std::nan("")}) {
     for (int at = 0; at < 7; ++at) {
       for (const auto& eliminate : every_eliminator()) {
@@ -75,7 +78,6 @@ TEST(Front, EveryKernelStopsAtABadPivot) {
 }
 
 TEST(Front, EveryKernelExtendsTheInverse) {
-  const linalg::BlasThreads blas(1);
   Random random(2);
   Buffer scratch;
   for (const int size : {1, 2, 3, 5, 8, 13, 26, 31, 47, 64, 65, 90, 260}) {
@@ -83,7 +85,7 @@ TEST(Front, EveryKernelExtendsTheInverse) {
     const MatrixXd matrix = random_definite(random, size);
     const MatrixXd expected = dense_inverse(matrix);
     MatrixXd factor = padded_lower(matrix);
-    linalg::eliminate({factor.data(), size}, own, linalg::SchurKernel::fastest);
+    linalg::eliminate({factor.data(), size}, own);
     const linalg::Panel panel{factor.data(), own, Front::padded(size)};
     const auto check = [&](const auto& extend) {
       MatrixXd front = MatrixXd::Constant(factor.rows(), factor.cols(), std::nan(""));
@@ -95,9 +97,11 @@ TEST(Front, EveryKernelExtendsTheInverse) {
     check([&](linalg::Panel columns, Front front) {
       linalg::extend_inverse(columns, front, scratch);
     });
-    if (size > linalg::largest_small_inverse) continue;
+
     for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
-      check(kernels.extend_inverse);
+      check([&](linalg::Panel columns, Front front) {
+        kernels.extend_inverse(columns, front, std::vector<double>(factor.rows() + 8).data());
+      });
     }
   }
 }
