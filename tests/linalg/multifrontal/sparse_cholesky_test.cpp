@@ -1,55 +1,71 @@
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "linalg/multifrontal/sparse_cholesky.hpp"
 
-#include <dlfcn.h>
 #include <gmock/gmock.h>
 
-#include <filesystem>
-#include <numeric>
-
-#include "dualfield/gaussian/estimate.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "helpers/dense_oracle.hpp"
+#include "helpers/lattice_models.hpp"
+#include "helpers/sizes.hpp"
+#include "linalg/sparse_products.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::test {
 namespace {
 
 TEST(SparseCholesky, KeepsAGivenOrderThatMinimumDegreeWouldBeat) {
-  const SparseMatrix grid = GaussianModel::thin_membrane({30, 30}, 1).information();
-  const linalg::Pattern pattern = gaussian::pattern_of(grid);
-  std::vector<int> by_rows(900);
-  std::iota(by_rows.rbegin(), by_rows.rend(), 0);
-  EXPECT_GT(linalg::SparseCholesky(pattern, linalg::GivenOrder(by_rows)).operations(),
-            2 * linalg::SparseCholesky(pattern, linalg::MinimumDegree{}).operations());
-  const linalg::SparseCholesky kept(pattern, linalg::KeepOrder{});
-  EXPECT_TRUE(std::ranges::is_sorted(kept.supernodes().order));
+  const graph::Adjacency grid =
+      linalg::adjacency_of(GaussianModel::thin_membrane({30, 30}, 1).information());
+  const linalg::Analysis by_rows = linalg::analyse_supernodes(grid, first_indices(900));
+  EXPECT_GT(by_rows.operations, 2 * linalg::analyse_supernodes(grid).operations);
+  std::vector<int> order;
+  for (int clique = 0; clique < by_rows.tree.size(); ++clique)
+    std::ranges::copy(by_rows.tree.own(clique), std::back_inserter(order));
+  EXPECT_EQ(order, first_indices(900));
 }
 
 TEST(SparseCholesky, ReportsTheColumnOfABadPivot) {
   for (const double bad : {-1.0, std::nan("")}) {
     SparseMatrix chain = GaussianModel::thin_membrane({5}, 1).information();
     chain.coeffRef(3, 3) = bad;
-    linalg::SparseCholesky cholesky(gaussian::pattern_of(chain), linalg::MinimumDegree{});
-    EXPECT_EQ(cholesky.factor(gaussian::values_of(chain), 1), 3);
+    EXPECT_EQ(linalg::SparseCholesky(chain, std::nullopt).factor(chain), 3);
   }
 }
 
-TEST(SparseCholesky, LeavesNoThreadsAndNoChangedSettingsBehind) {
-  const auto state = [] {
-    std::vector<Index> figures{
-        std::distance(std::filesystem::directory_iterator("/proc/self/task"), {})};
-    for (const char* getter : {"openblas_get_num_threads", "omp_get_max_active_levels"}) {
-      if (void* const found = dlsym(RTLD_DEFAULT, getter)) {
-        figures.push_back(reinterpret_cast<int (*)()>(found)());
-      }
-    }
-    return figures;
-  };
-  const auto threading = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_parallel"));
-  if (threading == nullptr || threading() == 2) {
-    GTEST_SKIP() << "this BLAS may need OpenMP's threads";
+// Many leaves under one large clique, as crossed random effects give.
+GaussianModel crossed_effects(Random& random, int leaves, int hubs) {
+  graph::Hypergraph edges{leaves + hubs, {}};
+  for (int leaf = hubs; leaf < leaves + hubs; ++leaf) {
+    for (const int hub : random.distinct(8, hubs)) edges.edges.push_back(std::array{hub, leaf});
   }
-  const std::vector<Index> before = state();
-  estimate(GaussianModel::thin_membrane({14, 14, 14}, 1), {.exact = {.threads = 1}});
-  EXPECT_EQ(state(), before);
+  return random_factor_model(random, edges);
+}
+
+TEST(SparseCholesky, MatchesDenseAlgebraOnEveryShapeOfTreeAndAnyThreads) {
+  Random random(1);
+  const Index side = sized(12, 6);
+  for (const GaussianModel& model :
+       {GaussianModel::thin_plate({side, side, side}, 0.1),
+        random_mesh(random, sized(1500, 200), 0.1),
+        crossed_effects(random, sized(1200, 150), sized(600, 40)),
+        GaussianModel::thin_membrane({300}, 0.1),
+        random_factor_model(random, random_hypergraph(random, 300, 100, 3))}) {
+    const SparseMatrix& matrix = model.information();
+    const DenseOracle dense(model);
+    const Matrix right = random.normals(11 * matrix.cols()).reshaped(matrix.cols(), 11);
+    const auto answers_on = [&](int threads) {
+      const Context context(Resources{.threads = threads});
+      linalg::SparseCholesky cholesky(matrix, model.lattice());
+      EXPECT_FALSE(cholesky.factor(matrix));
+      EXPECT_NEAR(cholesky.log_determinant(), dense.log_determinant, 1e-9);
+      Matrix solved = right;
+      cholesky.solve(solved);
+      return std::pair{solved, Matrix(cholesky.inverse_on(matrix))};
+    };
+    const auto alone = answers_on(1);
+    EXPECT_TRUE(alone.first.isApprox(dense.covariance * right, dense.tolerance));
+    EXPECT_TRUE(alone.second.isApprox((Matrix(matrix).array() != 0).select(dense.covariance, 0),
+                                      dense.tolerance));
+    EXPECT_TRUE(answers_on(3) == alone);
+  }
 }
 
 }  // namespace

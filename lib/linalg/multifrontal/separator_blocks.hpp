@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "linalg/dense/front.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+/// What passes between a clique and its parent: a lower triangle on their separator, packed by
+/// columns. It is a Schur complement on the way up, and a block of the inverse on the way down.
+namespace dualfield::linalg {
+
+/// Calls work(j) for each of `count` columns, on several threads if they are very many.
+template <class Work>
+void for_each_column(int count, Work work) {
+  constexpr int run = 64;
+  if (count <= 8 * run) {
+    for (int j = 0; j < count; ++j) work(j);
+    return;
+  }
+  parallel_for((count + run - 1) / run, [&](int item, int /*worker*/) {
+    for (int j = item * run; j < std::min(count, (item + 1) * run); ++j) work(j);
+  });
+}
+
+/// Entry i of column j, for i >= j, is at index i of the result.
+inline double* packed_column(const Buffer& block, int size, int j) {
+  return block.data() + std::ptrdiff_t{j} * size - triangle(j);
+}
+
+/// The last `size` variables of a front, out of it and into it.
+inline Buffer pack_trailing_block(Front front, int size) {
+  Buffer block(triangle(size));
+  const int own = front.size - size;
+  for_each_column(size, [&](int j) {
+    std::copy_n(front.column(own + j) + own + j, size - j, packed_column(block, size, j) + j);
+  });
+  return block;
+}
+
+inline void unpack_trailing_block(const Buffer& block, int size, Front front) {
+  const int own = front.size - size;
+  for_each_column(size, [&](int j) {
+    std::copy_n(packed_column(block, size, j) + j, size - j, front.column(own + j) + own + j);
+  });
+}
+
+/// Calls visit(entry of the block, entry of the front), for a block at rising positions.
+template <class Visit>
+void for_each_entry_at(const Buffer& block, std::span<const int> positions, Front front,
+                       Visit visit) {
+  const int size = count_of(positions);
+  for_each_column(size, [&](int j) {
+    double* const packed = packed_column(block, size, j);
+    double* const column = front.column(positions[j]);
+    for (int i = j; i < size; ++i) visit(packed[i], column[positions[i]]);
+  });
+}
+
+}  // namespace dualfield::linalg
