@@ -14,10 +14,10 @@ using Entry = SparseMatrix::InnerIterator;
 
 // Each thread has a dense column, which `work` must leave as zeros.
 template <class Work>
-void for_each_column(Index columns, Index rows, int threads, Work work) {
+void for_each_column(Index columns, Index rows, Work work) {
   constexpr Index block = 1024;
-  std::vector<std::vector<double>> dense(threads);
-  parallel_for(static_cast<int>((columns + block - 1) / block), threads, [&](int item, int worker) {
+  std::vector<std::vector<double>> dense(thread_count());
+  parallel_for(static_cast<int>((columns + block - 1) / block), [&](int item, int worker) {
     dense[worker].resize(rows);
     for (Index column = item * block; column < std::min(columns, (item + 1) * block); ++column) {
       work(column, dense[worker].data());
@@ -27,11 +27,56 @@ void for_each_column(Index columns, Index rows, int threads, Work work) {
 
 }  // namespace
 
+graph::Adjacency adjacency_of(const SparseMatrix& symmetric) {
+  graph::Adjacency adjacency;
+  adjacency.reserve(symmetric.cols(), symmetric.nonZeros());
+  std::vector<int> neighbours;
+  for (int node = 0; node < symmetric.cols(); ++node) {
+    checkpoint(node);
+    neighbours.clear();
+    for (Entry entry(symmetric, node); entry; ++entry) {
+      if (entry.index() != node) neighbours.push_back(entry.index());
+    }
+    adjacency.push_back(neighbours);
+  }
+  return adjacency;
+}
+
+Matrix transposed_product(const SparseMatrix& a, const Eigen::Ref<const Matrix>& x) {
+  Matrix product(a.cols(), x.cols());
+  parallel_ranges(a.cols(), [&](Index first, Index last) {
+    for (Index j = 0; j < x.cols(); ++j) {
+      for (Index i = first; i < last; ++i) product(i, j) = column_dot(a, i, x.col(j).data());
+    }
+  });
+  return product;
+}
+
+SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales) {
+  SparseMatrix scaled = a;
+  for (Index column = 0; column < a.cols(); ++column) {
+    for (Entry entry(scaled, column); entry; ++entry) entry.valueRef() *= scales[column];
+  }
+  return scaled;
+}
+
+Vector quadratic_forms(const SparseMatrix& columns, const SparseMatrix& symmetric) {
+  const SparseMatrix rows = columns.transpose();
+  SparseMatrix images = rows;
+  sample_product(images, columns, symmetric);
+  Vector forms = Vector::Zero(columns.cols());
+  for (Index entry = 0; entry < rows.nonZeros(); ++entry) {
+    forms[rows.innerIndexPtr()[entry]] += rows.valuePtr()[entry] * images.valuePtr()[entry];
+  }
+  return forms;
+}
+
 SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b) {
   detail::CompressedColumns product;
   product.rows = a.rows();
   std::vector<Index> last_column(a.rows(), -1);
   for (Index column = 0; column < b.cols(); ++column) {
+    checkpoint(column);
     for (Entry weight(b, column); weight; ++weight) {
       for (Entry entry(a, weight.index()); entry; ++entry) {
         if (last_column[entry.index()] == column) continue;
@@ -49,8 +94,8 @@ SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b) {
   return detail::to_sparse(product);
 }
 
-void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b, int threads) {
-  for_each_column(sum.cols(), sum.rows(), threads, [&](Index column, double* dense) {
+void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b) {
+  for_each_column(sum.cols(), sum.rows(), [&](Index column, double* dense) {
     for (Entry weight(b, column); weight; ++weight) {
       const double factor = weight.value();
       for (Entry entry(a, weight.index()); entry; ++entry) {
@@ -64,16 +109,11 @@ void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b
   });
 }
 
-void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b,
-                    int threads) {
-  for_each_column(sample.cols(), b.rows(), threads, [&](Index column, double* dense) {
+void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b) {
+  for_each_column(sample.cols(), b.rows(), [&](Index column, double* dense) {
     for (Entry entry(b, column); entry; ++entry) dense[entry.index()] = entry.value();
     for (Entry target(sample, column); target; ++target) {
-      double dot = 0;
-      for (Entry entry(a, target.index()); entry; ++entry) {
-        dot += entry.value() * dense[entry.index()];
-      }
-      target.valueRef() = dot;
+      target.valueRef() = column_dot(a, target.index(), dense);
     }
     for (Entry entry(b, column); entry; ++entry) dense[entry.index()] = 0;
   });

@@ -1,18 +1,41 @@
 #pragma once
 
 #include "dualfield/matrices.hpp"
+#include "graph/hypergraph.hpp"
 
-/// Sparse products into a matrix whose pattern is already there, for values that change often.
+/// Sparse products, mostly into a matrix whose pattern is already there, for values that change
+/// often.
 namespace dualfield::linalg {
+
+/// The graph of a matrix.
+graph::Adjacency adjacency_of(const SparseMatrix& symmetric);
+
+/// A column of A times x, which for a symmetric A is an entry of A x.
+template <class Dense>
+double column_dot(const SparseMatrix& a, Index column, const Dense& x) {
+  double sum = 0;
+  for (SparseMatrix::InnerIterator entry(a, column); entry; ++entry) {
+    sum += entry.value() * x[entry.index()];
+  }
+  return sum;
+}
+
+/// A'X, where X may lack the last rows if A has no entries in them.
+Matrix transposed_product(const SparseMatrix& a, const Eigen::Ref<const Matrix>& x);
+
+/// A diag(scales).
+SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales);
+
+/// a'Sa for each column a.
+Vector quadratic_forms(const SparseMatrix& columns, const SparseMatrix& symmetric);
 
 /// The pattern of A B, with zeros for values.
 SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b);
 
 /// Adds A B to `sum`, whose pattern must hold that of the product.
-void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b, int threads);
+void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b);
 
 /// Sets the entries that `sample` has to those of A'B.
-void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b,
-                    int threads);
+void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b);
 
 }  // namespace dualfield::linalg

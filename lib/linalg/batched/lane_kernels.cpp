@@ -44,18 +44,20 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
   for (int index = 0; index < count_of(plan.steps); ++index) {
     const LanePlan::Step& step = plan.steps[index];
     Item* const front = stack + step.packed_front;
-    if (step.leaf) clear_front(stack, step);
+    if (plan.tree.children[index].empty()) clear_front(stack, step);
     for (const int entry : plan.entries[index]) {
       front[*slot++] += reinterpret_cast<const Item*>(values)[entry];
     }
-    if (step.parent < 0) break;
+    const int above = plan.tree.parent[index];
+    if (above < 0) break;
     lane_fronts::eliminate(front, step.size, step.own);
-    const auto variables = plan.variables[index];
+    const auto variables = plan.tree.cliques[index];
     for (int j = 0; j < step.own; ++j) items(work.diagonals)[variables[j]] = front[triangle(j) + j];
     if (work.panels != nullptr) keep_panel(front, step, items(work.panels));
-    const LanePlan::Step& parent = plan.steps[step.parent];
-    if (step.first_child) clear_front(stack, parent);
-    add_to_parent(front, step.own, plan.positions_in_parent[index], stack + parent.packed_front);
+    const LanePlan::Step& parent = plan.steps[above];
+    if (plan.tree.children[above].front() == index) clear_front(stack, parent);
+    add_to_parent(front, step.own, plan.tree.separator_in_parent[index],
+                  stack + parent.packed_front);
   }
 }
 
@@ -64,18 +66,18 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
   for (int index = count_of(plan.steps) - 2; index >= 0; --index) {
     if (wanted[index] == 0) continue;
     const LanePlan::Step& step = plan.steps[index];
-    const LanePlan::Step& above = plan.steps[step.parent];
+    const LanePlan::Step& above = plan.steps[plan.tree.parent[index]];
     const lane_fronts::Inversion front{items(work.stack) + step.square_front, items(work.panels),
                                        &step};
     const lane_fronts::Inversion parent{items(work.stack) + above.square_front, nullptr, &above};
-    const auto positions = plan.positions_in_parent[index];
+    const auto positions = plan.tree.separator_in_parent[index];
     for (int i = 0; i < count_of(positions); ++i) {
       const Item* const from = parent.row(positions[i]);
       Item* to = front.row(step.own + i) + step.own;
       for (const int position : positions) *to++ = from[position];
     }
     lane_fronts::invert(front);
-    const auto variables = plan.variables[index];
+    const auto variables = plan.tree.cliques[index];
     for (int j = 0; j < step.own; ++j) items(work.diagonals)[variables[j]] = front.row(j)[j];
   }
 }
@@ -129,9 +131,9 @@ LaneColumns compress(const LanePlan& plan, const double* panels) {
         for (int i = j + 1; i < step.size; ++i) {
           const double* const entry = column + lane_count * i;
           if (std::all_of(entry, entry + lane_count, [](double x) { return x == 0; })) continue;
-          visit_entry(plan.variables[index][i], entry, pivot);
+          visit_entry(plan.tree.cliques[index][i], entry, pivot);
         }
-        visit_pivot(plan.variables[index][j], pivot);
+        visit_pivot(plan.tree.cliques[index][j], pivot);
       }
     }
   };
@@ -161,16 +163,10 @@ LaneColumns compress(const LanePlan& plan, const double* panels) {
 }
 
 std::span<const LaneKernels> lane_kernels() {
-  static const std::vector<LaneKernels> supported = [] {
-    std::vector<LaneKernels> kernels;
-    for_each_instruction_set([&]<class Set>(Set) {
-      kernels.push_back({Set::name, Set::template run<factor_lanes>,
-                         Set::template run<invert_lanes>, Set::template run<forward_lanes>,
-                         Set::template run<backward_lanes>});
-    });
-    return kernels;
-  }();
-  return supported;
+  return for_supported_sets([]<class Set>(Set) {
+    return LaneKernels{Set::name, Set::template run<factor_lanes>, Set::template run<invert_lanes>,
+                       Set::template run<forward_lanes>, Set::template run<backward_lanes>};
+  });
 }
 
 }  // namespace dualfield::linalg

@@ -7,14 +7,14 @@
 #include "graph/junction/junction_tree.hpp"
 #include "graph/ordering/metis.hpp"
 #include "graph/ordering/ordering.hpp"
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "linalg/cholmod/analysis.hpp"
 #include "linalg/dense/front.hpp"
 
 namespace dualfield::linalg {
 namespace {
 
-// METIS takes about as long per neighbour as this many multiplications of a factorization.
-constexpr double dissection_cost_per_neighbour = 4000;
+// An operation in lanes takes this many times as long as one in BLAS.
+constexpr double lane_slowdown = 2.5;
 
 // In multiplications: a fixed overhead, moving the front, and the arithmetic.
 double lane_front_cost(int size, int own) {
@@ -26,11 +26,10 @@ std::vector<int> private_first_order(const graph::Hypergraph& couplings, int pri
   const graph::Adjacency adjacency = graph::adjacency_of(couplings);
   std::vector<int> by_degree = constrained_minimum_degree(adjacency, private_count);
   const auto cost = [&](std::span<const int> order) {
-    return graph::elimination_cost(adjacency, order).operations / 2;
+    return graph::elimination_cost(adjacency, order).operations;
   };
   const double degree_cost = cost(by_degree);
-  const auto neighbours = static_cast<double>(adjacency.items().size());
-  if (degree_cost * uses <= dissection_cost_per_neighbour * neighbours) return by_degree;
+  if (!graph::dissection_may_pay(adjacency, lane_slowdown * uses * degree_cost)) return by_degree;
   graph::SubsetNumbering numbering(adjacency.size());
   std::vector<int> dissected = graph::nested_dissection_order(
       graph::induced_adjacency(adjacency, first_indices(private_count), numbering));
@@ -51,19 +50,6 @@ graph::JunctionTree tree_of(const LanePattern& pattern, int uses) {
                                     std::numeric_limits<int>::max());
 }
 
-std::vector<int> postorder(const graph::JunctionTree& tree) {
-  std::vector<int> order;
-  std::vector<int> pending{tree.cliques.size() - 1};
-  while (!pending.empty()) {
-    order.push_back(pending.back());
-    pending.pop_back();
-    const auto children = tree.children[order.back()];
-    pending.insert(pending.end(), children.begin(), children.end());
-  }
-  std::ranges::reverse(order);
-  return order;
-}
-
 }  // namespace
 
 std::size_t LanePattern::hash() const {
@@ -79,31 +65,32 @@ std::size_t LanePattern::hash() const {
 
 LanePlan::LanePlan(const LanePattern& pattern, int uses)
     : private_count(pattern.private_count), shared_count(pattern.shared_count) {
-  const graph::JunctionTree tree = tree_of(pattern, uses);
-  const std::vector<int> cliques = postorder(tree);
-  const std::vector<int> step_of = inverse_permutation(cliques);
-  const IndexLists entries_in = IndexLists::grouped(tree.edges.clique, count_of(cliques));
-  for (const int clique : cliques) {
-    const int parent = tree.parent[clique];
-    const int size = parent < 0 ? shared_count : count_of(tree.cliques[clique]);
-    const int own = parent < 0 ? 0 : tree.own_count[clique];
-    steps.push_back({size, own, parent < 0 ? -1 : step_of[parent], tree.children[clique].empty(),
-                     parent >= 0 && tree.children[parent].front() == clique, 0, 0, panel_items});
+  const graph::JunctionTree drafted = tree_of(pattern, uses);
+  std::vector<int> postorder = drafted.preorder(drafted.size() - 1);
+  std::ranges::reverse(postorder);
+  const std::vector<int> step_of = inverse_permutation(postorder);
+  const IndexLists entries_in = IndexLists::grouped(drafted.edges.clique, drafted.size());
+  for (const int clique : postorder) {
+    const int parent = drafted.parent[clique];
+    const int size = parent < 0 ? shared_count : drafted.size_of(clique);
+    const int own = parent < 0 ? 0 : drafted.own_count[clique];
+    tree.cliques.push_back(drafted.cliques[clique].first(size));
+    tree.own_count.push_back(own);
+    tree.parent.push_back(parent < 0 ? -1 : step_of[parent]);
+    steps.push_back({size, own, 0, 0, panel_items});
     panel_items += triangle(size) - triangle(size - own);
     multiplications += elimination_multiplications(size, own);
-    variables.push_back(tree.cliques[clique].first(size));
-    positions_in_parent.push_back(tree.separator_in_parent[clique]);
     entries.push_back(entries_in[clique]);
     for (const int entry : entries_in[clique]) {
-      const auto [low, high] = std::ranges::minmax(tree.edges.positions[entry]);
+      const auto [low, high] = std::ranges::minmax(drafted.edges.positions[entry]);
       entry_slots.push_back(triangle(high) + low);
     }
   }
-
+  tree.link(private_count + shared_count);
   for (int index = count_of(steps) - 1; index >= 0; --index) {
     Step* const step = &steps[index];
-    if (step->parent >= 0) {
-      const Step& parent = steps[step->parent];
+    if (tree.parent[index] >= 0) {
+      const Step& parent = steps[tree.parent[index]];
       step->packed_front = parent.packed_front + triangle(parent.size);
       step->square_front = parent.square_front + std::ptrdiff_t{parent.size} * parent.size;
     }

@@ -3,17 +3,15 @@
 #include <cstddef>
 #include <vector>
 
-#include "support/index_lists.hpp"
+#include "graph/junction/assembly_tree.hpp"
+#include "linalg/dense/front.hpp"
 
-/// Many small matrices with one pattern are factored side by side, one in each lane of a vector
+/// Many small matrices with one pattern are factored side by side, one in each lane of a SIMD
 /// register. Every index is then read once for all lanes, and no front is too small to vectorize.
 /// Arrays of lane values are interleaved: item i of lane l is at i * lane_count + l.
 namespace dualfield::linalg {
 
 constexpr int lane_count = 4;
-
-/// Where row `row` starts in a lower triangle that is packed by rows.
-constexpr std::ptrdiff_t triangle(std::ptrdiff_t row) { return row * (row + 1) / 2; }
 
 /// The entries of one triangle of a symmetric matrix. Repeated entries add up. The private
 /// variables, which are eliminated, are numbered before the shared ones, which remain.
@@ -31,17 +29,15 @@ struct LanePattern {
   bool operator==(const LanePattern&) const = default;
 };
 
-/// The symbolic analysis of a pattern: its fronts in postorder, and their places in the workspace.
+/// The symbolic analysis of a pattern: its tree in postorder, and each front's place in the
+/// workspace. The last clique holds the shared variables, and eliminates none.
 struct LanePlan {
   /// `uses` is how many factorizations will follow, which decides how hard to look for an order.
   LanePlan(const LanePattern& pattern, int uses);
 
   struct Step {
     int size;
-    int own;     ///< The variables eliminated here. The last step holds the shared ones, and has 0.
-    int parent;  ///< -1 for the last step.
-    bool leaf;
-    bool first_child;
+    int own;
     std::ptrdiff_t packed_front;  ///< Offsets, in items. A front lies just above its parent's.
     std::ptrdiff_t square_front;
     std::ptrdiff_t panel;
@@ -54,9 +50,8 @@ struct LanePlan {
 
   int private_count;
   int shared_count;
-  std::vector<Step> steps;
-  IndexLists variables;  ///< Of each step: its own, then those that it passes to its parent.
-  IndexLists positions_in_parent;
+  graph::AssemblyTree tree;
+  std::vector<Step> steps;                  ///< Of each clique.
   IndexLists entries;                       ///< The entries that each step takes in.
   std::vector<std::ptrdiff_t> entry_slots;  ///< Their places in its front, in the same order.
 
