@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <dualfield/dualfield.hpp>
 
-int main() {
+int main() try {
   constexpr Eigen::Index side = 60;
   constexpr Eigen::Index nodes = side * side;
   const auto prior = dualfield::GaussianModel::thin_plate({side, side}, 1e-5);
@@ -25,4 +25,7 @@ int main() {
         std::sqrt(solver.variances_of(average)[0]));
   }
   return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

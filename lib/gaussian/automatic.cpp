@@ -6,7 +6,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/exact/exact_posterior.hpp"
 #include "gaussian/tiled/costs.hpp"
-#include "gaussian/tiled/estimate_on_tiles.hpp"
+#include "gaussian/tiled_solver.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -64,11 +64,17 @@ class Chooser {
            worthwhile_speedup * effort * tiled::tiled_seconds(sizes, *information_) < exact_seconds;
   }
 
-  ExactPosterior& exact() { return exact_ ? *exact_ : exact_.emplace(*model_, options_->exact); }
+  ExactPosterior& exact() { return exact_ ? *exact_ : analyse_exact(); }
+
+  ExactPosterior& analyse_exact() {
+    const Context context = Context::of(options_->exact);
+    return exact_.emplace(*model_);
+  }
 
   bool prepare_tiles() {
     if (problem_ || !obstacle_.empty()) return problem_.has_value();
     try {
+      const Context context = Context::of(options_->tiled);
       problem_.emplace(*model_, options_->tiled);
     } catch (const NoValidSplit& error) {
       obstacle_ = error.what();
@@ -83,13 +89,14 @@ class Chooser {
     if (const std::string shortage = exact().shortage(); !shortage.empty()) {
       throw OutOfMemory(text(shortage, obstacle_.empty() ? "" : ", and ", obstacle_));
     }
-    return std::move(exact()).run(reason);
+    const Context context = Context::of(options_->exact);
+    return estimate_exactly(exact(), *model_, reason);
   }
 
   std::optional<GaussianResult> run_tiles(std::string reason) {
     exact_.reset();
     try {
-      GaussianResult result = tiled::estimate_on_tiles(*problem_);
+      GaussianResult result = estimate_tiled(*problem_);
       result.reason = std::move(reason);
       return result;
     } catch (const OutOfMemory& error) {

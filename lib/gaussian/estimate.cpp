@@ -3,6 +3,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/automatic.hpp"
 #include "gaussian/exact/exact_posterior.hpp"
+#include "support/context.hpp"
 
 namespace dualfield {
 
@@ -10,8 +11,11 @@ GaussianResult estimate(const GaussianModel& model, const EstimateOptions& optio
   switch (options.method) {
     case GaussianMethod::automatic:
       return gaussian::estimate_automatically(model, options);
-    case GaussianMethod::exact:
-      return gaussian::ExactPosterior(model, options.exact).run("the exact method was asked for");
+    case GaussianMethod::exact: {
+      const Context context = Context::of(options.exact);
+      gaussian::ExactPosterior posterior(model);
+      return gaussian::estimate_exactly(posterior, model, "the exact method was asked for");
+    }
     case GaussianMethod::tiled:
       return TiledSolver(model, options.tiled).solve();
     case GaussianMethod::relaxation:

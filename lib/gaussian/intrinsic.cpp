@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "dualfield/gaussian/exact.hpp"
-#include "graph/components.hpp"
+#include "graph/connected_parts.hpp"
 #include "graph/hypergraph.hpp"
 #include "support/checks.hpp"
+#include "support/context.hpp"
 
 namespace dualfield {
 namespace {
@@ -15,6 +16,7 @@ graph::Adjacency checked_adjacency(const NeighbourGraph& graph) {
   const int count = count_of(graph.neighbours);
   graph::Adjacency adjacency;
   for (int node = 0; node < count; ++node) {
+    checkpoint(node);
     std::vector<int> others;
     for (const Index other : graph.neighbours[node]) {
       if (other < 0 || other >= count || other == node) {
@@ -39,11 +41,11 @@ graph::Adjacency checked_adjacency(const NeighbourGraph& graph) {
 }
 
 std::vector<GraphComponent> components_of(const graph::Adjacency& adjacency) {
-  graph::Components components(adjacency.size());
+  graph::ConnectedParts connected(adjacency.size());
   for (int node = 0; node < adjacency.size(); ++node) {
-    for (const int other : adjacency[node]) components.join(node, other);
+    for (const int other : adjacency[node]) connected.join(node, other);
   }
-  const IndexLists members = components.members();
+  const IndexLists members = connected.members();
   std::vector<GraphComponent> found(members.size());
   for (int index = 0; index < members.size(); ++index) {
     found[index].nodes.assign(members[index].begin(), members[index].end());

@@ -33,8 +33,8 @@ class DUALFIELD_EXPORT ExactSolver {
   ExactSolver& operator=(ExactSolver&&) noexcept;
 
   /// Factors another model and keeps the analysis. Its J must have the same size, and entries only
-  /// where the first model's had. After NotPositiveDefinite, every other call throws until a
-  /// refactor succeeds.
+  /// where the first model's had. After NotPositiveDefinite or Stopped, every other call throws
+  /// until a refactor succeeds.
   void refactor(const GaussianModel& model);
 
   /// The mean, for the model's h or for another. Much cheaper than factoring.

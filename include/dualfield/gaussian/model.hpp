@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -21,7 +22,8 @@ struct CliqueFactor {
 };
 
 /// A Gaussian distribution in information form: p(x) is proportional to exp(-x'Jx/2 + h'x), so the
-/// mean is J^-1 h and the covariance is J^-1.
+/// mean is J^-1 h and the covariance is J^-1. J is the precision matrix of a Gaussian Markov random
+/// field (GMRF), which many texts call Q.
 ///
 /// A model never changes, and copies share their data. h is zero until with_potential() or
 /// with_observations() sets it. Every call throws InvalidInput for an argument that is mis-sized,
@@ -48,6 +50,9 @@ class DUALFIELD_EXPORT GaussianModel {
 
   /// This model with h replaced.
   [[nodiscard]] GaussianModel with_potential(const VectorView& potential) const;
+
+  /// This model with h drawn from a standard normal. A seed gives the same h on every system.
+  [[nodiscard]] GaussianModel with_random_potential(std::uint64_t seed) const;
 
   /// This model given values[i] = x[i] + noise of variance 1 / precisions[i]. That adds
   /// precisions[i] to J_ii, and precisions[i] values[i] to h_i. A precision of 0 marks a node that

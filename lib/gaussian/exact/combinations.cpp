@@ -1,6 +1,6 @@
 #include "gaussian/exact/combinations.hpp"
 
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "linalg/sparse_products.hpp"
 #include "support/parallel.hpp"
 
@@ -13,38 +13,33 @@ constexpr int columns_per_solve = 16;
 // A solve is bound by memory, so a byte of the factor costs about as much as an operation.
 bool inverse_is_cheaper(const linalg::SparseCholesky& inverted,
                         const linalg::SparseCholesky& solved, int count) {
-  return 3 * inverted.operations() + 30 * inverted.factor_bytes() < count * solved.factor_bytes();
+  return 3 * inverted.operations() + 30 * inverted.panel_bytes() < count * solved.panel_bytes();
 }
 
 std::optional<Vector> by_inverse(const SparseMatrix& columns, int count,
                                  const SparseMatrix& information,
                                  const linalg::SparseCholesky& cholesky,
-                                 const std::optional<Lattice>& lattice,
-                                 const ExactOptions& options) {
+                                 const std::optional<Lattice>& lattice) {
   if (!inverse_is_cheaper(cholesky, cholesky, count)) return std::nullopt;
   const SparseMatrix rows = columns.transpose();
   const SparseMatrix widened = information + linalg::product_pattern(columns, rows);
   std::optional<linalg::SparseCholesky> wider;
   if (widened.nonZeros() > information.nonZeros()) {
-    wider = analyse(widened, lattice, options.threads);
+    wider.emplace(widened, lattice);
     if (!inverse_is_cheaper(*wider, cholesky, count) ||
-        !factor_shortage(*wider, options.threads, options.memory_limit).empty()) {
+        !memory_shortage("a wider factor", wider->bytes()).empty()) {
       return std::nullopt;
     }
-    factor_definite(*wider, widened, options.threads);
+    factor_definite(*wider, widened);
   }
-  SparseMatrix images = rows;
-  linalg::sample_product(images, columns,
-                         covariances_from(wider ? *wider : cholesky, widened, options.threads),
-                         options.threads);
-  return images.cwiseProduct(rows) * Vector::Ones(rows.cols());
+  return linalg::quadratic_forms(columns, (wider ? *wider : cholesky).inverse_on(widened));
 }
 
 }  // namespace
 
 Vector combination_variances(const SparseMatrix& columns, const SparseMatrix& information,
                              const linalg::SparseCholesky& cholesky,
-                             const std::optional<Lattice>& lattice, const ExactOptions& options) {
+                             const std::optional<Lattice>& lattice) {
   const auto is_short = [&](Index column) {
     return columns.col(column).nonZeros() <= longest_short_column;
   };
@@ -53,18 +48,18 @@ Vector combination_variances(const SparseMatrix& columns, const SparseMatrix& in
   short_columns.prune(
       [&](Index /*row*/, Index column, double /*value*/) { return is_short(column); });
   const auto count = static_cast<int>(std::ranges::count_if(to_solve, is_short));
-  const auto inverted = by_inverse(short_columns, count, information, cholesky, lattice, options);
+  const auto inverted = by_inverse(short_columns, count, information, cholesky, lattice);
   if (inverted) std::erase_if(to_solve, is_short);
 
   Vector variances = inverted.value_or(Vector::Zero(columns.cols()));
   const int batches = (count_of(to_solve) + columns_per_solve - 1) / columns_per_solve;
-  parallel_for(batches, options.threads, [&](int batch, int /*worker*/) {
+  parallel_for(batches, [&](int batch, int /*worker*/) {
     const int first = batch * columns_per_solve;
     const int size = std::min(columns_per_solve, count_of(to_solve) - first);
     Matrix dense(columns.rows(), size);
     for (int index = 0; index < size; ++index)
       dense.col(index) = columns.col(to_solve[first + index]);
-    cholesky.whiten(dense.data(), size);
+    cholesky.whiten(dense);
     for (int index = 0; index < size; ++index)
       variances[to_solve[first + index]] = dense.col(index).squaredNorm();
   });

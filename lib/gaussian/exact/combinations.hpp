@@ -2,8 +2,7 @@
 
 #include <optional>
 
-#include "dualfield/gaussian/exact.hpp"
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "linalg/multifrontal/sparse_cholesky.hpp"
 
 namespace dualfield::gaussian {
 
@@ -13,6 +12,6 @@ namespace dualfield::gaussian {
 /// on a pattern that also joins their nodes, so that is used where its analysis says so.
 Vector combination_variances(const SparseMatrix& columns, const SparseMatrix& information,
                              const linalg::SparseCholesky& cholesky,
-                             const std::optional<Lattice>& lattice, const ExactOptions& options);
+                             const std::optional<Lattice>& lattice);
 
 }  // namespace dualfield::gaussian

@@ -3,9 +3,9 @@
 #include <limits>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/factorization.hpp"
-#include "graph/components.hpp"
-#include "support/memory.hpp"
+#include "gaussian/model/definiteness.hpp"
+#include "graph/connected_parts.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -18,6 +18,7 @@ constexpr double least_new_share = 1e-13;
 // of its diagonal entry.
 std::optional<int> take_root(Matrix& matrix, double share) {
   for (int j = 0; j < matrix.cols(); ++j) {
+    checkpoint();
     const double diagonal = matrix(j, j);
     const Index below = matrix.rows() - j;
     matrix.col(j).tail(below) -=
@@ -47,35 +48,34 @@ auto first_columns(const std::vector<int>& items) { return Eigen::seqN(0, std::s
 }  // namespace
 
 Conditioning::Conditioning(std::shared_ptr<const LinearConstraints> constraints,
-                           SparseMatrix& information, linalg::SparseCholesky& cholesky, int threads,
-                           double memory_limit)
+                           SparseMatrix& information, linalg::SparseCholesky& cholesky)
     : constraints_(std::move(constraints)), columns_(constraints_->rows.transpose()) {
   find_parts(information);
   int widest = 0;
   for (const Part& part : parts_) widest = std::max(widest, count_of(part.rows));
   check_fits("conditioning on the constraints",
-             64.0 * widest * static_cast<double>(information.cols()), memory_limit);
-  pin_and_factor(information, cholesky, threads);
+             64.0 * widest * static_cast<double>(information.cols()));
+  pin_and_factor(information, cholesky);
   taken_.setZero(information.cols(), widest);
-  condition(cholesky, threads);
-  release_pins(information, cholesky, threads);
+  condition(cholesky);
+  release_pins(information, cholesky);
 }
 
 void Conditioning::find_parts(const SparseMatrix& information) {
-  graph::Components components(static_cast<int>(information.cols()));
+  graph::ConnectedParts connected(static_cast<int>(information.cols()));
   for (const SparseMatrix* matrix : {&information, &std::as_const(columns_)}) {
     for (int column = 0; column < matrix->cols(); ++column) {
       const SparseMatrix::InnerIterator first(*matrix, column);
-      for (auto entry = first; entry; ++entry) components.join(first.index(), entry.index());
+      for (auto entry = first; entry; ++entry) connected.join(first.index(), entry.index());
     }
   }
-  const IndexLists members = components.members();
-  const IndexLists component_of = members.transposed(static_cast<int>(information.cols()));
+  const IndexLists members = connected.members();
+  const IndexLists connected_to = members.transposed(static_cast<int>(information.cols()));
   part_of_.assign(information.cols(), -1);
   for (int row = 0; row < columns_.cols(); ++row) {
     const int node = SparseMatrix::InnerIterator(columns_, row).index();
     if (part_of_[node] < 0) {
-      const auto nodes = members[component_of[node][0]];
+      const auto nodes = members[connected_to[node][0]];
       for (const int member : nodes) part_of_[member] = count_of(parts_);
       parts_.emplace_back().nodes.assign(nodes.begin(), nodes.end());
     }
@@ -85,8 +85,7 @@ void Conditioning::find_parts(const SparseMatrix& information) {
 
 // One pin for each constraint nearly always serves. If not, the failed pivot shows where another
 // is needed. A part has no more free directions than constraints, if the model is proper.
-void Conditioning::pin_and_factor(SparseMatrix& information, linalg::SparseCholesky& cholesky,
-                                  int threads) {
+void Conditioning::pin_and_factor(SparseMatrix& information, linalg::SparseCholesky& cholesky) {
   const Vector diagonal = information.diagonal();
   const double largest = diagonal.maxCoeff();
   pin_weights_.setZero(diagonal.size());
@@ -106,7 +105,7 @@ void Conditioning::pin_and_factor(SparseMatrix& information, linalg::SparseChole
   }
   while (true) {
     try {
-      return factor_definite(cholesky, information, threads);
+      return factor_definite(cholesky, information);
     } catch (const NotPositiveDefinite& error) {
       if (!error.node() || !pin(*error.node())) throw;
     }
@@ -122,7 +121,7 @@ Matrix Conditioning::rows_times(const Part& part, const Matrix& packed) const {
   return product;
 }
 
-void Conditioning::condition(const linalg::SparseCholesky& cholesky, int threads) {
+void Conditioning::condition(const linalg::SparseCholesky& cholesky) {
   Matrix packed = Matrix::Zero(taken_.rows(), taken_.cols());
   for (Part& part : parts_) {
     for (int index = 0; index < count_of(part.rows); ++index)
@@ -130,7 +129,7 @@ void Conditioning::condition(const linalg::SparseCholesky& cholesky, int threads
     part.gram_root = rows_times(part, packed);
     take_root_of_constraints(part.gram_root, part.rows);
   }
-  solve_columns(cholesky, packed, threads);
+  cholesky.solve(packed);
   for (Part& part : parts_) {
     part.constraint_root = rows_times(part, packed);
     take_root_of_constraints(part.constraint_root, part.rows);
@@ -143,19 +142,19 @@ void Conditioning::condition(const linalg::SparseCholesky& cholesky, int threads
 }
 
 void Conditioning::release_pins(const SparseMatrix& information,
-                                const linalg::SparseCholesky& cholesky, int threads) {
+                                const linalg::SparseCholesky& cholesky) {
   int widest = 0;
   for (const Part& part : parts_) widest = std::max(widest, count_of(part.pins));
   Matrix packed = Matrix::Zero(taken_.rows(), widest);
   for (const Part& part : parts_) {
     for (int index = 0; index < count_of(part.pins); ++index) packed(part.pins[index], index) = 1;
   }
-  solve_columns(cholesky, packed, threads);
+  cholesky.solve(packed);
   released_.setZero(packed.rows(), widest);
   const Vector diagonal = information.diagonal();
   for (Part& part : parts_) {
     const auto own = first_columns(part.pins);
-    const Matrix at_pins = taken_(part.pins, Eigen::all);
+    const Matrix at_pins = taken_(part.pins, Eigen::indexing::all);
     const Vector weights = pin_weights_(part.pins);
     part.pin_root = at_pins * at_pins.transpose() - packed(part.pins, own);
     part.pin_root.diagonal() += weights.cwiseInverse();
@@ -168,7 +167,7 @@ void Conditioning::release_pins(const SparseMatrix& information,
       if (!(16 * std::numeric_limits<double>::epsilon() * sizes[index] < 1))
         refuse_singular(part.pins[index]);
     }
-    const Matrix taken = taken_(part.nodes, Eigen::all);
+    const Matrix taken = taken_(part.nodes, Eigen::indexing::all);
     released_(part.nodes, own) =
         below_root(part.pin_root, unconditioned - at_pins * taken.transpose()).transpose();
     log_determinant_change_ += log_determinant_of(part.pin_root) + weights.array().log().sum();
@@ -182,7 +181,7 @@ void Conditioning::remove_misfit(Eigen::Ref<Eigen::VectorXd> x, const Vector& mi
   }
 }
 
-void Conditioning::correct_mean(Vector& mean) const {
+void Conditioning::correct_mean(Eigen::Ref<Eigen::VectorXd> mean) const {
   remove_misfit(mean, constraints_->rows * mean - constraints_->values);
   for (const Part& part : parts_) {
     const Vector weights = below_root(part.pin_root, mean(part.pins));

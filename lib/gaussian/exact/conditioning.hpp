@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "gaussian/model/model_data.hpp"
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "linalg/multifrontal/sparse_cholesky.hpp"
 #include "support/random.hpp"
 
 namespace dualfield::gaussian {
@@ -23,10 +23,10 @@ class Conditioning {
   /// Pins `information`, which has the analysed pattern, and factors it. Throws InvalidInput for a
   /// redundant constraint, NotPositiveDefinite and OutOfMemory.
   Conditioning(std::shared_ptr<const LinearConstraints> constraints, SparseMatrix& information,
-               linalg::SparseCholesky& cholesky, int threads, double memory_limit);
+               linalg::SparseCholesky& cholesky);
 
   /// Each takes the result for K.
-  void correct_mean(Vector& mean) const;
+  void correct_mean(Eigen::Ref<Eigen::VectorXd> mean) const;
   void correct_deviation(Eigen::Ref<Eigen::VectorXd> deviation, RandomStream& random) const;
   void correct_variances(Vector& variances) const;
   void correct_covariances(SparseMatrix& covariances) const;
@@ -51,10 +51,9 @@ class Conditioning {
       Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor | Eigen::DontAlign>;
 
   void find_parts(const SparseMatrix& information);
-  void pin_and_factor(SparseMatrix& information, linalg::SparseCholesky& cholesky, int threads);
-  void condition(const linalg::SparseCholesky& cholesky, int threads);
-  void release_pins(const SparseMatrix& information, const linalg::SparseCholesky& cholesky,
-                    int threads);
+  void pin_and_factor(SparseMatrix& information, linalg::SparseCholesky& cholesky);
+  void condition(const linalg::SparseCholesky& cholesky);
+  void release_pins(const SparseMatrix& information, const linalg::SparseCholesky& cholesky);
   [[nodiscard]] Matrix rows_times(const Part& part, const Matrix& packed) const;
   void remove_misfit(Eigen::Ref<Eigen::VectorXd> x, const Vector& misfit) const;
 

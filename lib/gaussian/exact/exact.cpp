@@ -1,39 +1,61 @@
 #include "dualfield/gaussian/exact.hpp"
 
 #include "gaussian/exact/exact_posterior.hpp"
+#include "support/checks.hpp"
 #include "support/compressed.hpp"
+#include "support/context.hpp"
 
 namespace dualfield {
 
-struct ExactSolver::State : gaussian::ExactPosterior {
-  using ExactPosterior::ExactPosterior;
+struct ExactSolver::State {
+  /// Calls a member of the posterior within the solver's limits.
+  template <class Member, class... Arguments>
+  auto call(Member member, const Arguments&... arguments) {
+    const Context context = Context::of(options);
+    return (posterior.*member)(arguments...);
+  }
+
+  ExactOptions options;
+  gaussian::ExactPosterior posterior;
 };
 
-ExactSolver::ExactSolver(const GaussianModel& model, const ExactOptions& options)
-    : state_(std::make_unique<State>(model, options)) {
-  state_->factor(model);
+using gaussian::ExactPosterior;
+
+ExactSolver::ExactSolver(const GaussianModel& model, const ExactOptions& options) {
+  const Context context = Context::of(options);
+  state_ = std::make_unique<State>(State{options, ExactPosterior(model)});
+  refactor(model);
 }
 
 ExactSolver::~ExactSolver() = default;
 ExactSolver::ExactSolver(ExactSolver&&) noexcept = default;
 ExactSolver& ExactSolver::operator=(ExactSolver&&) noexcept = default;
 
-void ExactSolver::refactor(const GaussianModel& model) { state_->factor(model); }
-Vector ExactSolver::mean() const { return state_->mean(); }
-Vector ExactSolver::solve(const VectorView& potential) const { return state_->solve(potential); }
-Vector ExactSolver::variances() const { return state_->variances(); }
-double ExactSolver::log_determinant() const { return state_->log_determinant(); }
+void ExactSolver::refactor(const GaussianModel& model) {
+  state_->call(&ExactPosterior::refactor, model);
+}
+
+Vector ExactSolver::mean() const { return state_->call(&ExactPosterior::mean); }
+Vector ExactSolver::variances() const { return state_->call(&ExactPosterior::variances); }
+double ExactSolver::log_determinant() const { return state_->posterior.log_determinant(); }
+
+Vector ExactSolver::solve(const VectorView& potential) const {
+  return state_->call(&ExactPosterior::mean_for, potential);
+}
 
 Vector ExactSolver::variances_of(const SparseMatrix& combinations) const {
-  return state_->variances_of(combinations);
+  return state_->call(&ExactPosterior::variances_of, combinations);
 }
 
 Matrix ExactSolver::samples(int count, std::uint64_t seed) const {
-  return state_->samples(count, seed);
+  check_not_negative(count, "the number of samples");
+  Matrix draws = state_->call(&ExactPosterior::deviations, count, seed);
+  draws.colwise() += mean();
+  return draws;
 }
 
 detail::CompressedColumns ExactSolver::covariance_columns() const {
-  return columns_of(state_->covariances());
+  return columns_of(state_->call(&ExactPosterior::covariances));
 }
 
 }  // namespace dualfield

@@ -1,19 +1,14 @@
 #include "gaussian/exact/exact_posterior.hpp"
 
+#include "dualfield/errors.hpp"
 #include "gaussian/exact/combinations.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
-#include "support/checks.hpp"
-#include "support/memory.hpp"
-#include "support/parallel.hpp"
+#include "support/context.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield::gaussian {
 namespace {
-
-ExactOptions resolved(const ExactOptions& options) {
-  check_not_negative(options.memory_limit, "the memory limit");
-  return {resolve_threads(options.threads), options.memory_limit};
-}
 
 // The values of `information` on the analysed pattern, with zeros where it has no entry.
 SparseMatrix on_pattern(const SparseMatrix& information, const SparseMatrix& analysed) {
@@ -41,14 +36,13 @@ SparseMatrix on_pattern(const SparseMatrix& information, const SparseMatrix& ana
 
 }  // namespace
 
-ExactPosterior::ExactPosterior(const GaussianModel& model, const ExactOptions& options)
+ExactPosterior::ExactPosterior(const GaussianModel& model)
     : model_(model),
-      options_(resolved(options)),
       matrix_(ModelData::of(model).information),
-      cholesky_(analyse(*matrix_, model.lattice(), options_.threads)),
-      shortage_(factor_shortage(cholesky_, options_.threads, options_.memory_limit)) {}
+      cholesky_(*matrix_, model.lattice()),
+      shortage_(memory_shortage("the exact method", cholesky_.bytes())) {}
 
-void ExactPosterior::factor(const GaussianModel& model) {
+void ExactPosterior::refactor(const GaussianModel& model) {
   if (!shortage_.empty()) throw OutOfMemory(shortage_);
   const ModelData& data = ModelData::of(model);
   std::shared_ptr<SparseMatrix> aligned;
@@ -60,10 +54,9 @@ void ExactPosterior::factor(const GaussianModel& model) {
   has_factor_ = false;
   conditioning_.reset();
   if (data.constraints) {
-    conditioning_.emplace(data.constraints, *aligned, cholesky_, options_.threads,
-                          options_.memory_limit);
+    conditioning_.emplace(data.constraints, *aligned, cholesky_);
   } else {
-    factor_definite(cholesky_, *matrix_, options_.threads);
+    factor_definite(cholesky_, *matrix_);
   }
   model_ = model;
   has_factor_ = true;
@@ -74,16 +67,29 @@ const linalg::SparseCholesky& ExactPosterior::factored() const {
   return cholesky_;
 }
 
-Vector ExactPosterior::solve(const VectorView& potential) const {
+void ExactPosterior::to_means(Eigen::Ref<Matrix> potentials) const {
+  factored().solve(potentials);
+  for (auto mean : potentials.colwise()) {
+    if (conditioning_) conditioning_->correct_mean(mean);
+    check_no_overflow(mean, "the mean");
+  }
+}
+
+bool ExactPosterior::solve(Eigen::Ref<Matrix> potentials) {
+  to_means(potentials);
+  return true;
+}
+
+Vector ExactPosterior::mean_for(const VectorView& potential) const {
   check_per_node(potential, model_.node_count(), "h");
-  Vector mean = solve_for_mean(factored(), potential);
-  if (conditioning_) conditioning_->correct_mean(mean);
-  check_no_overflow(mean, "the mean");
+  Vector mean = potential;
+  to_means(mean);
   return mean;
 }
 
 Vector ExactPosterior::variances() const {
-  Vector variances = variances_from(factored(), options_.threads);
+  Vector variances = factored().inverse_diagonal();
+  check_no_overflow(variances, "the variance");
   if (conditioning_) conditioning_->correct_variances(variances);
   return variances;
 }
@@ -91,8 +97,7 @@ Vector ExactPosterior::variances() const {
 Vector ExactPosterior::variances_of(const SparseMatrix& combinations) const {
   check_node_columns(combinations, model_.node_count(), "the combinations");
   const SparseMatrix columns = combinations.transpose();
-  Vector variances =
-      combination_variances(columns, *matrix_, factored(), model_.lattice(), options_);
+  Vector variances = combination_variances(columns, *matrix_, factored(), model_.lattice());
   if (conditioning_) conditioning_->correct_combinations(columns, variances);
   if (!variances.allFinite())
     throw InvalidInput("the variance of a combination overflows double precision");
@@ -100,22 +105,20 @@ Vector ExactPosterior::variances_of(const SparseMatrix& combinations) const {
 }
 
 SparseMatrix ExactPosterior::covariances() const {
-  SparseMatrix covariances = covariances_from(factored(), *matrix_, options_.threads);
+  SparseMatrix covariances = factored().inverse_on(*matrix_);
   if (conditioning_) conditioning_->correct_covariances(covariances);
   check_finite(covariances, "the covariance");
   return covariances;
 }
 
-Matrix ExactPosterior::samples(int count, std::uint64_t seed) const {
-  check_not_negative(count, "the number of samples");
-  check_fits("drawing the samples", 8.0 * count * static_cast<double>(model_.node_count()),
-             options_.memory_limit);
-  Matrix draws = draw_deviations(factored(), count, seed, options_.threads);
-  // The deviations took the streams from 0 upwards.
-  RandomStream random(seed, ~std::uint64_t{0});
+Matrix ExactPosterior::deviations(int count, std::uint64_t seed) const {
+  check_fits("drawing the samples", 8.0 * count * static_cast<double>(model_.node_count()));
+  Matrix draws = factored().draw(count, seed);
+  // The draws took the streams from 0 upwards.
+  RandomStream random = random_stream(seed, ~std::uint64_t{0});
   for (int draw = 0; conditioning_ && draw < count; ++draw)
     conditioning_->correct_deviation(draws.col(draw), random);
-  draws.colwise() += mean();
+
   return draws;
 }
 
@@ -124,11 +127,10 @@ double ExactPosterior::log_determinant() const {
          (conditioning_ ? conditioning_->log_determinant_change() : 0);
 }
 
-GaussianResult ExactPosterior::run(std::string reason) {
-  factor(model_);
+GaussianResult ExactPosterior::estimate() {
   GaussianResult result;
   result.method = GaussianMethod::exact;
-  result.reason = std::move(reason);
+
   result.mean = mean();
   const ModelData& data = ModelData::of(model_);
   Vector residual = residual_of(data, result.mean);
@@ -138,6 +140,14 @@ GaussianResult ExactPosterior::run(std::string reason) {
   result.variance_gap = 0;
   result.log_determinant = log_determinant();
   result.converged = true;
+  return result;
+}
+
+GaussianResult estimate_exactly(ExactPosterior& posterior, const GaussianModel& model,
+                                std::string reason) {
+  posterior.refactor(model);
+  GaussianResult result = posterior.estimate();
+  result.reason = std::move(reason);
   return result;
 }
 

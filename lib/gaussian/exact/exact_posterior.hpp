@@ -1,50 +1,51 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
-#include "dualfield/gaussian/exact.hpp"
-#include "dualfield/gaussian/result.hpp"
 #include "gaussian/exact/conditioning.hpp"
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "gaussian/model/posterior.hpp"
 
 namespace dualfield::gaussian {
 
-/// The exact method, behind ExactSolver and estimate(). The constructor only analyses, so its cost
-/// is known before anything large is allocated.
-class ExactPosterior {
+/// The exact method. The constructor only analyses, so its cost is known before anything large is
+/// allocated.
+class ExactPosterior : public Posterior, public ExactQueries {
  public:
-  ExactPosterior(const GaussianModel& model, const ExactOptions& options);
+  explicit ExactPosterior(const GaussianModel& model);
 
-  [[nodiscard]] double operations() const { return cholesky_.operations(); }
+  /// The model's J may have fewer entries than the analysed one.
+  void refactor(const GaussianModel& model) override;
+  bool solve(Eigen::Ref<Matrix> potentials) override;
+  GaussianResult estimate() override;
+  [[nodiscard]] const ExactQueries* exact() const override { return this; }
 
-  /// Why the factor does not fit in memory, or nothing if it does.
-  [[nodiscard]] const std::string& shortage() const { return shortage_; }
+  [[nodiscard]] double operations() const override { return cholesky_.operations(); }
+  [[nodiscard]] const std::string& shortage() const override { return shortage_; }
+  [[nodiscard]] double log_determinant() const override;
+  [[nodiscard]] SparseMatrix covariances() const override;
+  [[nodiscard]] Matrix deviations(int count, std::uint64_t seed) const override;
 
-  /// The model's J must lie within the analysed pattern. The calls below need this to succeed.
-  void factor(const GaussianModel& model);
-
-  [[nodiscard]] Vector mean() const { return solve(model_.potential()); }
-  [[nodiscard]] Vector solve(const VectorView& potential) const;
+  [[nodiscard]] Vector mean() const { return mean_for(model_.potential()); }
+  [[nodiscard]] Vector mean_for(const VectorView& potential) const;
   [[nodiscard]] Vector variances() const;
   [[nodiscard]] Vector variances_of(const SparseMatrix& combinations) const;
-  [[nodiscard]] SparseMatrix covariances() const;
-  [[nodiscard]] Matrix samples(int count, std::uint64_t seed) const;
-  [[nodiscard]] double log_determinant() const;
-
-  /// Factors the analysed model and gives all that a GaussianResult holds.
-  GaussianResult run(std::string reason);
 
  private:
   [[nodiscard]] const linalg::SparseCholesky& factored() const;
+  void to_means(Eigen::Ref<Matrix> potentials) const;
 
   GaussianModel model_;
-  ExactOptions options_;
   std::shared_ptr<const SparseMatrix> matrix_;  // The last one factored, on the analysed pattern.
   linalg::SparseCholesky cholesky_;
   std::string shortage_;
   std::optional<Conditioning> conditioning_;
   bool has_factor_ = false;
 };
+
+/// Factors the analysed model, and gives all that a GaussianResult holds.
+GaussianResult estimate_exactly(ExactPosterior& posterior, const GaussianModel& model,
+                                std::string reason);
 
 }  // namespace dualfield::gaussian

@@ -1,9 +1,11 @@
-#include <Eigen/Eigenvalues>
+
 #include <limits>
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
+#include "linalg/dense/decompositions.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -55,24 +57,22 @@ void check_entries(const CliqueFactor& factor, Index index) {
 void add_rows(const CliqueFactor& factor, Index index, const std::vector<int>& scope,
               gaussian::FactorRows& rows, Vector& diagonal) {
   const Matrix& block = factor.information;
-  const Eigen::VectorXd scale =
-      (block.diagonal().array() > 0).select(block.diagonal().cwiseSqrt(), 1.0);
+  const Vector scale = (block.diagonal().array() > 0).select(block.diagonal().cwiseSqrt(), 1.0);
   const auto unscale = scale.cwiseInverse().eval();
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(
+  const auto eigen = linalg::eigenpairs_of(
       unscale.asDiagonal() * (0.5 * block + 0.5 * block.transpose()) * unscale.asDiagonal());
-  if (eigen.info() != Eigen::Success || eigen.eigenvalues()[0] < -negligible_eigenvalue) {
+  if (!eigen || eigen->values[0] < -negligible_eigenvalue) {
     throw InvalidInput(text("factor ", index, " is not positive semidefinite at node ", scope[0]),
                        scope[0]);
   }
   const Index largest = scale.size() - 1;
-  const double smallest =
-      eigen.eigenvalues()[0] > negligible_eigenvalue ? eigen.eigenvalues()[0] : 0;
+  const double smallest = eigen->values[0] > negligible_eigenvalue ? eigen->values[0] : 0;
   diagonal(scope) += smallest * block.diagonal();
   for (Index k = 0; k <= largest; ++k) {
     // One row stays even for a zero factor, so that the pattern depends on the scopes alone.
-    if (eigen.eigenvalues()[k] <= smallest && k != largest) continue;
-    const Eigen::VectorXd row = std::sqrt(std::max(eigen.eigenvalues()[k] - smallest, 0.0)) *
-                                scale.cwiseProduct(eigen.eigenvectors().col(k));
+    if (eigen->values[k] <= smallest && k != largest) continue;
+    const Eigen::VectorXd row = std::sqrt(std::max(eigen->values[k] - smallest, 0.0)) *
+                                scale.cwiseProduct(eigen->vectors.col(k));
     rows.add(scope, {row.data(), scope.size()});
   }
 }
@@ -87,6 +87,7 @@ GaussianModel GaussianModel::from_cliques(Index node_count,
   gaussian::FactorRows rows{{static_cast<int>(node_count), {}}, {}};
   Vector diagonal = Vector::Zero(node_count);
   for (Index index = 0; index < std::ssize(factors); ++index) {
+    checkpoint();
     const CliqueFactor& factor = factors[index];
     const std::vector<int> scope = checked_scope(factor, index, node_count);
     check_entries(factor, index);

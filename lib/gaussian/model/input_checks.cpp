@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -80,10 +81,13 @@ SparseMatrix checked_information(const SparseMatrix& information) {
   check_finite(information, "J");
   // Transposing sorts the columns, which a matrix that was filled through raw pointers may need.
   const SparseMatrix transposed = information.transpose();
+  checkpoint();
   const SparseMatrix sorted = transposed.transpose();
+  checkpoint();
   const Vector diagonal = sorted.diagonal();
   const SparseMatrix difference = sorted - transposed;
   for (Index column = 0; column < count; ++column) {
+    checkpoint(column);
     for (SparseMatrix::InnerIterator entry(difference, column); entry; ++entry) {
       const Index row = entry.row();
       if (entry.value() != 0 &&
@@ -110,7 +114,7 @@ void check_positive_diagonal(const SparseMatrix& information) {
   }
 }
 
-void check_no_overflow(const Vector& values, std::string_view name) {
+void check_no_overflow(const VectorView& values, std::string_view name) {
   for (Index node = 0; node < values.size(); ++node) {
     if (std::isfinite(values[node])) continue;
     throw InvalidInput(text(name, " overflows at ", node_name(node), "; rescale the model"), node);

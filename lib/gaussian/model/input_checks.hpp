@@ -25,6 +25,6 @@ SparseMatrix checked_information(const SparseMatrix& information);
 void check_positive_diagonal(const SparseMatrix& information);
 
 /// A result that has left the range of doubles must not pass for an answer.
-void check_no_overflow(const Vector& values, std::string_view name);
+void check_no_overflow(const VectorView& values, std::string_view name);
 
 }  // namespace dualfield::gaussian

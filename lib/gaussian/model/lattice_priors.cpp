@@ -4,20 +4,24 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/model_data.hpp"
 #include "graph/lattice/grid.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
 namespace {
 
-// `add_factors(rows, node, neighbours)` gives the factors that belong to one node.
+// `add_rows_of(rows, node, neighbours)` gives the factors that belong to one node.
 template <class AddFactors>
-gaussian::ModelData lattice_prior(const Lattice& lattice, double nugget, AddFactors add_factors) {
+gaussian::ModelData lattice_prior(const Lattice& lattice, double nugget, AddFactors add_rows_of) {
   if (!std::isfinite(nugget) || nugget < 0) {
     throw InvalidInput(text("the nugget is ", nugget, "; it must be finite, and 0 or more"));
   }
   const graph::Adjacency neighbours = graph::Grid(lattice).nearest_neighbours();
   gaussian::FactorRows rows{{neighbours.size(), {}}, {}};
-  for (int node = 0; node < neighbours.size(); ++node) add_factors(rows, node, neighbours[node]);
+  for (int node = 0; node < neighbours.size(); ++node) {
+    checkpoint(node);
+    add_rows_of(rows, node, neighbours[node]);
+  }
   auto data =
       gaussian::ModelData::from_rows(std::move(rows), Vector::Constant(neighbours.size(), nugget));
   data.lattice = lattice;

@@ -6,6 +6,7 @@
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
 #include "support/messages.hpp"
+#include "support/random.hpp"
 
 namespace dualfield {
 
@@ -21,28 +22,11 @@ GaussianModel GaussianModel::from_information(const SparseMatrix& information) {
 }
 
 GaussianModel GaussianModel::from_factors(const SparseMatrix& factors) {
-  constexpr std::size_t longest_row = 46'340;
   gaussian::check_finite(factors, "B");
-  const SparseMatrix transposed = factors.transpose();
+
   gaussian::FactorRows rows{{static_cast<int>(factors.cols()), {}}, {}};
   Vector diagonal = Vector::Zero(factors.cols());
-  std::vector<int> scope;
-  std::vector<double> values;
-  for (Index row = 0; row < factors.rows(); ++row) {
-    scope.clear();
-    values.clear();
-    for (SparseMatrix::InnerIterator entry(transposed, row); entry; ++entry) {
-      if (entry.value() == 0) continue;
-      scope.push_back(entry.index());
-      values.push_back(entry.value());
-    }
-    if (scope.size() > longest_row) {
-      throw InvalidInput(text("row ", row + 1, " of B (counting from 1) has ", scope.size(),
-                              " entries. Over ", longest_row, " would give J more than 2^31"));
-    }
-    if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];
-    if (scope.size() > 1) rows.add(scope, values);
-  }
+  gaussian::add_factors(factors.transpose(), rows, diagonal);
   return GaussianModel(ModelData::from_rows(std::move(rows), std::move(diagonal)));
 }
 
@@ -51,6 +35,13 @@ GaussianModel GaussianModel::with_potential(const VectorView& potential) const {
   ModelData data = *data_;
   data.potential = potential;
   return GaussianModel(std::move(data));
+}
+
+GaussianModel GaussianModel::with_random_potential(std::uint64_t seed) const {
+  RandomStream random{std::mt19937_64(seed)};
+  Vector potential(node_count());
+  for (double& entry : potential) entry = random.normal();
+  return with_potential(potential);
 }
 
 GaussianModel GaussianModel::with_observations(const VectorView& values,

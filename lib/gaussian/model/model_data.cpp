@@ -6,6 +6,8 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "support/context.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield::gaussian {
 namespace {
@@ -19,6 +21,7 @@ SparseMatrix assemble(const FactorRows& rows, const Vector& diagonal) {
   std::vector<double> sums(count);
   std::vector<int> last_column(count, -1);
   for (int column = 0; column < count; ++column) {
+    checkpoint(column);
     last_column[column] = column;
     sums[column] = diagonal[column];
     matrix.indices.push_back(column);
@@ -47,26 +50,34 @@ SparseMatrix assemble(const FactorRows& rows, const Vector& diagonal) {
 
 }  // namespace
 
-ModelData ModelData::from_rows(FactorRows rows, Vector diagonal) {
-  auto information = std::make_shared<SparseMatrix>();
-  assemble(rows, diagonal).swap(*information);
-  check_finite(*information, "J, the sum of the factors,");
-  const Index count = diagonal.size();
-  return {std::move(information), Vector::Zero(count),
-          Split{std::make_shared<FactorRows>(std::move(rows)), std::move(diagonal)}, std::nullopt};
+void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal) {
+  constexpr std::size_t longest_row = 46'340;
+  std::vector<int> scope;
+  std::vector<double> values;
+  for (Index row = 0; row < columns.cols(); ++row) {
+    checkpoint(row);
+    scope.clear();
+    values.clear();
+    for (SparseMatrix::InnerIterator entry(columns, row); entry; ++entry) {
+      if (entry.value() == 0) continue;
+      scope.push_back(entry.index());
+      values.push_back(entry.value());
+    }
+    if (scope.size() > longest_row) {
+      throw InvalidInput(text("row ", row + 1, " of B (counting from 1) has ", scope.size(),
+                              " entries. Over ", longest_row, " would give J more than 2^31"));
+    }
+    if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];
+    if (scope.size() > 1) rows.add(scope, values);
+  }
 }
 
-graph::Adjacency adjacency_of(const SparseMatrix& information) {
-  graph::Adjacency adjacency;
-  std::vector<int> neighbours;
-  for (int node = 0; node < information.cols(); ++node) {
-    neighbours.clear();
-    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      if (entry.index() != node) neighbours.push_back(entry.index());
-    }
-    adjacency.push_back(neighbours);
-  }
-  return adjacency;
+ModelData ModelData::from_split(Split split) {
+  auto information = std::make_shared<SparseMatrix>();
+  assemble(*split.rows, split.diagonal).swap(*information);
+  check_finite(*information, "J, the sum of the factors,");
+  const Index count = split.diagonal.size();
+  return {std::move(information), Vector::Zero(count), std::move(split), std::nullopt};
 }
 
 const ModelData& ModelData::unconstrained(const GaussianModel& model) {

@@ -12,7 +12,15 @@ namespace dualfield::gaussian {
 struct Split {
   std::shared_ptr<const FactorRows> rows;
   Vector diagonal;
+
+  static Split of(FactorRows rows, Vector diagonal) {
+    return {std::make_shared<FactorRows>(std::move(rows)), std::move(diagonal)};
+  }
 };
+
+/// Adds each column of a matrix as a row of B, or to the diagonal if it has one entry. Throws
+/// InvalidInput for one so long that J would be too large.
+void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal);
 
 /// A x = e, with one or more rows of unit length that store no zeros.
 struct LinearConstraints {
@@ -34,14 +42,14 @@ struct ModelData {
   /// For methods that cannot honour constraints. Throws InvalidInput if the model has any.
   static const ModelData& unconstrained(const GaussianModel& model);
 
-  /// The model with J = B'B + diag(diagonal) and h = 0.
-  static ModelData from_rows(FactorRows rows, Vector diagonal);
+  /// The model with that J, and h = 0.
+  static ModelData from_split(Split split);
+  static ModelData from_rows(FactorRows rows, Vector diagonal) {
+    return from_split(Split::of(std::move(rows), std::move(diagonal)));
+  }
 
   [[nodiscard]] int node_count() const { return static_cast<int>(potential.size()); }
 };
-
-/// The graph of a symmetric matrix.
-graph::Adjacency adjacency_of(const SparseMatrix& information);
 
 /// h - Jx.
 Vector residual_of(const ModelData& model, const Vector& mean);

@@ -5,6 +5,9 @@
 #include <limits>
 #include <utility>
 
+#include "linalg/conjugate_gradients.hpp"
+#include "support/context.hpp"
+
 namespace dualfield::gaussian {
 namespace {
 
@@ -34,8 +37,8 @@ bool dominates(const SparseMatrix& information, const Vector& weights, double ma
              .all();
 }
 
-// Solves M v = 1 roughly, for M = I - |R| and the partial correlations R. Eigen's solver would not
-// do: this one must stop at negative curvature, which proves that J is not walk-summable.
+// Solves M v = 1 roughly, for M = I - |R| and the partial correlations R. Negative curvature proves
+// that J is not walk-summable.
 std::optional<Vector> search_for_weights(const SparseMatrix& information) {
   const Index count = information.cols();
   const Vector unscale = information.diagonal().cwiseSqrt().cwiseInverse();
@@ -44,20 +47,12 @@ std::optional<Vector> search_for_weights(const SparseMatrix& information) {
 
   Vector solution = Vector::Zero(count);
   Vector residual = Vector::Ones(count);
-  Vector direction = residual;
-  Vector image(count);
-  double energy = residual.squaredNorm();
-  for (Index step = 0; step < 20 * count + 1000; ++step) {
-    image.noalias() = comparison.transpose() * direction;
-    const double curvature = direction.dot(image);
-    if (!(curvature > least_margin * direction.squaredNorm())) break;
-    solution += energy / curvature * direction;
-    residual -= energy / curvature * image;
-    if (residual.lpNorm<Eigen::Infinity>() < 0.25) return unscale.cwiseProduct(solution);
-    const double previous = std::exchange(energy, residual.squaredNorm());
-    direction = residual + energy / previous * direction;
-  }
-  return std::nullopt;
+  const auto is_small = [&](double /*norm*/) { return residual.lpNorm<Eigen::Infinity>() < 0.25; };
+  linalg::conjugate_gradients(
+      comparison, residual, solution,
+      {.most_steps = 20 * count + 1000, .is_done = is_small, .least_curvature = least_margin});
+  if (!is_small(0)) return std::nullopt;
+  return unscale.cwiseProduct(solution);
 }
 
 }  // namespace
@@ -87,7 +82,7 @@ void add_edge_factors(const SparseMatrix& information, const Vector& weights, in
                       FactorRows& rows) {
   for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
     if (entry.index() <= node || entry.value() == 0) continue;
-    const double ratio = weights.size() == 0 ? 1 : weights[entry.index()] / weights[node];
+    const double ratio = weight_of(weights, entry.index()) / weight_of(weights, node);
     const double own = std::sqrt(std::abs(entry.value()) * ratio);
     rows.add(std::array{node, entry.index()}, std::array{own, entry.value() / own});
   }
@@ -98,8 +93,10 @@ std::optional<Split> pairwise_split(const SparseMatrix& information) {
   if (!weights) return std::nullopt;
   auto rows = std::make_shared<FactorRows>();
   rows->graph.node_count = static_cast<int>(information.cols());
-  for (int node = 0; node < information.cols(); ++node)
+  for (int node = 0; node < information.cols(); ++node) {
+    checkpoint(node);
     add_edge_factors(information, *weights, node, *rows);
+  }
   return Split{std::move(rows), leftover_diagonal(information, *weights)};
 }
 

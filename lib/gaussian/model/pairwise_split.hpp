@@ -19,7 +19,12 @@ std::optional<Split> pairwise_split(const SparseMatrix& information);
 /// The u of that split.
 std::optional<Vector> dominance_weights(const SparseMatrix& information);
 
-/// Appends the terms of the edges from a node to later ones. Empty weights stand for u = 1.
+/// An entry of such a u, where an empty one stands for ones.
+inline double weight_of(const Vector& weights, Index node) {
+  return weights.size() == 0 ? 1 : weights[node];
+}
+
+/// Appends the terms of the edges from a node to later ones.
 void add_edge_factors(const SparseMatrix& information, const Vector& weights, int node,
                       FactorRows& rows);
 
