@@ -67,6 +67,8 @@ struct RelaxationOptions {
   /// Called after each sweep of solve(), on the calling thread. It may use the solver's const
   /// calls to watch the mean and the bounds.
   std::function<Control(const SweepRecord&)> on_sweep{};
+
+  Backend backend = Backend::automatic;
 };
 
 /// lower <= covariance <= upper, in the sense that the differences are positive semidefinite.

@@ -18,6 +18,16 @@ enum class GaussianMethod {
   tiled,       ///< See TiledSolver.
 };
 
+/// What takes a relaxation's Schur complements. The two agree up to rounding.
+enum class Backend {
+  automatic,  ///< `cholmod`, unless that is expected to be slower.
+  /// CHOLMOD's supernodal factorization, under Boost.Graph's minimum degree order of each
+  /// component.
+  cholmod,
+  /// The library's own SIMD kernels, under the cheapest order known. Faster on thin components.
+  kernels,
+};
+
 /// The state of a relaxation after one sweep. (J', h') is the augmented model.
 struct SweepRecord {
   int sweep = 0;  ///< Counted from 1.
@@ -44,7 +54,8 @@ struct TilingRecord {
   Index tiles = 0;
   Index tiles_inverted = 0;  ///< Those that held a node outside the variance tolerance.
   Index largest_tile = 0;    ///< In nodes.
-  Index summaries = 0;   ///< The variables that join the tiles, in the larger of its two models.
+  Index summaries =
+      0;  ///< The coarse variables that join the tiles, in the larger of its two models.
   int refinement = 0;    ///< How often its finest patches were halved.
   Index nodes_left = 0;  ///< Those that still need a better bound.
   double seconds = 0;
@@ -73,6 +84,7 @@ struct GaussianResult {
   std::optional<double> log_determinant;  ///< Of J, from the exact method.
   std::vector<SweepRecord> history;       ///< Of a relaxation: every sweep so far.
   std::vector<TilingRecord> tilings;      ///< Of the tiled method.
+  std::optional<Backend> backend;         ///< Of a relaxation: the one that ran.
 };
 
 }  // namespace dualfield

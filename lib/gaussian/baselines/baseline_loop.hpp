@@ -7,6 +7,7 @@
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
 #include "support/checks.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::gaussian {
 
@@ -19,10 +20,12 @@ BaselineResult run_baseline(const ModelData& model, const BaselineOptions& optio
   check_not_negative(options.tolerance, "the tolerance");
   check_not_negative(options.max_iterations, "the iteration limit");
   if (options.check_every < 1) throw InvalidInput("check_every must be 1 or more");
+  const Stage stage("iterating");
   BaselineResult result;
   result.mean = Vector::Zero(model.node_count());
   while (result.iterations < options.max_iterations &&
          result.status == BaselineStatus::unfinished) {
+    checkpoint();
     const std::optional<double> change = iterate(result);
     if (!change) {
       result.status = BaselineStatus::diverged;

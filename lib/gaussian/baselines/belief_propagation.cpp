@@ -71,6 +71,7 @@ BaselineResult belief_propagation(const GaussianModel& model, const BaselineOpti
   BaselineResult last =
       gaussian::run_baseline(data, options, [&](BaselineResult& result) -> std::optional<double> {
         for (int node = 0; node < count; ++node) {
+          checkpoint(node);
           if (!(messages.belief(node).information > 0)) return std::nullopt;
           messages.send_from(node);
         }

@@ -1,9 +1,8 @@
 #include <numeric>
 
 #include "gaussian/baselines/baseline_loop.hpp"
-#include "gaussian/thin/windows.hpp"
+#include "gaussian/thin/principal_blocks.hpp"
 #include "graph/decomposition/decompose.hpp"
-#include "linalg/dense/blas_threads.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -28,14 +27,13 @@ std::vector<graph::Component> blocks_for(const gaussian::ModelData& model,
 
 class BlockSolver {
  public:
-  explicit BlockSolver(const gaussian::Windows& windows) {
+  explicit BlockSolver(const gaussian::PrincipalBlocks& principal) {
     gaussian::Scratch scratch;
-    const linalg::BlasThreads blas(1);
-    for (int block = 0; block < windows.size(); ++block) {
-      const int size = count_of(windows.nodes(block));
-      nodes_.push_back(windows.nodes(block));
-      Buffer storage(windows.doubles(block));
-      const gaussian::ThinFactor factor = windows.factor(block, storage.data(), scratch);
+    for (int block = 0; block < principal.size(); ++block) {
+      const int size = count_of(principal.nodes(block));
+      nodes_.push_back(principal.nodes(block));
+      Buffer storage(principal.doubles(block));
+      const gaussian::ThinFactor factor = principal.factor(block, storage.data(), scratch);
       residual_.resize(std::max(count_of(residual_), size));
       if (size > largest_inverted_block) {
         factors_.push_back(factor);
@@ -58,6 +56,7 @@ class BlockSolver {
     const double* inverse = inverses_.data();
     auto factor = factors_.begin();
     for (int block = 0; block < nodes_.size(); ++block) {
+      checkpoint(block);
       const auto nodes = nodes_[block];
       const int size = count_of(nodes);
       for (int i = 0; i < size; ++i) {
@@ -90,11 +89,12 @@ class BlockSolver {
 
 BaselineResult block_gauss_seidel(const GaussianModel& model, const DecompositionOptions& blocks,
                                   const BaselineOptions& options) try {
+  const Context context(Resources{.threads = 1});
   const gaussian::ModelData& data = gaussian::ModelData::unconstrained(model);
   const gaussian::Couplings couplings(*data.information);
-  const gaussian::Windows windows(couplings, blocks_for(data, couplings, blocks),
-                                  blocks.max_clique_size, 1);
-  BlockSolver solver(windows);
+  const gaussian::PrincipalBlocks principal(couplings, blocks_for(data, couplings, blocks),
+                                            blocks.max_clique_size);
+  BlockSolver solver(principal);
   return gaussian::run_baseline(data, options, [&](BaselineResult& result) {
     solver.sweep(data, result.mean);
     return std::optional(0.0);

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "gaussian/thin/packed_form.hpp"
-#include "linalg/dense/schur_complement.hpp"
+#include "linalg/dense/front_steps.hpp"
 
 namespace dualfield::gaussian {
 
@@ -57,7 +57,7 @@ bool AgreementStep::factor_average() {
   for (int j = 0; j < size_; ++j, ++packed) {
     for (int i = j; i < size_; ++i) front.column(j)[i] = *packed++;
   }
-  return linalg::eliminate(front, size_, linalg::SchurKernel::small) == size_;
+  return linalg::eliminate(front, size_) == size_;
 }
 
 void AgreementStep::solve_average(double* values) const {

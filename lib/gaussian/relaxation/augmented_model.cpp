@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "linalg/dense/blas_threads.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
@@ -75,16 +74,16 @@ double AugmentedModel::update(int agreement, int worker) {
 }
 
 double AugmentedModel::sweep() {
-  const linalg::BlasThreads blas(1);
+  const Context threads = with_workers();
   for (const int index : schedule_.sequence) {
     const graph::Stage& stage = schedule_.stages[index];
-    parallel_in_order(stage.successors, stage.worth_threads ? threads() : 1,
-                      [&](int task, int worker) {
-                        double& largest = workers_[worker].disagreement;
-                        for (const int agreement : stage.tasks[task]) {
-                          largest = std::max(largest, update(agreement, worker));
-                        }
-                      });
+    const Context of_stage = threads_if(stage.worth_threads);
+    parallel_in_order(stage.successors, [&](int task, int worker) {
+      double& largest = workers_[worker].disagreement;
+      for (const int agreement : stage.tasks[task]) {
+        largest = std::max(largest, update(agreement, worker));
+      }
+    });
   }
   passes_ += count_of(schedule_.sequence);
   const Vector previous = deviation_;
@@ -101,37 +100,37 @@ double AugmentedModel::sweep() {
 }
 
 void AugmentedModel::settle() {
-  const linalg::BlasThreads blas(1);
-  std::vector<ThinFactor::Summary> summaries(component_count());
-  parallel_for(component_count(), threads(), [&](int component, int worker) {
+  const Context threads = with_workers();
+  std::vector<ThinFactor::Totals> parts(component_count());
+  parallel_for(component_count(), [&](int component, int worker) {
     const ThinFactor factor = on_component(
         component, [&](ThinModel& model) { return model.settle(workers_[worker].scratch); });
     factor.mean(replicas_.part(replica_deviations_, component));
-    summaries[component] = factor.summary();
+    parts[component] = factor.totals();
   });
 
   // Sums run in the order of the components, whatever the threads did.
-  summary_ = {};
-  for (const ThinFactor::Summary& part : summaries) {
-    summary_.dual_value += part.dual_value;
-    summary_.log_determinant += part.log_determinant;
+  totals_ = {};
+  for (const ThinFactor::Totals& part : parts) {
+    totals_.dual_value += part.dual_value;
+    totals_.log_determinant += part.log_determinant;
   }
-  summary_.dual_value += value_at_origin_;
+  totals_.dual_value += value_at_origin_;
   deviation_ = replicas_.average(replica_deviations_);
 }
 
 void AugmentedModel::move_origin() {
   Vector shift = replicas_.replicate(deviation_);
-  parallel_for(component_count(), threads(), [&](int component, int worker) {
+  parallel_for(component_count(), [&](int component, int worker) {
     models_[component].shift_origin(replicas_.part(shift, component), workers_[worker].scratch);
   });
   origin_ += deviation_;
 
   // A change of variables leaves the dual value as it was.
-  const double dual_value = summary_.dual_value;
+  const double dual_value = totals_.dual_value;
   settle();
-  value_at_origin_ += dual_value - summary_.dual_value;
-  summary_.dual_value = dual_value;
+  value_at_origin_ += dual_value - totals_.dual_value;
+  totals_.dual_value = dual_value;
 }
 
 }  // namespace dualfield::gaussian

@@ -9,6 +9,7 @@
 #include "gaussian/relaxation/replica_map.hpp"
 #include "gaussian/thin/thin_model.hpp"
 #include "graph/decomposition/schedule.hpp"
+#include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
 
@@ -27,7 +28,7 @@ class AugmentedModel {
   /// Shares each term equally among its replicas, hands information up to any coarser levels, and
   /// settles.
   AugmentedModel(const Split& split, const Vector& potential, graph::Decomposition decomposition,
-                 const RelaxationOptions& options, linalg::SchurKernel kernel);
+                 const RelaxationOptions& options);
 
   AugmentedModel(const AugmentedModel&) = delete;
   AugmentedModel& operator=(const AugmentedModel&) = delete;
@@ -41,7 +42,7 @@ class AugmentedModel {
   void settle();
 
   [[nodiscard]] Vector mean() const { return origin_ + deviation_; }
-  [[nodiscard]] ThinFactor::Summary summary() const { return summary_; }
+  [[nodiscard]] ThinFactor::Totals totals() const { return totals_; }
 
   [[nodiscard]] const Vector& origin() const { return origin_; }
   /// The mean of each replica, less the origin.
@@ -74,7 +75,9 @@ class AugmentedModel {
   [[nodiscard]] int node_count() const { return static_cast<int>(deviation_.size()); }
   /// How often, at most, the schedule has rounded any one block's share so far.
   [[nodiscard]] double passes() const { return passes_; }
-  [[nodiscard]] int threads() const { return count_of(workers_); }
+  [[nodiscard]] Backend backend() const { return backend_; }
+  /// The threads that a pass over the components can use.
+  [[nodiscard]] Context threads() const { return threads_if(worth_threads_); }
 
  private:
   struct Worker {
@@ -84,7 +87,8 @@ class AugmentedModel {
     double disagreement = 0;
   };
 
-  void allocate(const RelaxationOptions& options, linalg::SchurKernel kernel);
+  void allocate();
+  [[nodiscard]] Context with_workers();
   void load(int component, const Split& split, const Vector& potential,
             const graph::ReplicaCounts& replicas, Scratch& scratch);
   void seed_level(int level);
@@ -105,7 +109,8 @@ class AugmentedModel {
   AgreeOn agree_on_;
   graph::Decomposition decomposition_;
   graph::JunctionForest forest_;
-  graph::Schedule schedule_;
+  graph::Schedule schedule_;  // From the cheapest orders, so that it is the same for each back end.
+  Backend backend_;
   SummaryMaps maps_;
   std::vector<CliqueLayout> layouts_;
   Buffer storage_;
@@ -117,9 +122,10 @@ class AugmentedModel {
   Vector origin_;
   Vector deviation_;
   double value_at_origin_ = 0;
-  ThinFactor::Summary summary_;
+  ThinFactor::Totals totals_;
   double passes_ = 0;
   bool for_acceleration_ = false;
+  bool worth_threads_ = false;
 };
 
 }  // namespace dualfield::gaussian

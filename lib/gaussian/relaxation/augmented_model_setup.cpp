@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "gaussian/relaxation/augmented_model.hpp"
-#include "linalg/dense/blas_threads.hpp"
+#include "gaussian/relaxation/backend.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
@@ -16,7 +16,7 @@ namespace {
 constexpr double first_share = 0.5;
 constexpr double lasting_share = 0.75;
 
-// A sweep over fewer numbers than this is over before a thread could start.
+// A sweep over fewer numbers than this is over before a thread could wake.
 constexpr std::size_t least_threaded_doubles = 50'000;
 
 // Rounding can leave the last pivot of a singular component positive, at about epsilon per node.
@@ -45,27 +45,26 @@ bool can_accelerate(const graph::Decomposition& decomposition, const RelaxationO
 }  // namespace
 
 AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
-                               graph::Decomposition decomposition, const RelaxationOptions& options,
-                               linalg::SchurKernel kernel)
+                               graph::Decomposition decomposition, const RelaxationOptions& options)
     : agree_on_(options.agree_on),
       decomposition_(std::move(decomposition)),
       forest_(graph::build_junction_forest(decomposition_.components, clique_cost,
-                                           options.decomposition.max_clique_size,
-                                           resolve_threads(options.threads))),
+                                           options.decomposition.max_clique_size)),
       schedule_(
           graph::plan_sweep(decomposition_, forest_,
                             options.multiscale && options.multiscale->cycle == Cycle::w ? 2 : 1)),
+      backend_(choose_backend(decomposition_.components, options, forest_)),
       maps_(decomposition_, static_cast<int>(potential.size())),
       replicas_(decomposition_, static_cast<int>(potential.size())),
       replica_deviations_(replicas_.size()),
       origin_(Vector::Zero(potential.size())),
       deviation_(potential.size()) {
-  allocate(options, kernel);
+  allocate();
+  const Context threads = with_workers();
   for_acceleration_ = can_accelerate(decomposition_, options);
   const graph::ReplicaCounts replicas = graph::count_replicas(
       split.rows->graph, std::span(decomposition_.components).first(finest_count()));
-  const linalg::BlasThreads blas(1);
-  parallel_for(finest_count(), threads(), [&](int component, int worker) {
+  parallel_for(finest_count(), [&](int component, int worker) {
     load(component, split, potential, replicas, workers_[worker].scratch);
   });
   for (int level = 1; level < count_of(decomposition_.levels); ++level) seed_level(level);
@@ -77,18 +76,24 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
   settle();
 }
 
-void AugmentedModel::allocate(const RelaxationOptions& options, linalg::SchurKernel kernel) {
+void AugmentedModel::allocate() {
   for (const graph::JunctionTree& tree : forest_.trees) layouts_.emplace_back(tree);
   std::size_t doubles = 0;
   for (const int tree : forest_.tree_of) doubles += layouts_[tree].doubles;
-  check_fits("relaxation", 8.0 * static_cast<double>(doubles), options.memory_limit);
+  check_fits("relaxation", 8.0 * static_cast<double>(doubles));
   double* next = storage_.at_least(doubles);
   for (const int tree : forest_.tree_of) {
     models_.emplace_back(layouts_[tree], next);
     next += layouts_[tree].doubles;
   }
-  workers_.resize(doubles < least_threaded_doubles ? 1 : resolve_threads(options.threads));
-  for (Worker& worker : workers_) worker.scratch.kernel = kernel;
+  worth_threads_ = doubles >= least_threaded_doubles;
+}
+
+Context AugmentedModel::with_workers() {
+  while (count_of(workers_) < (worth_threads_ ? thread_count() : 1)) {
+    workers_.emplace_back().scratch.eliminate = eliminator_for(backend_);
+  }
+  return threads();
 }
 
 void AugmentedModel::load(int component, const Split& split, const Vector& potential,

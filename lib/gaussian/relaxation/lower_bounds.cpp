@@ -3,18 +3,18 @@
 #include <limits>
 #include <mutex>
 
-#include "gaussian/model/factorization.hpp"
 #include "gaussian/model/rounding.hpp"
-#include "gaussian/thin/windows.hpp"
+#include "gaussian/thin/principal_blocks.hpp"
+#include "graph/breadth_first.hpp"
 #include "graph/decomposition/decompose.hpp"
-#include "linalg/dense/blas_threads.hpp"
-#include "linalg/multifrontal/selected_inverse.hpp"
+#include "linalg/multifrontal/sparse_cholesky.hpp"
+#include "linalg/sparse_products.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
 namespace {
 
-// Nodes added around a block. A window of this size factors in milliseconds.
+// Nodes added around a block. A neighbourhood of this size factors in milliseconds.
 constexpr int surrounding_nodes = 1000;
 
 SparseMatrix principal_submatrix(const SparseMatrix& information, const std::vector<int>& nodes,
@@ -34,19 +34,20 @@ SparseMatrix principal_submatrix(const SparseMatrix& information, const std::vec
 
 }  // namespace
 
-Vector variance_lower_bounds(const ModelData& model, int width, int threads) {
+Vector variance_lower_bounds(const ModelData& model, int width) {
+  const Stage stage("bounding the variances");
   const Couplings couplings(*model.information);
-  const Windows windows(couplings, graph::thin_windows(couplings.graph, model.lattice, width),
-                        std::numeric_limits<int>::max(), threads);
+  const PrincipalBlocks neighbourhoods(
+      couplings, graph::thin_neighbourhoods(couplings.graph, model.lattice, width),
+      std::numeric_limits<int>::max());
   Vector bounds = Vector::Zero(model.node_count());
   std::mutex mutex;
-  std::vector<Scratch> scratch(threads);
-  const linalg::BlasThreads blas(1);
-  parallel_for(windows.size(), threads, [&](int index, int worker) {
-    const std::vector<int>& nodes = windows.nodes(index);
-    const Buffer storage(windows.doubles(index));
+  std::vector<Scratch> scratch(thread_count());
+  parallel_for(neighbourhoods.size(), [&](int index, int worker) {
+    const std::vector<int>& nodes = neighbourhoods.nodes(index);
+    const Buffer storage(neighbourhoods.doubles(index));
     Vector variances(count_of(nodes));
-    windows.factor(index, storage.data(), scratch[worker])
+    neighbourhoods.factor(index, storage.data(), scratch[worker])
         .variances({variances.data(), nodes.size()});
     variances /= 1 + rounding_allowance(variances.dot(couplings.diagonal(nodes)), 0);
     const std::scoped_lock lock(mutex);
@@ -59,30 +60,29 @@ Vector variance_lower_bounds(const ModelData& model, int width, int threads) {
 }
 
 Matrix covariance_lower_bound(const ModelData& model, std::span<const int> nodes) {
-  const graph::Adjacency adjacency = adjacency_of(*model.information);
-  std::vector<int> window =
-      graph::BreadthFirst(adjacency).ball(nodes, count_of(nodes) + surrounding_nodes);
-  std::ranges::sort(window);
+  const graph::Adjacency adjacency = linalg::adjacency_of(*model.information);
+  std::vector<int> neighbourhood =
+      graph::BreadthFirst(adjacency).nearest(nodes, count_of(nodes) + surrounding_nodes);
+  std::ranges::sort(neighbourhood);
   graph::SubsetNumbering position_of(model.node_count());
-  position_of.select(window);
-  const SparseMatrix inside = principal_submatrix(*model.information, window, position_of);
-  linalg::SparseCholesky cholesky = analyse(inside, std::nullopt, 1);
-  if (const auto failed = cholesky.factor(values_of(inside), 1)) {
-    throw SingularComponent{window[*failed]};
+  position_of.select(neighbourhood);
+  const SparseMatrix inside = principal_submatrix(*model.information, neighbourhood, position_of);
+  linalg::SparseCholesky cholesky(inside, std::nullopt);
+  if (const auto failed = cholesky.factor(inside)) {
+    throw SingularComponent{neighbourhood[*failed]};
   }
 
   std::vector<int> positions;
-  Eigen::MatrixXd columns = Eigen::MatrixXd::Zero(count_of(window), count_of(nodes));
+  Matrix columns = Matrix::Zero(count_of(neighbourhood), count_of(nodes));
   for (const int node : nodes) {
     columns(position_of[node], count_of(positions)) = 1;
     positions.push_back(position_of[node]);
   }
-  cholesky.solve(columns.data(), count_of(nodes));
-  Vector variances(count_of(window));
-  linalg::inverse_diagonal(cholesky.supernodes(), 1, {variances.data(), window.size()});
+  cholesky.solve(columns);
+  const Vector variances = cholesky.inverse_diagonal();
   const Vector diagonal = inside.diagonal();
-  const Eigen::MatrixXd bound =
-      columns(positions, Eigen::all) / (1 + rounding_allowance(variances.dot(diagonal), 0));
+  const Matrix bound = columns(positions, Eigen::indexing::all) /
+                       (1 + rounding_allowance(variances.dot(diagonal), 0));
   return bound.selfadjointView<Eigen::Lower>();
 }
 

@@ -1,7 +1,7 @@
 #include "gaussian/relaxation/relax.hpp"
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/pairwise_split.hpp"
 #include "graph/decomposition/decompose.hpp"
@@ -64,17 +64,17 @@ graph::Decomposition decomposition_for(const FactorRows& rows, const ModelData& 
 }
 
 // Throws if J is not definite. False if finding out would take too long.
-bool confirm_definite(const ModelData& model, int threads) {
+bool confirm_definite(const ModelData& model) {
   if (model.information->nonZeros() > most_entries_to_diagnose) return false;
-  linalg::SparseCholesky cholesky = analyse(*model.information, model.lattice, threads);
+  linalg::SparseCholesky cholesky(*model.information, model.lattice);
   if (cholesky.operations() > most_operations_to_diagnose) return false;
-  factor_definite(cholesky, *model.information, threads);
+  factor_definite(cholesky, *model.information);
   return true;
 }
 
-[[noreturn]] void refuse(const ModelData& model, std::optional<int> singular_node, int threads) {
+[[noreturn]] void refuse(const ModelData& model, std::optional<int> singular_node) {
   const char* const doubt =
-      confirm_definite(model, threads) ? "" : " J itself may be singular or indefinite.";
+      confirm_definite(model) ? "" : " J itself may be singular or indefinite.";
   if (singular_node) {
     throw NoValidSplit(
         text("relaxation has no valid split of J: the component around ", node_name(*singular_node),
@@ -92,17 +92,15 @@ bool confirm_definite(const ModelData& model, int threads) {
 
 }  // namespace
 
-std::unique_ptr<AugmentedModel> relax(const ModelData& model, const RelaxationOptions& options,
-                                      linalg::SchurKernel kernel) {
-  const int threads = resolve_threads(options.threads);
+std::unique_ptr<AugmentedModel> relax(const ModelData& model, const RelaxationOptions& options) {
+  const Stage stage("splitting the model");
   check_positive_diagonal(*model.information);
   std::optional<int> singular_node;
   const auto attempt = [&](const std::optional<Split>& split) -> std::unique_ptr<AugmentedModel> {
     if (!split) return nullptr;
     try {
-      return std::make_unique<AugmentedModel>(*split, model.potential,
-                                              decomposition_for(*split->rows, model, options),
-                                              options, kernel);
+      return std::make_unique<AugmentedModel>(
+          *split, model.potential, decomposition_for(*split->rows, model, options), options);
     } catch (const SingularComponent& failure) {
       singular_node = failure.node;
       return nullptr;
@@ -110,7 +108,7 @@ std::unique_ptr<AugmentedModel> relax(const ModelData& model, const RelaxationOp
   };
   if (auto augmented = attempt(model.factors)) return augmented;
   if (auto augmented = attempt(pairwise_split(*model.information))) return augmented;
-  refuse(model, singular_node, threads);
+  refuse(model, singular_node);
 }
 
 }  // namespace dualfield::gaussian

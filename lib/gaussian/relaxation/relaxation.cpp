@@ -9,6 +9,7 @@
 #include "gaussian/relaxation/relax.hpp"
 #include "gaussian/relaxation/upper_bounds.hpp"
 #include "support/checks.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 #include "support/stopwatch.hpp"
 
@@ -63,7 +64,7 @@ struct RelaxationSolver::State {
         options(std::move(given_options)),
         relaxed(gaussian::relax(data(), options)) {
     if (relaxed->is_for_acceleration()) {
-      reporting_breakdown([&] { cycles.emplace(data(), *relaxed, options.memory_limit); });
+      reporting_breakdown([&] { cycles.emplace(data(), *relaxed); });
     } else {
       first_upper = gaussian::variance_upper_bounds(*relaxed).variances;
     }
@@ -72,7 +73,8 @@ struct RelaxationSolver::State {
   [[nodiscard]] const ModelData& data() const { return ModelData::unconstrained(model); }
 
   void check_usable() const {
-    if (broken) throw Error("an earlier sweep failed, so this solver can no longer be used");
+    if (broken)
+      throw Error("an earlier sweep failed or was stopped, so this solver can no longer be used");
   }
 
   // Where the upper bounds come from. A J' that is shared out for speed would give very loose ones.
@@ -84,6 +86,7 @@ struct RelaxationSolver::State {
       constexpr int most_sweeps = 10;
       RelaxationOptions on_one_scale = options;
       on_one_scale.multiscale.reset();
+      on_one_scale.backend = relaxed->backend();
       auto built = gaussian::relax(data(), on_one_scale);
       first_upper = gaussian::variance_upper_bounds(*built).variances;
       for (int sweep = 0; sweep < most_sweeps; ++sweep) {
@@ -112,7 +115,7 @@ RelaxationSolver::RelaxationSolver(const GaussianModel& model, const RelaxationO
   check_not_negative(options.tolerance, "the tolerance");
   check_not_negative(options.agreement_tolerance, "the agreement tolerance");
   check_not_negative(options.max_iterations, "the iteration limit");
-  check_not_negative(options.memory_limit, "the memory limit");
+  const Context context = Context::of(options);
   state_ = std::make_unique<State>(model, options);
 }
 
@@ -123,7 +126,10 @@ RelaxationSolver& RelaxationSolver::operator=(RelaxationSolver&&) noexcept = def
 SweepRecord RelaxationSolver::sweep() {
   const Stopwatch stopwatch;
   State& state = *state_;
+  const Context context = Context::of(state.options);
+  const Stage stage("sweeping");
   state.check_usable();
+  checkpoint();
   SweepRecord record{.sweep = count_of(state.history) + 1};
   state.broken = true;  // Until the sweep is through.
   if (state.cycles) {
@@ -131,10 +137,10 @@ SweepRecord RelaxationSolver::sweep() {
     record.dual_value = state.cycles->dual_value();
   } else {
     record.disagreement = reporting_breakdown([&] { return state.relaxed->sweep(); });
-    record.dual_value = state.relaxed->summary().dual_value;
+    record.dual_value = state.relaxed->totals().dual_value;
   }
   state.broken = false;
-  record.objective = record.dual_value - state.relaxed->summary().log_determinant / 2;
+  record.objective = record.dual_value - state.relaxed->totals().log_determinant / 2;
   record.residual = gaussian::relative_residual(state.data(), mean());
   record.seconds = stopwatch.seconds();
   return state.history.emplace_back(record);
@@ -152,6 +158,7 @@ GaussianResult RelaxationSolver::solve() {
   }
   result.reason =
       options.multiscale ? "multiscale relaxation was asked for" : "relaxation was asked for";
+  result.backend = state_->relaxed->backend();
   result.history = state_->history;
   result.iterations = count_of(result.history);
   result.mean = mean();
@@ -170,20 +177,22 @@ Vector RelaxationSolver::mean() const {
 }
 
 Vector RelaxationSolver::variance_upper() const {
+  const Context context = Context::of(state_->options);
   const Vector latest = gaussian::variance_upper_bounds(state_->bounding()).variances;
   return latest.cwiseMin(state_->first_upper);
 }
 
 Vector RelaxationSolver::variance_lower() const {
+  const Context context = Context::of(state_->options);
   return reporting_breakdown([&] {
-    return gaussian::variance_lower_bounds(state_->data(), state_->options.decomposition.width,
-                                           state_->relaxed->threads());
+    return gaussian::variance_lower_bounds(state_->data(), state_->options.decomposition.width);
   });
 }
 
 CovarianceBounds RelaxationSolver::covariance_bounds(const std::vector<Index>& nodes) const {
   const std::vector<int> block = checked_block(nodes, state_->model.node_count());
   if (block.empty()) return {};
+  const Context context = Context::of(state_->options);
   const gaussian::AugmentedModel& augmented = state_->bounding();
   return {
       reporting_breakdown([&] { return gaussian::covariance_lower_bound(state_->data(), block); }),

@@ -1,29 +1,21 @@
 #include "gaussian/relaxation/upper_bounds.hpp"
 
-#include <Eigen/Cholesky>
 #include <limits>
 #include <numeric>
 #include <utility>
 
 #include "gaussian/model/rounding.hpp"
-#include "linalg/dense/blas_threads.hpp"
+#include "linalg/dense/decompositions.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
-namespace {
-
-Eigen::MatrixXd definite_inverse(const Eigen::MatrixXd& matrix) {
-  return matrix.ldlt().solve(Eigen::MatrixXd::Identity(matrix.rows(), matrix.cols()));
-}
-
-}  // namespace
 
 UpperBounds variance_upper_bounds(const AugmentedModel& model) {
   const auto& components = model.decomposition().components;
+  const Context threads = model.threads();
   Vector replica_variances(model.replicas().size());
   std::vector<double> scaled_traces(model.component_count() + 1, 0.0);
-  const linalg::BlasThreads blas(1);
-  parallel_for(model.component_count(), model.threads(), [&](int component, int /*worker*/) {
+  parallel_for(model.component_count(), [&](int component, int /*worker*/) {
     std::vector<double> diagonal(components[component].nodes.size());
     const auto variances = model.replicas().part(replica_variances, component);
     model.factor(component).variances(variances);
@@ -53,7 +45,7 @@ Matrix covariance_upper_bound(const AugmentedModel& model, std::span<const int> 
                               double inflation) {
   graph::SubsetNumbering position_of(model.node_count());
   position_of.select(nodes);
-  Eigen::MatrixXd information = Eigen::MatrixXd::Zero(count_of(nodes), count_of(nodes));
+  Matrix information = Matrix::Zero(count_of(nodes), count_of(nodes));
   for (int component = 0; component < model.finest_count(); ++component) {
     const std::vector<int>& held = model.decomposition().components[component].nodes;
     std::vector<int> replicas;
@@ -66,15 +58,16 @@ Matrix covariance_upper_bound(const AugmentedModel& model, std::span<const int> 
     }
     if (replicas.empty()) continue;
     // With W = L^-1 I(:, replicas), their covariance is W'W.
-    Eigen::MatrixXd whitened = Eigen::MatrixXd::Zero(count_of(held), count_of(replicas));
+    Matrix whitened = Matrix::Zero(count_of(held), count_of(replicas));
     for (int j = 0; j < count_of(replicas); ++j) {
       whitened(replicas[j], j) = 1;
       model.factor(component).solve_forward({whitened.col(j).data(), held.size()});
     }
-    information(positions, positions) += definite_inverse(whitened.transpose() * whitened);
+    information(positions, positions) +=
+        linalg::definite_inverse(whitened.transpose().lazyProduct(whitened));
   }
   // The two dense inversions round as much again as the components did.
-  const Eigen::MatrixXd bound = inflation * inflation * definite_inverse(information);
+  const Matrix bound = inflation * inflation * linalg::definite_inverse(information);
   return bound.selfadjointView<Eigen::Lower>();
 }
 

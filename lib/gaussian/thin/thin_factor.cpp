@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/dense/front_inverse.hpp"
+#include "linalg/multifrontal/selected_inverse.hpp"
 
 namespace dualfield::gaussian {
 
@@ -14,24 +14,24 @@ linalg::Panel ThinFactor::panel(int clique) const {
           count_of(tree.cliques[clique]) + 1};
 }
 
-ThinFactor::Summary ThinFactor::summary() const {
+ThinFactor::Totals ThinFactor::totals() const {
   // A pivot is the root of a double, so a product in this range can take one more without overflow.
   constexpr double safe = 1e100;
-  Summary summary;
+  Totals totals;
   double product = 1;
   for (int clique = 0; clique < layout_->tree->cliques.size(); ++clique) {
     const linalg::Panel factor = panel(clique);
     for (int j = 0; j < factor.columns; ++j) {
       const double whitened = factor.column(j)[factor.stride - 1];
-      summary.dual_value += whitened * whitened / 2;
+      totals.dual_value += whitened * whitened / 2;
       product *= factor.column(j)[j];
       if (product > safe || product < 1 / safe) {
-        summary.log_determinant += 2 * std::log(std::exchange(product, 1));
+        totals.log_determinant += 2 * std::log(std::exchange(product, 1));
       }
     }
   }
-  summary.log_determinant += 2 * std::log(product);
-  return summary;
+  totals.log_determinant += 2 * std::log(product);
+  return totals;
 }
 
 void ThinFactor::mean(std::span<double> values) const {
@@ -107,28 +107,13 @@ void ThinFactor::diagonal(std::span<double> values) const {
 }
 
 void ThinFactor::variances(std::span<double> values) const {
-  const graph::JunctionTree& tree = *layout_->tree;
-  std::vector<Buffer> covariances(tree.cliques.size());
-  const auto covariance = [&](int clique) {
-    const int size = count_of(tree.cliques[clique]);
-    return linalg::Front{covariances[clique].at_least(linalg::Front::storage(size)), size};
-  };
-  Buffer scratch;
-  for (std::vector<int> pending{tree.cliques.size() - 1}; !pending.empty();) {
-    const int clique = pending.back();
-    pending.pop_back();
-    const linalg::Front own = covariance(clique);
-    if (const int parent = tree.parent[clique]; parent >= 0) {
-      const auto positions = tree.separator_in_parent[clique];
-      linalg::inherit_inverse(covariance(parent), positions.data(), count_of(positions), own);
-      if (clique == tree.children[parent].back()) covariances[parent] = {};
-    }
-    linalg::extend_inverse(panel(clique), own, scratch);
-    for (int j = 0; j < tree.own_count[clique]; ++j) values[tree.cliques[clique][j]] = own.at(j, j);
-    const auto children = tree.children[clique];
-    pending.insert(pending.end(), children.rbegin(), children.rend());
-    if (children.empty()) covariances[clique] = {};
-  }
+  const graph::AssemblyTree& tree = *layout_->tree;
+  linalg::invert_on_cliques(
+      tree, [&](int clique) { return panel(clique); },
+      [&](int clique, linalg::Front covariance) {
+        const auto own = tree.own(clique);
+        for (int j = 0; j < count_of(own); ++j) values[own[j]] = covariance.at(j, j);
+      });
 }
 
 }  // namespace dualfield::gaussian

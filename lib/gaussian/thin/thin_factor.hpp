@@ -15,14 +15,14 @@ class ThinFactor {
   /// A clique's columns of L. The row after the clique's last node holds L^-1 h.
   [[nodiscard]] linalg::Panel panel(int clique) const;
 
-  struct Summary {
+  struct Totals {
     double dual_value = 0;  ///< h' J^-1 h / 2
     double log_determinant = 0;
   };
-  [[nodiscard]] Summary summary() const;
+  [[nodiscard]] Totals totals() const;
 
   void mean(std::span<double> values) const;
-  /// By selected inversion. Call it inside BlasThreads(1).
+  /// By selected inversion.
   void variances(std::span<double> values) const;
 
   /// Overwrite b with L^-1 b, and with L^-T b.

@@ -4,6 +4,8 @@
 #include <array>
 #include <numeric>
 
+#include "support/context.hpp"
+
 namespace dualfield::gaussian {
 
 using linalg::Front;
@@ -47,6 +49,7 @@ void ThinModel::add_coupling(int edge, double value, Scratch& scratch) {
 // positions, which end up last. An edge is named by its child, and one may be left out.
 Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipped_edge,
                                 Scratch& scratch) const {
+  checkpoint();
   const int size = size_of(clique);
   const int eliminated = size - count_of(kept);
   // A sweep hops among components, which the processor cannot foresee.
@@ -82,7 +85,7 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
     fold_upper(front, std::ranges::is_sorted(kept) ? eliminated : size, eliminated);
   }
 
-  const int pivots = linalg::eliminate(front, eliminated, scratch.kernel);
+  const int pivots = scratch.eliminate(front, eliminated);
   if (pivots < eliminated) {
     throw SingularComponent{
         tree().cliques[clique][std::ranges::find(places, pivots) - places.begin()]};

@@ -1,17 +1,21 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
 #include "gaussian/thin/thin_factor.hpp"
-#include "linalg/dense/schur_complement.hpp"
+#include "linalg/dense/front_steps.hpp"
 #include "support/memory.hpp"
 
 namespace dualfield::gaussian {
 
+/// Takes a Schur complement, as linalg::eliminate() does.
+using Eliminator = std::function<int(linalg::Front, int count)>;
+
 /// One thread's working memory.
 struct alignas(64) Scratch {
-  linalg::SchurKernel kernel = linalg::SchurKernel::fastest;
+  Eliminator eliminate = linalg::eliminate;
   Buffer front;
   Buffer spare;
   std::vector<double> transient;
@@ -35,7 +39,7 @@ struct SingularComponent {
 /// clique twice.
 ///
 /// Use it in the order: clear(), add the terms, condense(), then anything. Calls that eliminate
-/// throw SingularComponent, and must be inside BlasThreads(1).
+/// throw SingularComponent.
 class ThinModel {
  public:
   /// `storage` has layout.doubles entries, and outlives the model.

@@ -5,7 +5,6 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/random_models.hpp"
 #include "helpers/relaxations.hpp"
-#include "linalg/dense/blas_threads.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -55,7 +54,7 @@ MatrixXd summary_rows(const AugmentedModel& augmented) {
 }
 
 double objective_of(const AugmentedModel& augmented) {
-  return augmented.summary().dual_value - augmented.summary().log_determinant / 2;
+  return augmented.totals().dual_value - augmented.totals().log_determinant / 2;
 }
 
 // On consistent points x' = Zx, the components must add up to the model: Z'J'Z = J and Z'h' = h.
@@ -115,9 +114,8 @@ void expect_agreement(const AugmentedModel& augmented, const graph::Agreement& a
 }
 
 std::unique_ptr<AugmentedModel> relaxed(const GaussianModel& model,
-                                        const RelaxationOptions& options,
-                                        linalg::SchurKernel kernel = linalg::SchurKernel::fastest) {
-  return gaussian::relax(gaussian::ModelData::of(model), options, kernel);
+                                        const RelaxationOptions& options) {
+  return gaussian::relax(gaussian::ModelData::of(model), options);
 }
 
 class AugmentedModelOf : public testing::TestWithParam<Way> {};
@@ -134,7 +132,6 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
     const Vector lower = RelaxationSolver(model, options).variance_lower();
     const auto augmented = relaxed(model, options);
     const auto& agreements = augmented->decomposition().agreements;
-    const linalg::BlasThreads blas(1);
     Random random(seed);
     for (int step = 1; step <= 12 && !agreements.empty(); ++step) {
       const double before = objective_of(*augmented);
@@ -150,7 +147,7 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
       }
       expect_split_of(model, *augmented);
       ASSERT_LE(objective_of(*augmented), before + 1e-11 * (1 + std::abs(before)));
-      ASSERT_GE(augmented->summary().dual_value,
+      ASSERT_GE(augmented->totals().dual_value,
                 model.potential().dot(dense.mean) / 2 * (1 - 1e-11));
       dense.expect_bounds(lower, gaussian::variance_upper_bounds(*augmented).variances);
     }
@@ -159,18 +156,15 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
   EXPECT_EQ(across_levels >= 10, options.multiscale.has_value());
 }
 
-TEST_P(AugmentedModelOf, SmallKernelsAgreeWithCholmod) {
+TEST_P(AugmentedModelOf, CholmodKeepsTheSplit) {
+  RelaxationOptions options = GetParam().options;
+  options.backend = Backend::cholmod;
   for (int seed = 0; seed < 4; ++seed) {
     const GaussianModel model = random_model(seed, 30);
     if (!GetParam().suits(model)) continue;
-    const auto small = relaxed(model, GetParam().options, linalg::SchurKernel::small);
-    const auto cholmod = relaxed(model, GetParam().options, linalg::SchurKernel::cholmod);
-    EXPECT_NEAR(small->sweep(), cholmod->sweep(), 1e-9);
-    expect_split_of(model, *cholmod);
-    EXPECT_LT(relative_error(small->mean(), cholmod->mean()), 1e-9);
-    EXPECT_LT(relative_error(gaussian::variance_upper_bounds(*small).variances,
-                             gaussian::variance_upper_bounds(*cholmod).variances),
-              1e-9);
+    const auto augmented = relaxed(model, options);
+    augmented->sweep();
+    expect_split_of(model, *augmented);
   }
 }
 
@@ -182,7 +176,6 @@ TEST(AugmentedModel, ASweepEqualsItsUpdatesDoneOneByOne) {
   const auto swept = relaxed(model, {.decomposition = {.width = 4}});
   const auto stepped = relaxed(model, {.decomposition = {.width = 4}});
   swept->sweep();
-  const linalg::BlasThreads blas(1);
   for (int agreement = 0; agreement < count_of(stepped->decomposition().agreements); ++agreement) {
     stepped->update(agreement);
     stepped->settle();

@@ -1,5 +1,6 @@
 #include "dualfield/gaussian/relaxation.hpp"
 
+#include <numeric>
 #include <thread>
 
 #include "dualfield/gaussian/estimate.hpp"
@@ -10,6 +11,7 @@
 #include "helpers/graphs.hpp"
 #include "helpers/random_models.hpp"
 #include "helpers/relaxations.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -87,6 +89,53 @@ TEST_P(RelaxationBy, HandlesEmptySingleAndDisconnectedModels) {
     EXPECT_LT((result.mean - model.potential()).norm(), 1e-7);
     DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
   }
+}
+
+GaussianResult three_sweeps_by(Backend backend, const GaussianModel& model,
+                               RelaxationOptions options) {
+  options.backend = backend;
+  options.max_iterations = 3;
+  return RelaxationSolver(model, options).solve();
+}
+
+void expect_backends_agree(const GaussianModel& model, const RelaxationOptions& options) {
+  const GaussianResult kernels = three_sweeps_by(Backend::kernels, model, options);
+  const GaussianResult cholmod = three_sweeps_by(Backend::cholmod, model, options);
+  EXPECT_EQ(kernels.backend, Backend::kernels);
+  EXPECT_EQ(cholmod.backend, Backend::cholmod);
+  EXPECT_LT(relative_error(cholmod.mean, kernels.mean), 1e-9);
+  for (const auto bound : {&GaussianResult::variance_lower, &GaussianResult::variance_upper})
+    EXPECT_LT(((cholmod.*bound).array() / (kernels.*bound).array() - 1).abs().maxCoeff(), 1e-9);
+  EXPECT_NEAR(cholmod.history.back().objective, kernels.history.back().objective,
+              1e-9 * std::abs(kernels.history.back().objective));
+}
+
+TEST_P(RelaxationBy, BothBackendsAgree) {
+  for (int seed = 0; seed < 8; ++seed) {
+    SCOPED_TRACE(seed);
+    const GaussianModel model = random_model(seed, 40);
+    if (GetParam().suits(model)) expect_backends_agree(model, GetParam().options);
+  }
+}
+
+TEST(Relaxation, BothBackendsAgreeOnThePapersModels) {
+  const Index side = sized(50, 16);
+  expect_backends_agree(driven(GaussianModel::thin_membrane({side, side}, 0.12)), {});
+  expect_backends_agree(driven(GaussianModel::thin_plate({side, side}, 2e-4)), {});
+}
+
+TEST(Relaxation, ChoosesCholmodOnlyForLargeCliques) {
+  const auto chosen = [](const GaussianModel& model, const DecompositionOptions& cut) {
+    return three_sweeps_by(Backend::automatic, model, {.decomposition = cut}).backend;
+  };
+  EXPECT_EQ(chosen(GaussianModel::thin_membrane({20, 20}, 0.1), {}), Backend::kernels);
+  constexpr Index size = 700;
+  std::vector<Index> all(size);
+  std::iota(all.begin(), all.end(), 0);
+  const MatrixXd clique = MatrixXd::Identity(size, size).array() + 0.1;
+  EXPECT_EQ(chosen(GaussianModel::from_cliques(size, {{all, clique}}),
+                   {.pieces = {all}, .max_clique_size = size}),
+            Backend::cholmod);
 }
 
 INSTANTIATE_TEST_SUITE_P(Ways, RelaxationBy, testing::ValuesIn(every_way()), name_of_way);

@@ -4,11 +4,10 @@
 
 namespace dualfield::gaussian {
 
-ConjugateCycles::ConjugateCycles(const ModelData& model, AugmentedModel& augmented,
-                                 double memory_limit)
+ConjugateCycles::ConjugateCycles(const ModelData& model, AugmentedModel& augmented)
     : model_(&model),
       augmented_(&augmented),
-      updates_(augmented, memory_limit),
+      updates_(augmented),
       mean_(augmented.origin()),
       deviations_(augmented.replica_deviations()),
       direction_(Vector::Zero(deviations_.size())),
@@ -19,10 +18,10 @@ ConjugateCycles::ConjugateCycles(const ModelData& model, AugmentedModel& augment
 
 template <class Operation>
 void ConjugateCycles::on_components(Vector& replicas, Operation operation) const {
-  parallel_for(
-      augmented_->component_count(), augmented_->threads(), [&](int component, int /*worker*/) {
-        operation(augmented_->factor(component), augmented_->replicas().part(replicas, component));
-      });
+  const Context threads = augmented_->threads();
+  parallel_for(augmented_->component_count(), [&](int component, int /*worker*/) {
+    operation(augmented_->factor(component), augmented_->replicas().part(replicas, component));
+  });
 }
 
 Vector ConjugateCycles::whitened(Vector replicas) const {

@@ -13,7 +13,7 @@ namespace dualfield::gaussian {
 class ConjugateCycles {
  public:
   /// Both models must outlive this.
-  ConjugateCycles(const ModelData& model, AugmentedModel& augmented, double memory_limit);
+  ConjugateCycles(const ModelData& model, AugmentedModel& augmented);
 
   void step();
 

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "linalg/dense/blas_threads.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
@@ -33,9 +32,7 @@ template <class Small>
 
 }  // namespace
 
-MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
-    : schedule_(&model.schedule()), threads_(model.threads()) {
-  const linalg::BlasThreads blas(1);
+MeanUpdates::MeanUpdates(AugmentedModel& model) : schedule_(&model.schedule()) {
   std::size_t numbers = 0;
   for (const graph::Agreement& members : model.decomposition().agreements) {
     const std::size_t size = model.size_of(members);
@@ -45,7 +42,7 @@ MeanUpdates::MeanUpdates(AugmentedModel& model, double memory_limit)
                              model.decomposition().components[member.component].nodes.size());
     }
   }
-  check_fits("accelerated relaxation", 8.0 * static_cast<double>(numbers), memory_limit);
+  check_fits("accelerated relaxation", 8.0 * static_cast<double>(numbers));
   numbers_.reserve(numbers);
   prefer_huge_pages(numbers_.data(), numbers * sizeof(double));
   for (int agreement = 0; agreement < count_of(model.decomposition().agreements); ++agreement) {
@@ -160,14 +157,15 @@ void MeanUpdates::apply(int agreement, double* means, Buffer& scratch) const {
 }
 
 void MeanUpdates::cycle(Vector& means) const {
-  std::vector<Buffer> scratch(threads_);
+  std::vector<Buffer> scratch(thread_count());
   for (const int index : schedule_->sequence) {
     const graph::Stage& stage = schedule_->stages[index];
-    if (threads_ == 1 || !stage.worth_threads || stage.tasks.size() < fewest_threaded_tasks) {
+    if (thread_count() == 1 || !stage.worth_threads || stage.tasks.size() < fewest_threaded_tasks) {
+      checkpoint();
       for (const int agreement : stage.tasks.items()) apply(agreement, means.data(), scratch[0]);
       continue;
     }
-    parallel_in_order(stage.successors, threads_, [&](int task, int worker) {
+    parallel_in_order(stage.successors, [&](int task, int worker) {
       for (const int agreement : stage.tasks[task]) apply(agreement, means.data(), scratch[worker]);
     });
   }

@@ -13,7 +13,7 @@ namespace dualfield::gaussian {
 /// J^-1 A' F (c - m). Those gains are stored, so an update costs a few small products.
 class MeanUpdates {
  public:
-  MeanUpdates(AugmentedModel& model, double memory_limit);
+  explicit MeanUpdates(AugmentedModel& model);
 
   /// Runs the model's schedule on the replicas' means.
   void cycle(Vector& means) const;
@@ -32,7 +32,7 @@ class MeanUpdates {
   void apply_sized(Record record, double* means, Buffer& scratch) const;
 
   const graph::Schedule* schedule_;
-  int threads_;
+
   std::vector<Record> records_;
 
   // For each agreement: its size and its number of members. Then for each member: its first

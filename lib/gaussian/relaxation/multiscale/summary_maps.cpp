@@ -4,7 +4,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/thin/packed_form.hpp"
-#include "linalg/dense/schur_complement.hpp"
+#include "linalg/dense/front_steps.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -16,9 +16,7 @@ linalg::Front cleared_front(double* storage, int size) {
   return front;
 }
 
-bool eliminates(linalg::Front front, int count) {
-  return linalg::eliminate(front, count, linalg::SchurKernel::small) == count;
-}
+bool eliminates(linalg::Front front, int count) { return linalg::eliminate(front, count) == count; }
 
 std::vector<int> nodes_of(const graph::Decomposition& decomposition, const graph::Member& member) {
   const graph::Component& component = decomposition.components[member.component];

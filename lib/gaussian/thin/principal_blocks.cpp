@@ -1,10 +1,13 @@
-#include "gaussian/thin/windows.hpp"
+#include "gaussian/thin/principal_blocks.hpp"
+
+#include "support/context.hpp"
 
 namespace dualfield::gaussian {
 
 Couplings::Couplings(const SparseMatrix& information) : diagonal(information.diagonal()) {
   graph.node_count = static_cast<int>(information.cols());
   for (int node = 0; node < graph.node_count; ++node) {
+    checkpoint(node);
     for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
       if (entry.index() <= node || entry.value() == 0) continue;
       graph.edges.push_back({node, entry.index()});
@@ -13,16 +16,16 @@ Couplings::Couplings(const SparseMatrix& information) : diagonal(information.dia
   }
 }
 
-Windows::Windows(const Couplings& couplings, std::vector<graph::Component> components,
-                 int max_clique_size, int threads)
+PrincipalBlocks::PrincipalBlocks(const Couplings& couplings,
+                                 std::vector<graph::Component> components, int max_clique_size)
     : couplings_(&couplings),
       components_(std::move(components)),
-      forest_(graph::build_junction_forest(components_, clique_cost, max_clique_size, threads)),
+      forest_(graph::build_junction_forest(components_, clique_cost, max_clique_size)),
       layouts_(forest_.trees.begin(), forest_.trees.end()) {}
 
-ThinFactor Windows::factor(int window, double* storage, Scratch& scratch) const {
-  const graph::Component& component = components_[window];
-  ThinModel model(layouts_[forest_.tree_of[window]], storage);
+ThinFactor PrincipalBlocks::factor(int block, double* storage, Scratch& scratch) const {
+  const graph::Component& component = components_[block];
+  ThinModel model(layouts_[forest_.tree_of[block]], storage);
   model.clear(scratch);
   for (int replica = 0; replica < count_of(component.nodes); ++replica) {
     model.add_node_term(replica, couplings_->diagonal[component.nodes[replica]], 0, scratch);

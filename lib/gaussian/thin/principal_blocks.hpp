@@ -18,23 +18,21 @@ struct Couplings {
 };
 
 /// The principal submatrices J_II of some thin node sets: the model with all else clamped.
-class Windows {
+class PrincipalBlocks {
  public:
   /// The components must be induced subgraphs of the couplings, which must outlive this.
-  Windows(const Couplings& couplings, std::vector<graph::Component> components, int max_clique_size,
-          int threads);
+  PrincipalBlocks(const Couplings& couplings, std::vector<graph::Component> components,
+                  int max_clique_size);
 
   [[nodiscard]] int size() const { return count_of(components_); }
-  [[nodiscard]] const std::vector<int>& nodes(int window) const {
-    return components_[window].nodes;
-  }
-  [[nodiscard]] std::size_t doubles(int window) const {
-    return layouts_[forest_.tree_of[window]].doubles;
+  [[nodiscard]] const std::vector<int>& nodes(int block) const { return components_[block].nodes; }
+  [[nodiscard]] std::size_t doubles(int block) const {
+    return layouts_[forest_.tree_of[block]].doubles;
   }
 
-  /// Factors J_II into doubles(window) of `storage`, inside BlasThreads(1). Throws
+  /// Factors J_II into doubles(block) of `storage`. Throws
   /// SingularComponent with a node of the model.
-  ThinFactor factor(int window, double* storage, Scratch& scratch) const;
+  ThinFactor factor(int block, double* storage, Scratch& scratch) const;
 
  private:
   const Couplings* couplings_;

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "dualfield/gaussian/relaxation.hpp"
+#include "gaussian/thin/thin_model.hpp"
+#include "graph/decomposition/junction_forest.hpp"
+
+namespace dualfield::gaussian {
+
+/// The back end that the options ask for, or else the one that is expected to sweep faster. For
+/// CHOLMOD it replaces the forest by that of Boost.Graph's orders.
+Backend choose_backend(const std::vector<graph::Component>& components,
+                       const RelaxationOptions& options, graph::JunctionForest& forest);
+
+/// How one thread takes Schur complements under a back end.
+Eliminator eliminator_for(Backend backend);
+
+}  // namespace dualfield::gaussian
