@@ -45,8 +45,8 @@ struct MeanResult {
 
 /// The mean, and two-sided bounds on every variance, in time and memory about linear in n.
 ///
-/// The graph is cut into tiles that meet only in a few summary variables on each patch of a cut.
-/// Relaxing the cuts to those summaries can only raise a variance, and confining the cuts to them
+/// The graph is cut into tiles that meet only in a few coarse variables on each patch of a cut.
+/// Relaxing the cuts to that coarse space can only raise a variance, and confining the cuts to it
 /// can only lower it. The slack lies next to the cuts, so each node keeps its best bounds from
 /// several shifted tilings. Patches are then halved around any nodes that still miss the
 /// tolerance. The bounds hold at every stage, and are widened to allow for rounding.

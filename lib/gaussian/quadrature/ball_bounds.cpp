@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <random>
 #include <utility>
 
 #include "linalg/batched/lane_fronts.hpp"
 #include "support/instruction_sets.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
+#include "support/random.hpp"
 
-namespace dualfield::tiled {
+namespace dualfield::quadrature {
 namespace {
 
 using linalg::lane_count;
@@ -26,9 +26,9 @@ constexpr double least_margin = 1e-3;
 constexpr double ball_slack = 1e-7;
 
 // The r of the largest row of |R|, or 1 if J joins nodes that are not nearest neighbours.
-double dominance_ratio(const SparseMatrix& information, const graph::Grid& grid, int threads) {
+double dominance_ratio(const SparseMatrix& information, const graph::Grid& grid) {
   std::vector<double> ratios(grid.node_count() / grid.extent(2), 0);
-  parallel_for(count_of(ratios), threads, [&](int line, int /*worker*/) {
+  parallel_for(count_of(ratios), [&](int line, int /*worker*/) {
     const int first = line * grid.extent(2);
     const graph::Point at = grid.point(first);
     for (int node = first; node < first + grid.extent(2) && ratios[line] < 1; ++node) {
@@ -55,7 +55,7 @@ int rim_width(const graph::Grid& grid, int axis) {
 
 // R on a lattice with a rim of zeros, and the shape of the balls in it and in a scratch box.
 struct Balls {
-  Balls(const SparseMatrix& information, const graph::Grid& grid, double ratio, int threads)
+  Balls(const SparseMatrix& information, const graph::Grid& grid, double ratio)
       : spectral_bound(ratio + ball_slack) {
     for (int axis = 2; axis >= 0; --axis) {
       rim[axis] = rim_width(grid, axis);
@@ -67,7 +67,7 @@ struct Balls {
     }
     for (const int axis : axes) couplings[axis].assign(size, 0);
     const Vector scale = information.diagonal().cwiseSqrt().cwiseInverse();
-    parallel_ranges(grid.node_count(), threads, [&](Index first, Index last) {
+    parallel_ranges(grid.node_count(), [&](Index first, Index last) {
       for (auto node = static_cast<int>(first); node < last; ++node) {
         const graph::Point at = grid.point(node);
         for (const int axis : axes) {
@@ -217,21 +217,19 @@ template <int Axes>
 using BallKernel = void (*)(const Balls&, Index, double, double*, BallResult&);
 
 BallKernel fastest_ball_kernel(int axes) {
-  std::vector<BallKernel> kernels;
-  for_each_instruction_set([&]<class Set>(Set) {
-    const std::array<BallKernel, 3> by_axes{Set::template run<bound_four<1>>,
+  return for_supported_sets([]<class Set>(Set) {
+           return std::array<BallKernel, 3>{Set::template run<bound_four<1>>,
                                             Set::template run<bound_four<2>>,
                                             Set::template run<bound_four<3>>};
-    kernels.push_back(by_axes[axes - 1]);
-  });
-  return kernels.front();
+         })
+      .front()[axes - 1];
 }
 
 }  // namespace
 
-double ball_bytes(const graph::Grid& grid, int threads) {
+double ball_bytes(const graph::Grid& grid) {
   double couplings = 3;
-  double boxes = lane_count * threads;
+  double boxes = lane_count * thread_count();
   for (int axis = 0; axis < 3; ++axis) {
     couplings *= grid.extent(axis) + 2.0 * rim_width(grid, axis) + (axis == 2 ? lane_count : 0);
     boxes *= 2 * rim_width(grid, axis) + 1;
@@ -240,15 +238,15 @@ double ball_bytes(const graph::Grid& grid, int threads) {
 }
 
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
-                     int threads, Vector& lower, Vector& upper) {
+                     Vector& lower, Vector& upper) {
   if (grid.extent(2) < 2 * lane_count || tolerance < 100 * ball_slack) return 0;
-  const double ratio = dominance_ratio(information, grid, threads);
+  const double ratio = dominance_ratio(information, grid);
   if (ratio > 1 - least_margin) return 0;
-  const Balls balls(information, grid, ratio, threads);
+  const Balls balls(information, grid, ratio);
   const BallKernel kernel = fastest_ball_kernel(count_of(balls.axes));
   // A little inside the tolerance, which leaves room for the allowance that all bounds get.
   const double widest = 1 + 1.998 * std::min(tolerance, 0.1);
-  std::vector<Buffer> boxes(threads);
+  std::vector<Buffer> boxes(thread_count());
   const auto bound_at = [&](const graph::Point& at, int worker) {
     if (boxes[worker].data() == nullptr) {
       std::fill_n(boxes[worker].at_least(lane_count * balls.box_size), lane_count * balls.box_size,
@@ -258,14 +256,15 @@ int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, d
     kernel(balls, balls.place(at), widest, boxes[worker].data(), result);
     return result;
   };
-  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  auto random = probe_draws();
   for (int sample = 0; sample < 32; ++sample) {
-    if (!bound_at(grid.point(static_cast<int>(random() % grid.node_count())), 0).met) return 0;
+    if (!bound_at(grid.point(random.index(grid.node_count())), 0).met) return 0;
   }
   std::vector<int> radii(grid.node_count() / grid.extent(2), 1);
-  parallel_for(count_of(radii), threads, [&](int line, int worker) {
+  parallel_for(count_of(radii), [&](int line, int worker) {
     for (graph::Point at = grid.point(line * grid.extent(2)); at[2] < grid.extent(2);
          at[2] += lane_count) {
+      checkpoint(at[2] / lane_count);
       const BallResult result = bound_at(at, worker);
       radii[line] = std::max(radii[line], result.radius);
       for (int lane = 0; lane < std::min(lane_count, grid.extent(2) - at[2]); ++lane) {
@@ -278,4 +277,4 @@ int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, d
   return std::min(balls.nodes_within(std::ranges::max(radii)), grid.node_count());
 }
 
-}  // namespace dualfield::tiled
+}  // namespace dualfield::quadrature

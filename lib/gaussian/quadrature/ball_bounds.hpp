@@ -3,10 +3,10 @@
 #include "dualfield/matrices.hpp"
 #include "graph/lattice/grid.hpp"
 
-namespace dualfield::tiled {
+namespace dualfield::quadrature {
 
 /// Bounds each variance from a small ball of nodes around it, where correlations are so short that
-/// no summaries are needed. That takes a few percent of the arithmetic of tiles.
+/// no coarse variables are needed. That takes a few percent of the arithmetic of tiles.
 ///
 /// It applies to a strictly dominant J that joins only nearest neighbours. At a unit diagonal
 /// J = I - R, and dominance bounds the spectrum of R by some r < 1. Lanczos's recurrence on R from
@@ -20,9 +20,9 @@ namespace dualfield::tiled {
 /// Returns the nodes in the largest ball, or 0 if it does not apply or would not meet the tolerance
 /// on a sample of nodes. Then the bounds are unchanged.
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
-                     int threads, Vector& lower, Vector& upper);
+                     Vector& lower, Vector& upper);
 
 /// An estimate from above of the memory that takes.
-double ball_bytes(const graph::Grid& grid, int threads);
+double ball_bytes(const graph::Grid& grid);
 
-}  // namespace dualfield::tiled
+}  // namespace dualfield::quadrature

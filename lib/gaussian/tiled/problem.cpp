@@ -3,16 +3,16 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
 
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
 #include "graph/lattice/lattice_guess.hpp"
+#include "linalg/sparse_products.hpp"
 #include "support/checks.hpp"
 #include "support/messages.hpp"
-#include "support/parallel.hpp"
 
 namespace dualfield::tiled {
 
@@ -21,8 +21,7 @@ void check_options(const TiledOptions& options) {
   check_not_negative(options.tolerance, "the tolerance");
   check_not_negative(options.max_iterations, "the iteration limit");
   check_not_negative(options.time_limit, "the time limit");
-  check_not_negative(options.memory_limit, "the memory limit");
-  resolve_threads(options.threads);
+  static_cast<void>(Resources{options.threads, options.memory_limit}.resolved());
   if (options.tile_width != 0 && options.tile_width < 4) {
     throw InvalidInput(
         text("the tile width is ", options.tile_width, "; it must be 0, or 4 or more"));
@@ -32,54 +31,56 @@ void check_options(const TiledOptions& options) {
 Problem::Problem(const GaussianModel& of, TiledOptions settings)
     : model(of),
       information(*gaussian::ModelData::unconstrained(model).information),
-      options(std::move(settings)),
-      threads(resolve_threads(options.threads)) {
+      options(std::move(settings)) {
   gaussian::check_positive_diagonal(information);
   lattice =
-      model.lattice() ? model.lattice() : graph::guess_lattice(gaussian::adjacency_of(information));
+      model.lattice() ? model.lattice() : graph::guess_lattice(linalg::adjacency_of(information));
   source = factor_source(gaussian::ModelData::unconstrained(model), lattice);
 
-  if (lattice)
-    tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width, threads);
-  if (!tiler) tiler = graph_tiler(information, source.envelope, options.tile_width, threads);
+  if (lattice) tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width);
+  if (!tiler) tiler = graph_tiler(information, source.envelope, options.tile_width);
   // The analysis of the tiles gives a better estimate. If even that cannot fit, this one serves.
-  try {
-    check_memory(0);
-  } catch (const OutOfMemory&) {
-    check_fits("the tiled method", tiled_bytes(tiler->sizes(), information), options.memory_limit);
-    throw;
+  if (const std::string least = shortage(0); !least.empty()) {
+    check_fits("the tiled method", tiled_bytes(tiler->sizes(), information));
+    throw OutOfMemory(least);
   }
 }
 
-void Problem::check_memory(double bytes) const {
+std::string Problem::shortage(double bytes) const {
   constexpr double bytes_per_node = 80;
-  check_fits("the tiled method", bytes + bytes_per_node * static_cast<double>(information.cols()),
-             options.memory_limit);
+  return memory_shortage("the tiled method",
+                         bytes + bytes_per_node * static_cast<double>(information.cols()));
+}
+
+void Problem::check_memory(double bytes) const {
+  if (const std::string cause = shortage(bytes); !cause.empty()) throw OutOfMemory(cause);
 }
 
 double Problem::factor_confined(const ConfinedModel& confined, TiledFactor& factor) const {
   check_memory(factor.bytes(TiledFactor::Use::variances));
   if (const auto failure = factor.factor(TiledFactor::Use::variances)) {
-    const int node = failure->node >= 0 ? failure->node : confined.node_of(failure->summary);
+    const int node =
+        failure->node >= 0 ? failure->node : confined.node_of(failure->coarse_variable);
     throw NotPositiveDefinite(
         text("J is not positive definite: it is indefinite, or singular to working precision, at ",
              node_name(node), ". A singular J needs a nugget or observations"),
         node);
   }
-  const std::vector<double> variances = factor.invert_summaries();
+  const std::vector<double> variances = factor.invert_coarse();
   const double trace = scaled_trace(confined, variances);
   if (!(gaussian::rounding_allowance(trace, 0) < 1)) {
-    const auto worst = std::ranges::max(first_indices(count_of(variances)), {}, [&](int summary) {
-      return variances[summary] * confined.summary_scales[summary];
-    });
+    const auto worst =
+        std::ranges::max(first_indices(count_of(variances)), {}, [&](int coarse_variable) {
+          return variances[coarse_variable] * confined.coarse_scales[coarse_variable];
+        });
     gaussian::refuse_singular(confined.node_of(worst));
   }
   return trace;
 }
 
-double scaled_trace(const TileModel& model, std::span<const double> summary_variances) {
+double scaled_trace(const TileModel& model, std::span<const double> coarse_variances) {
   return std::inner_product(
-      summary_variances.begin(), summary_variances.end(), model.summary_scales.begin(), 0.0,
+      coarse_variances.begin(), coarse_variances.end(), model.coarse_scales.begin(), 0.0,
       std::plus<>(), [](double variance, double scale) { return std::abs(variance) * scale; });
 }
 

@@ -9,15 +9,15 @@
 
 namespace dualfield::tiled {
 
-TileShapes::TileShapes(const TileModel& model, int tile_count, int threads) {
-  std::vector<TileMatrix> matrices(threads, TileMatrix(model.summary_count()));
-  std::vector<std::vector<int>> summaries_of(tile_count);
+TileShapes::TileShapes(const TileModel& model, int tile_count) {
+  std::vector<TileMatrix> matrices(thread_count(), TileMatrix(model.coarse_count()));
+  std::vector<std::vector<int>> coarse_of(tile_count);
   std::unordered_multimap<std::size_t, TileShape> found;
   std::mutex mutex;
-  parallel_for(tile_count, threads, [&](int tile, int worker) {
+  parallel_for(tile_count, [&](int tile, int worker) {
     TileMatrix& matrix = matrices[worker];
     model.gather(tile, false, matrix);
-    summaries_of[tile] = matrix.summaries;
+    coarse_of[tile] = matrix.coarse_variables;
     const std::size_t hash = matrix.pattern.hash();
     const std::scoped_lock lock(mutex);
     const auto [first, last] = found.equal_range(hash);
@@ -26,7 +26,7 @@ TileShapes::TileShapes(const TileModel& model, int tile_count, int threads) {
     if (match == last) match = found.emplace(hash, TileShape{matrix.pattern, {}, nullptr});
     match->second.tiles.push_back(tile);
   });
-  for (const std::vector<int>& list : summaries_of) summaries.push_back(list);
+  for (const std::vector<int>& list : coarse_of) coarse_variables.push_back(list);
   for (auto& [hash, shape] : found) {
     std::ranges::sort(shape.tiles);
     shapes.push_back(std::move(shape));
@@ -35,7 +35,7 @@ TileShapes::TileShapes(const TileModel& model, int tile_count, int threads) {
   std::ranges::sort(shapes, {}, [](const TileShape& shape) {
     return std::pair(-count_of(shape.tiles), shape.tiles[0]);
   });
-  parallel_for(count_of(shapes), threads, [&](int index, int /*worker*/) {
+  parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
     TileShape& shape = shapes[index];
     // Bounds factor a batch twice, and its inversion costs two more.
     const int batches = (count_of(shape.tiles) - 1) / linalg::lane_count + 1;

@@ -24,13 +24,13 @@ struct Batch {
 
 /// The tiles of a model sorted by shape, with one symbolic analysis for each shape.
 struct TileShapes {
-  TileShapes(const TileModel& model, int tile_count, int threads);
+  TileShapes(const TileModel& model, int tile_count);
 
   /// The chosen tiles in batches, the costliest first. An empty choice stands for all.
   [[nodiscard]] std::vector<Batch> batches(std::span<const char> chosen = {}) const;
 
   std::vector<TileShape> shapes;
-  IndexLists summaries;  ///< Of each tile.
+  IndexLists coarse_variables;  ///< Of each tile.
 };
 
 }  // namespace dualfield::tiled

@@ -17,14 +17,14 @@ class TiledFactor::Worker {
   Worker(const TileModel& model, const linalg::LaneKernels& kernels)
       : model_(&model),
         kernels_(&kernels),
-        matrices_(lane_count, TileMatrix(model.summary_count())) {}
+        matrices_(lane_count, TileMatrix(model.coarse_count())) {}
 
-  void factor(const Batch& batch, bool among_summaries, bool keep_panels) {
+  void factor(const Batch& batch, bool among_coarse, bool keep_panels) {
     const LanePlan& plan = *batch.shape->plan;
     std::array<const double*, lane_count> sources{};
     for (int lane = 0; lane < lane_count; ++lane) {
       if (lane < count_of(batch.tiles))
-        model_->gather(batch.tiles[lane], among_summaries, matrices_[lane]);
+        model_->gather(batch.tiles[lane], among_coarse, matrices_[lane]);
       sources[lane] = matrices_[std::min(lane, count_of(batch.tiles) - 1)].values.data();
     }
     double* const values = values_.at_least(lane_count * plan.entry_slots.size());
@@ -42,7 +42,7 @@ class TiledFactor::Worker {
   // The first private variable of a lane whose pivot was not positive, or -1.
   [[nodiscard]] int failed_pivot(const LanePlan& plan, int lane) const {
     for (int index = 0; index < count_of(plan.steps); ++index) {
-      for (const int variable : plan.variables[index].first(plan.steps[index].own)) {
+      for (const int variable : plan.tree.own(index)) {
         if (!std::isfinite(work_.diagonals[lane_count * variable + lane])) return variable;
       }
     }
@@ -50,7 +50,7 @@ class TiledFactor::Worker {
   }
 
   void copy_complement(const LanePlan& plan, int lane, double* block) const {
-    const std::vector<double>& direct = matrices_[lane].among_summaries;
+    const std::vector<double>& direct = matrices_[lane].among_coarse;
     for (Index i = 0; i < triangle(plan.shared_count); ++i) {
       block[i] = work_.stack[lane_count * i + lane] + (i < std::ssize(direct) ? direct[i] : 0);
     }
@@ -75,7 +75,7 @@ class TiledFactor::Worker {
     kernels_->invert(plan, wanted_steps_.data(), work_);
   }
 
-  TileResult result(const Batch& batch, int lane, const double* summary_covariance) {
+  TileResult result(const Batch& batch, int lane, const double* coarse_covariance) {
     const auto nodes = model_->private_nodes(batch.tiles[lane]);
     nodes_.clear();
     variances_.clear();
@@ -84,7 +84,7 @@ class TiledFactor::Worker {
       nodes_.push_back(nodes[variable]);
       variances_.push_back(work_.diagonals[lane_count * variable + lane]);
     }
-    return {batch.tiles[lane], matrices_[lane], summary_covariance, nodes_, variances_};
+    return {batch.tiles[lane], matrices_[lane], coarse_covariance, nodes_, variances_};
   }
 
  private:
@@ -98,10 +98,10 @@ class TiledFactor::Worker {
     }
     wanted_steps_.assign(plan.steps.size(), 0);
     for (int index = 0; index + 1 < count_of(plan.steps); ++index) {
-      const auto own = plan.variables[index].first(plan.steps[index].own);
+      const auto own = plan.tree.own(index);
       for (const int variable : own) wanted_steps_[index] |= reached_[variable];
       for (const int variable : own) reached_[variable] = wanted_steps_[index];
-      wanted_steps_[plan.steps[index].parent] |= wanted_steps_[index];
+      wanted_steps_[plan.tree.parent[index]] |= wanted_steps_[index];
     }
   }
 
@@ -119,16 +119,16 @@ class TiledFactor::Worker {
   std::vector<double> variances_;
 };
 
-TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling, int threads,
+TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling,
                          const linalg::LaneKernels& kernels)
     : model_(&model),
       tiling_(&tiling),
       kernels_(&kernels),
-      threads_(std::min(threads, tiling.size())),
-      shapes_(model, tiling.size(), threads_),
+
+      shapes_(model, tiling.size()),
       batches_(shapes_.batches()),
-      coarse_(std::move(shapes_.summaries), model.summary_count(), tiling.parents),
-      summary_count_(model.summary_count()) {}
+      coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents),
+      coarse_count_(model.coarse_count()) {}
 
 double TiledFactor::bytes(Use use) const {
   constexpr double item = lane_count * sizeof(double);
@@ -139,23 +139,26 @@ double TiledFactor::bytes(Use use) const {
     const auto entries = static_cast<double>(plan.entry_slots.size());
     const Index items = plan.stack_items + plan.panel_items + triangle(plan.shared_count);
     workspace = std::max(workspace, item * (static_cast<double>(items) + 4 * entries));
-    held += 12 * entries + 8.0 * count_of(plan.variables.items()) + 80.0 * count_of(plan.steps);
+    held += 12 * entries + 8.0 * count_of(plan.tree.cliques.items()) + 80.0 * count_of(plan.steps);
   }
   for (const Batch& batch : batches_) {
     const LanePlan& plan = *batch.shape->plan;
     if (use == Use::solving)
       held += 20.0 * static_cast<double>(plan.panel_items + plan.private_count);
   }
-  return held + threads_ * (workspace + 4.0 * lane_count * summary_count_) +
-         coarse_.bytes(threads_);
+  return held +
+         std::min(thread_count(), count_of(batches_)) *
+             (workspace + 4.0 * lane_count * coarse_count_) +
+         coarse_factor_.bytes();
 }
 
 std::optional<TiledFactor::Failure> TiledFactor::factor(Use use) {
-  coarse_.allocate();
+  coarse_factor_.allocate();
+  Stage stage("factoring tiles", count_of(batches_));
   columns_.resize(use == Use::solving ? batches_.size() : 0);
-  std::vector<std::optional<Worker>> workers(threads_);
+  std::vector<std::optional<Worker>> workers(thread_count());
   std::vector<int> failed_nodes(tiling_->size(), -1);
-  parallel_for(count_of(batches_), threads_, [&](int index, int thread) {
+  parallel_for(count_of(batches_), [&](int index, int thread) {
     Worker& worker =
         workers[thread] ? *workers[thread] : workers[thread].emplace(*model_, *kernels_);
     const Batch& batch = batches_[index];
@@ -165,23 +168,25 @@ std::optional<TiledFactor::Failure> TiledFactor::factor(Use use) {
       const int tile = batch.tiles[lane];
       const int failed = worker.failed_pivot(plan, lane);
       if (failed >= 0) failed_nodes[tile] = model_->private_nodes(tile)[failed];
-      worker.copy_complement(plan, lane, coarse_.values(tile));
+      worker.copy_complement(plan, lane, coarse_factor_.values(tile));
     }
     if (use == Use::solving) columns_[index] = linalg::compress(plan, worker.panels());
+    stage.advance(1);
   });
   workers.clear();
   if (const int node = std::ranges::max(failed_nodes); node >= 0) return Failure{.node = node};
-  if (const auto summary = coarse_.factor(threads_)) return Failure{.summary = *summary};
+  if (const auto coarse_variable = coarse_factor_.factor())
+    return Failure{.coarse_variable = *coarse_variable};
   return std::nullopt;
 }
 
-std::vector<double> TiledFactor::invert_summaries() {
-  coarse_.invert(threads_);
-  std::vector<double> variances(summary_count_);
+std::vector<double> TiledFactor::invert_coarse() {
+  coarse_factor_.invert();
+  std::vector<double> variances(coarse_count_);
   for (int tile = 0; tile < tiling_->size(); ++tile) {
-    const auto summaries = coarse_.blocks()[tile];
-    for (int i = 0; i < count_of(summaries); ++i) {
-      variances[summaries[i]] = coarse_.values(tile)[triangle(i) + i];
+    const auto coarse_variables = coarse_factor_.blocks()[tile];
+    for (int i = 0; i < count_of(coarse_variables); ++i) {
+      variances[coarse_variables[i]] = coarse_factor_.values(tile)[triangle(i) + i];
     }
   }
   return variances;
@@ -195,27 +200,29 @@ void TiledFactor::invert_tiles(std::span<const char> wanted, const std::function
         std::ranges::any_of(tiling_->nodes[tile], [&](int node) { return wanted[node] != 0; }));
   }
   const std::vector<Batch> batches = shapes_.batches(chosen);
-  std::vector<std::optional<Worker>> workers(threads_);
-  parallel_for(count_of(batches), threads_, [&](int index, int thread) {
+  Stage stage("inverting tiles", count_of(batches));
+  std::vector<std::optional<Worker>> workers(thread_count());
+  parallel_for(count_of(batches), [&](int index, int thread) {
     if (stop()) return;
     Worker& worker =
         workers[thread] ? *workers[thread] : workers[thread].emplace(*model_, *kernels_);
     const Batch& batch = batches[index];
     worker.factor(batch, false, true);
-    worker.invert(batch, coarse_, wanted);
+    worker.invert(batch, coarse_factor_, wanted);
     for (int lane = 0; lane < count_of(batch.tiles); ++lane) {
-      report(worker.result(batch, lane, coarse_.values(batch.tiles[lane])));
+      report(worker.result(batch, lane, coarse_factor_.values(batch.tiles[lane])));
     }
+    stage.advance(1);
   });
 }
 
 // Only a relaxed model is solved with, and all of its nodes are private.
 void TiledFactor::solve(Vector& x) const {
-  const IndexLists& summaries = coarse_.blocks();
-  std::vector<double> by_tile(summaries.items().size(), 0);
-  std::vector<Buffer> buffers(threads_);
+  const IndexLists& coarse_variables = coarse_factor_.blocks();
+  std::vector<double> by_tile(coarse_variables.items().size(), 0);
+  std::vector<Buffer> buffers(thread_count());
   const auto sweep = [&](void (*kernel)(const linalg::LaneColumns&, double*)) {
-    parallel_for(count_of(batches_), threads_, [&](int index, int thread) {
+    parallel_for(count_of(batches_), [&](int index, int thread) {
       const Batch& batch = batches_[index];
       const LanePlan& plan = *batch.shape->plan;
       double* const lanes = buffers[thread].at_least(std::size_t{lane_count} *
@@ -225,7 +232,7 @@ void TiledFactor::solve(Vector& x) const {
         Index at = lane - lane_count;
         for (const int node : tiling_->nodes[tile]) visit(lanes[at += lane_count], x[node]);
         for (int i = 0; i < plan.shared_count; ++i) {
-          visit(lanes[at += lane_count], by_tile[summaries.start(tile) + i]);
+          visit(lanes[at += lane_count], by_tile[coarse_variables.start(tile) + i]);
         }
       };
       for (int lane = 0; lane < lane_count; ++lane) {
@@ -238,10 +245,11 @@ void TiledFactor::solve(Vector& x) const {
     });
   };
   sweep(kernels_->forward);
-  std::vector<double> coarse(summary_count_, 0);
-  for (std::size_t i = 0; i < by_tile.size(); ++i) coarse[summaries.items()[i]] += by_tile[i];
-  coarse_.solve(coarse, threads_);
-  for (std::size_t i = 0; i < by_tile.size(); ++i) by_tile[i] = coarse[summaries.items()[i]];
+  std::vector<double> coarse(coarse_count_, 0);
+  for (std::size_t i = 0; i < by_tile.size(); ++i)
+    coarse[coarse_variables.items()[i]] += by_tile[i];
+  coarse_factor_.solve(coarse);
+  for (std::size_t i = 0; i < by_tile.size(); ++i) by_tile[i] = coarse[coarse_variables.items()[i]];
   sweep(kernels_->backward);
 }
 

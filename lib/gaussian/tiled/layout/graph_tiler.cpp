@@ -1,20 +1,21 @@
-#include <Eigen/Dense>
+
 #include <cmath>
-#include <mutex>
-#include <random>
 #include <utility>
 
-#include "gaussian/model/model_data.hpp"
 #include "gaussian/tiled/layout/smoothing.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
+#include "graph/breadth_first.hpp"
+#include "linalg/dense/decompositions.hpp"
+#include "linalg/sparse_products.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::tiled {
 namespace {
 
 constexpr int default_radius = 16;
 constexpr int largest_default_tile = 3000;
-constexpr int factors_per_node =
-    5;  // A patch of cut factors has this many times a basis patch's nodes.
+// A patch of cut factors has this many times a basis patch's nodes.
+constexpr int factors_per_node = 5;
 
 // A graph has no coordinates, so smoothed random fields stand in for them: on a small patch each is
 // nearly linear. They also follow the coefficients, as coordinates would not.
@@ -40,7 +41,7 @@ class GraphLayout : public Layout {
   }
 
   [[nodiscard]] SmoothFields smooth_fields(std::span<const int> nodes) const override {
-    return {(*fields_)(nodes, Eigen::all), 1};
+    return {(*fields_)(nodes, Eigen::indexing::all), 1};
   }
 
   [[nodiscard]] InterfaceBasis basis(std::span<const InterfaceNode> interface) const override {
@@ -95,8 +96,7 @@ class GraphLayout : public Layout {
       scaled.row(row) = scale[row] * fields_->row(node);
     }
     const Index rank = std::min<Index>(field_count, scaled.rows());
-    const Matrix columns =
-        scaled.householderQr().householderQ() * Matrix::Identity(scaled.rows(), rank);
+    const Matrix columns = linalg::orthonormal_columns(scaled, rank);
     std::vector<int> variables(rank);
     for (int& variable : variables) variable = basis.variable_count++;
     for (int row = 0; row < count_of(patch); ++row) {
@@ -114,32 +114,21 @@ class GraphLayout : public Layout {
 // The mean number of nodes within `radius` edges of a node, counted up to `most`.
 double ball_size(const graph::Adjacency& graph, int radius, int most) {
   constexpr int samples = 16;
-  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
-  std::vector<int> reached_in(graph.size(), -1);
+  auto random = probe_draws();
+  graph::BreadthFirst search(graph);
   double total = 0;
   for (int sample = 0; sample < samples; ++sample) {
-    std::vector<int> ball{static_cast<int>(random() % graph.size())};
-    reached_in[ball[0]] = sample;
-    int next = 0;
-    for (int step = 0; step < radius; ++step) {
-      for (const int end = count_of(ball); next < end && count_of(ball) < most; ++next) {
-        for (const int other : graph[ball[next]]) {
-          if (std::exchange(reached_in[other], sample) != sample) ball.push_back(other);
-        }
-      }
-    }
-    total += std::min(count_of(ball), most);
+    total += count_of(search.nearest(std::array{random.index(graph.size())}, most, radius));
   }
   return total / samples;
 }
 
 class GraphTiler : public Tiler {
  public:
-  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width, int threads)
+  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width)
       : information_(&information),
         envelope_(&envelope),
-        graph_(gaussian::adjacency_of(information)),
-        threads_(threads) {
+        graph_(linalg::adjacency_of(information)) {
     sizes_.tile_nodes =
         width > 0 ? std::max(8.0, ball_size(graph_, width, graph_.size()))
                   : std::max(256.0, ball_size(graph_, default_radius, largest_default_tile));
@@ -154,8 +143,7 @@ class GraphTiler : public Tiler {
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int /*shift*/,
                                                std::span<const char> wanted) const override {
-    std::call_once(smoothed_,
-                   [&] { fields_ = smooth_random_fields(*information_, *envelope_, threads_); });
+    if (fields_.size() == 0) fields_ = smooth_random_fields(*information_, *envelope_);
     return std::make_unique<GraphLayout>(
         graph::tile_graph(graph_, static_cast<int>(sizes_.tile_nodes), cut_costs(wanted)),
         *information_, fields_, patch_size_);
@@ -165,20 +153,13 @@ class GraphTiler : public Tiler {
   // Highest at the wanted nodes, and halving with each edge away from them.
   [[nodiscard]] std::vector<int> cut_costs(std::span<const char> wanted) const {
     if (std::ranges::count(wanted, 0) == 0) return std::vector<int>(graph_.size(), 1);
-    constexpr int highest = 32;
+    constexpr int reach = 5;
     std::vector<int> cost(graph_.size(), 1);
-    std::vector<int> reached;
-    for (int node = 0; node < graph_.size(); ++node) {
-      if (wanted[node] == 0) continue;
-      cost[node] = highest;
-      reached.push_back(node);
-    }
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      for (const int other : graph_[reached[next]]) {
-        if (cost[other] >= cost[reached[next]] / 2) continue;
-        cost[other] = cost[reached[next]] / 2;
-        reached.push_back(other);
-      }
+    std::vector<int> seeds = first_indices(graph_.size());
+    std::erase_if(seeds, [&](int node) { return wanted[node] == 0; });
+    graph::BreadthFirst search(graph_);
+    for (const int node : search.nearest(seeds, graph_.size(), reach)) {
+      cost[node] = 1 << (reach - search.distance(node));
     }
     return cost;
   }
@@ -186,19 +167,19 @@ class GraphTiler : public Tiler {
   const SparseMatrix* information_;
   const Vector* envelope_;
   graph::Adjacency graph_;
-  int threads_;
+
   TileSizes sizes_;
   int patch_size_;
   // Made on first use, because a prediction of the cost does not need them.
-  mutable std::once_flag smoothed_;
+
   mutable NodeFields fields_;
 };
 
 }  // namespace
 
 std::unique_ptr<Tiler> graph_tiler(const SparseMatrix& information, const Vector& envelope,
-                                   int width, int threads) {
-  return std::make_unique<GraphTiler>(information, envelope, width, threads);
+                                   int width) {
+  return std::make_unique<GraphTiler>(information, envelope, width);
 }
 
 }  // namespace dualfield::tiled

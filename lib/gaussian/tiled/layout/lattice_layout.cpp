@@ -60,7 +60,7 @@ SmoothFields LatticeLayout::smooth_fields(std::span<const int> nodes) const {
   for (int row = 0; row < count_of(nodes); ++row) {
     const graph::Point at = grid_.point(nodes[row]);
     for (int column = 0; column < count_of(powers_); ++column) {
-      double value = height_of(*fields_->envelope, nodes[row]);
+      double value = weight_of(*fields_->envelope, nodes[row]);
       for (int axis = 0; axis < 3; ++axis) {
         for (int i = 0; i < powers_[column][axis]; ++i) value *= at[axis] - origin[axis];
       }
@@ -87,7 +87,7 @@ void LatticeLayout::for_each_knot(InterfaceNode at, Visit visit) const {
 bool LatticeLayout::outweighs_a_knot(InterfaceNode at) const {
   constexpr double most_contrast = 1e3;
   const auto stiffness = [&](int node) {
-    return std::pow(height_of(fields_->dipped_envelope, node), 2) *
+    return std::pow(weight_of(fields_->dipped_envelope, node), 2) *
            fields_->information->coeff(node, node);
   };
   const double least = stiffness(at.node) / most_contrast;
@@ -105,7 +105,7 @@ InterfaceBasis LatticeLayout::basis(std::span<const InterfaceNode> interface) co
     variable_of[knot] = basis.variable_count++;
     basis.nodes.push_back(knot);
     basis.variables.push_back({variable_of[knot]});
-    basis.weights.push_back(height_of(fields_->dipped_envelope, knot));
+    basis.weights.push_back(weight_of(fields_->dipped_envelope, knot));
   };
   for (const InterfaceNode& at : interface) {
     if (outweighs_a_knot(at)) {
@@ -120,7 +120,7 @@ InterfaceBasis LatticeLayout::basis(std::span<const InterfaceNode> interface) co
     variables.clear();
     for_each_knot(at, [&](int knot, double weight) {
       variables.push_back(variable_of[knot]);
-      basis.weights.push_back(weight * height_of(fields_->dipped_envelope, at.node));
+      basis.weights.push_back(weight * weight_of(fields_->dipped_envelope, at.node));
     });
     basis.nodes.push_back(at.node);
     basis.variables.push_back(variables);

@@ -1,20 +1,20 @@
 #include <cmath>
 #include <limits>
-#include <random>
 
 #include "gaussian/tiled/layout/lattice_layout.hpp"
 #include "gaussian/tiled/layout/smoothing.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::tiled {
 namespace {
 
 // How the edges of some randomly chosen nodes run.
-struct EdgeSurvey {
-  EdgeSurvey(const SparseMatrix& information, const graph::Grid& grid) {
-    std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+struct EdgeSample {
+  EdgeSample(const SparseMatrix& information, const graph::Grid& grid) {
+    auto random = probe_draws();
     for (int sample = 0; sample < std::min(4 * grid.node_count(), 20'000); ++sample) {
-      const auto node = static_cast<int>(random() % grid.node_count());
+      const int node = random.index(grid.node_count());
       const double diagonal = std::sqrt(information.coeff(node, node));
       for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
         const double other = std::sqrt(information.coeff(entry.index(), entry.index()));
@@ -53,17 +53,16 @@ constexpr std::array<std::array<Widths, 2>, 3> default_widths{
 
 class LatticeTiler : public Tiler {
  public:
-  LatticeTiler(const graph::Grid& grid, const EdgeSurvey& survey, LatticeFields fields, int width)
+  LatticeTiler(const graph::Grid& grid, const EdgeSample& edges, LatticeFields fields, int width)
       : grid_(grid), fields_(std::move(fields)) {
-    scales_.reach = survey.reach;
-    int dimension = 0;
-    for (int axis = 0; axis < 3; ++axis) dimension += grid.extent(axis) > 1 ? 1 : 0;
+    scales_.reach = edges.reach;
+    const int dimension = grid.dimension();
     Widths widths = default_widths[std::max(dimension, 1) - 1][scales_.order() - 1];
     // Tiles also stay a small part of a small field.
     const double side = std::pow(grid.node_count(), 1.0 / std::max(dimension, 1));
     const double chosen = width > 0 ? width : std::min(widths.tile, std::max(side / 2.5, 12.0));
     widths = {chosen, std::max(3.0, widths.patch * chosen / widths.tile)};
-    const std::array<double, 3> stretch = stretches(survey);
+    const std::array<double, 3> stretch = stretches(edges);
     for (int axis = 0; axis < 3; ++axis) {
       const double most = grid.extent(axis);
       scales_.tile[axis] =
@@ -108,15 +107,15 @@ class LatticeTiler : public Tiler {
 
  private:
   // Correlations reach further along a strong axis, so tiles and patches do too, by powers of two.
-  [[nodiscard]] std::array<double, 3> stretches(const EdgeSurvey& survey) const {
+  [[nodiscard]] std::array<double, 3> stretches(const EdgeSample& edges) const {
     std::array<double, 3> logs{};
     double sum = 0;
     int count = 0;
-    const double weakest = 1e-4 * std::ranges::max(survey.strength) + 1e-300;
+    const double weakest = 1e-4 * std::ranges::max(edges.strength) + 1e-300;
     for (int axis = 0; axis < 3; ++axis) {
       if (grid_.extent(axis) == 1) continue;
       const double edge_share = 1 - 1.0 / grid_.extent(axis);
-      sum += logs[axis] = std::log2(std::max(survey.strength[axis] / edge_share, weakest)) / 2;
+      sum += logs[axis] = std::log2(std::max(edges.strength[axis] / edge_share, weakest)) / 2;
       ++count;
     }
     for (double& log : logs) {
@@ -168,14 +167,13 @@ class LatticeTiler : public Tiler {
 }  // namespace
 
 std::unique_ptr<Tiler> lattice_tiler(const SparseMatrix& information, const Lattice& lattice,
-                                     const Vector& envelope, int width, int threads) {
+                                     const Vector& envelope, int width) {
   const graph::Grid grid(lattice);
-  const EdgeSurvey survey(information, grid);
+  const EdgeSample edges(information, grid);
   // A few long edges, such as those of periodic boundaries, do no harm.
-  if (survey.distant > survey.local / 16) return nullptr;
+  if (edges.distant > edges.local / 16) return nullptr;
   return std::make_unique<LatticeTiler>(
-      grid, survey,
-      LatticeFields{&information, &envelope, dipped_envelope(information, envelope, threads)},
+      grid, edges, LatticeFields{&information, &envelope, dipped_envelope(information, envelope)},
       width);
 }
 

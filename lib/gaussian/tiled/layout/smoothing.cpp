@@ -1,28 +1,32 @@
 #include "gaussian/tiled/layout/smoothing.hpp"
 
 #include <algorithm>
-#include <random>
 
 #include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::tiled {
 
-// A few Jacobi steps on J x = 0. The floor leaves a pinned node a hundredth of its edges' energy,
-// which keeps a basis made with the result far from dependent.
-Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, int threads) {
+// The result is u_i d_i, where d starts at 1 and takes a few damped Jacobi steps on J (u d) = 0:
+//
+//     d_i -= sum_j J_ij u_j d_j / sum_j |J_ij| u_j.
+//
+// At a precisely observed node that alone would give d_i near 0, and so a basis vector near 0. So
+// d_i^2 stays above a hundredth of the edges' share of the denominator.
+Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope) {
   constexpr int sweeps = 4;
   constexpr double least_dip = 0.05;
   const Index count = information.cols();
   Vector dips = Vector::Ones(count);
   Vector next(count);
   for (int sweep = 0; sweep < sweeps; ++sweep) {
-    parallel_ranges(count, threads, [&](Index first, Index last) {
+    parallel_ranges(count, [&](Index first, Index last) {
       for (Index node = first; node < last; ++node) {
         double force = 0;
         double size = 0;
         double edges = 0;
         for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-          const double term = entry.value() * height_of(envelope, entry.index());
+          const double term = entry.value() * weight_of(envelope, entry.index());
           force += term * dips[entry.index()];
           size += std::abs(term);
           if (entry.index() != node) edges += std::abs(term);
@@ -39,30 +43,29 @@ Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, 
 
 // The fourth kind of Chebyshev polynomial (Phillips and Fischer, 2022) damps a mode at eigenvalue
 // lambda by 1 / (steps sqrt(lambda)). Rounds of a few steps repeat that, which damps far harder.
-NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope,
-                                int threads) {
+NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope) {
   constexpr int rounds = 5;
   constexpr int steps = 16;
   const Index count = information.cols();
   NodeFields fields(count, field_count);
   Vector step_size(count);  // From absolute row sums, so that no eigenvalue exceeds 1.
-  std::minstd_rand random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  auto random = probe_draws();
   for (Index node = 0; node < count; ++node) {
-    for (double& value : fields.row(node)) value = 2.0 * random() / std::minstd_rand::max() - 1;
+    for (double& value : fields.row(node)) value = 2 * random.uniform() - 1;
     fields(node, 0) = 1;
-    fields.row(node) *= height_of(envelope, node);
+    fields.row(node) *= weight_of(envelope, node);
     double sum = 0;
     for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      sum += std::abs(entry.value()) * height_of(envelope, entry.index());
+      sum += std::abs(entry.value()) * weight_of(envelope, entry.index());
     }
-    step_size[node] = height_of(envelope, node) / sum;
+    step_size[node] = weight_of(envelope, node) / sum;
   }
   NodeFields previous = fields;
   for (int step = 0; step < rounds * steps; ++step) {
     const double k = step % steps;
     const double momentum = k == 0 ? 0 : (2 * k - 1) / (2 * k + 3);
     const double length = (8 * k + 4) / (2 * k + 3);
-    parallel_ranges(count, threads, [&](Index first, Index last) {
+    parallel_ranges(count, [&](Index first, Index last) {
       for (Index node = first; node < last; ++node) {
         Eigen::Matrix<double, 1, field_count> force = Eigen::Matrix<double, 1, field_count>::Zero();
         for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {

@@ -1,24 +1,24 @@
 #pragma once
 
-#include "dualfield/matrices.hpp"
+#include "gaussian/model/pairwise_split.hpp"
 
 namespace dualfield::tiled {
 
-/// An envelope is a positive field of low energy. An empty one stands for ones.
-inline double height_of(const Vector& envelope, Index node) {
-  return envelope.size() == 0 ? 1 : envelope[node];
-}
+using gaussian::weight_of;
 
-/// The envelope with a dip wherever the diagonal of J pins the field, as
-/// observations do. It stays positive. Returns it unchanged if no node is pinned more than others.
-Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, int threads);
+/// An envelope u is a positive field of low energy u'Ju, which smooth fields are multiples of. It
+/// is constant on a plain membrane, and then left empty.
+///
+/// An observation pulls the fields of low energy towards zero near its node, so a constant would be
+/// a poor basis there. This lowers the envelope around such nodes, and keeps it positive. It
+/// returns it unchanged if no node is pinned more than the others.
+Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope);
 
 constexpr int field_count = 6;
 using NodeFields = Eigen::Matrix<double, Eigen::Dynamic, field_count, Eigen::RowMajor>;
 
 /// Fields of low energy under J: the envelope and random multiples of it,
 /// smoothed by Chebyshev's iteration on J x = 0.
-NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope,
-                                int threads);
+NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope);
 
 }  // namespace dualfield::tiled

@@ -8,31 +8,32 @@
 namespace dualfield::tiled {
 
 /// The model of the lower bound. One side of every cut is confined to x = W c, and the other nodes
-/// stay free. For any T with independent columns, T (T'JT)^-1 T' <= J^-1.
+/// stay free. For any T with independent columns, the Galerkin approximation T (T'JT)^-1 T'
+/// is at most J^-1.
 class ConfinedModel : public TileModel {
  public:
   /// Both arguments must outlive this.
-  ConfinedModel(const SparseMatrix& information, const Layout& layout, int threads);
+  ConfinedModel(const SparseMatrix& information, const Layout& layout);
 
   [[nodiscard]] std::span<const int> private_nodes(int tile) const override {
     return private_nodes_[tile];
   }
-  void gather(int tile, bool among_summaries, TileMatrix& matrix) const override;
+  void gather(int tile, bool among_coarse, TileMatrix& matrix) const override;
 
   /// Reports the variance of each confined node of a gathered tile, given the covariance of its
-  /// summaries as a packed triangle.
+  /// coarse variables as a packed triangle.
   void confined_variances(int tile, TileMatrix& matrix, const double* covariance,
                           const std::function<void(int node, double variance)>& report) const;
 
-  /// A node that a summary stands for.
-  [[nodiscard]] int node_of(int summary) const;
+  /// A node that a coarse variable stands for.
+  [[nodiscard]] int node_of(int coarse_variable) const;
 
  private:
   template <class Visit>
   void for_each_term(int node, Visit visit) const;
   [[nodiscard]] bool is_hub(int node) const;
-  [[nodiscard]] std::vector<InterfaceNode> find_interface(const Layout& layout, int threads) const;
-  void gather_confined(int node, bool among_summaries, TileMatrix& matrix) const;
+  [[nodiscard]] std::vector<InterfaceNode> find_interface(const Layout& layout) const;
+  void gather_confined(int node, bool among_coarse, TileMatrix& matrix) const;
 
   const SparseMatrix* information_;
   const graph::Tiling* tiling_;

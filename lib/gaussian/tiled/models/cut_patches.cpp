@@ -110,7 +110,7 @@ CutPatches::CutPatches(const SparseMatrix& information, const FactorSource& sour
   }
 }
 
-// The last tile's c_t is minus the sum of the others. Summaries are scaled like the nodes.
+// The last tile's c_t is minus the sum of the others. Coarse variables are scaled like the nodes.
 void CutPatches::add_patch(const FactorRows& rows, std::span<const int> members,
                            std::span<const int> joined, const Layout& layout, bool exact) {
   const DensePatch patch(rows, members, layout.tiling.tile_of);
@@ -121,8 +121,8 @@ void CutPatches::add_patch(const FactorRows& rows, std::span<const int> members,
   const int count = count_of(joined);
   const auto rank = static_cast<int>(kept.rows());
   const double scale = patch.factors.cwiseAbs().maxCoeff();
-  const int first_summary = count_of(summary_scales);
-  summary_scales.resize(first_summary + (count - 1) * rank, 2 * count * scale * scale);
+  const int first_coarse = count_of(coarse_scales);
+  coarse_scales.resize(first_coarse + (count - 1) * rank, 2 * count * scale * scale);
 
   for (int side = 0; side < count; ++side) {
     const bool last = side + 1 == count;
@@ -130,13 +130,13 @@ void CutPatches::add_patch(const FactorRows& rows, std::span<const int> members,
     std::vector<int> own = first_indices(last ? (count - 1) * rank : rank);
     Matrix term = Matrix::Zero(rank, width + count_of(own));  // a_t - c_t.
     term.leftCols(width) = kept.middleCols(patch.starts[side], width);
-    for (int& summary : own) {
-      term(summary % rank, width + summary) = last ? scale : -scale;
-      summary += first_summary + (last ? 0 : side * rank);
+    for (int& coarse_variable : own) {
+      term(coarse_variable % rank, width + coarse_variable) = last ? scale : -scale;
+      coarse_variable += first_coarse + (last ? 0 : side * rank);
     }
     tiles.push_back(joined[side]);
     nodes.push_back(std::span(patch.nodes).subspan(patch.starts[side], width));
-    summaries.push_back(own);
+    coarse_variables.push_back(own);
     block_starts.push_back(blocks.size());
     const auto factors = patch.factors.middleCols(patch.starts[side], width);
     for (Index i = 0; i < term.cols(); ++i) {

@@ -12,7 +12,7 @@ namespace dualfield::tiled {
 ///
 ///     |sum a_t|^2 = min k sum |a_t - c_t|^2   over c_t with sum c_t = 0.
 ///
-/// So each tile gets one term, a side, and the tiles meet only in the summaries c_t.
+/// So each tile gets one term, a side, and the tiles meet only in the coarse variables c_t.
 struct CutPatches {
   /// The patches whose factors have their lowest node in the given tile.
   CutPatches(const SparseMatrix& information, const FactorSource& source, const Layout& layout,
@@ -21,14 +21,14 @@ struct CutPatches {
 
   std::vector<int> tiles;  ///< Of each side.
   IndexLists nodes;
-  IndexLists summaries;  ///< Counted from 0 within these patches.
+  IndexLists coarse_variables;  ///< Counted from 0 within these patches.
 
-  /// For each side a packed triangle on its nodes and then its summaries. It also takes the
+  /// For each side a packed triangle on its nodes and then its coarse variables. It also takes the
   /// factors' own terms out of the tile's block of J.
   std::vector<double> blocks;
   std::vector<std::size_t> block_starts;
 
-  std::vector<double> summary_scales;
+  std::vector<double> coarse_scales;
 
  private:
   void add_patch(const gaussian::FactorRows& rows, std::span<const int> members,

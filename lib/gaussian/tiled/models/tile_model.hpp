@@ -9,30 +9,30 @@
 
 namespace dualfield::tiled {
 
-/// One tile's term of a model, on its private nodes and the summary variables that it shares. It
+/// One tile's term of a model, on its private nodes and the coarse variables that it shares. It
 /// is all that a tile's work depends on.
 class TileMatrix {
  public:
-  explicit TileMatrix(int summary_count) : local_of_(summary_count, -1) {}
+  explicit TileMatrix(int coarse_count) : local_of_(coarse_count, -1) {}
 
   /// Empties the matrix, and keeps its memory.
   void start(std::span<const int> private_nodes) {
-    for (const int summary : summaries) local_of_[summary] = -1;
-    summaries.clear();
+    for (const int coarse_variable : coarse_variables) local_of_[coarse_variable] = -1;
+    coarse_variables.clear();
     values.clear();
     pattern.entries.clear();
     pattern.shared_count = 0;
     pattern.private_count = count_of(private_nodes);
-    among_summaries.clear();
+    among_coarse.clear();
   }
 
-  /// A summary's number within the tile, in order of first use.
-  int local(int summary) {
-    if (local_of_[summary] < 0) {
-      local_of_[summary] = pattern.shared_count++;
-      summaries.push_back(summary);
+  /// A coarse variable's number within the tile, in order of first use.
+  int local(int coarse_variable) {
+    if (local_of_[coarse_variable] < 0) {
+      local_of_[coarse_variable] = pattern.shared_count++;
+      coarse_variables.push_back(coarse_variable);
     }
-    return local_of_[summary];
+    return local_of_[coarse_variable];
   }
 
   void add(int row, int column, double value) {
@@ -40,38 +40,38 @@ class TileMatrix {
     values.push_back(value);
   }
 
-  /// Adds to entry (i, j) and its mirror, for two local numbers of summaries.
-  void add_among_summaries(int i, int j, double value) {
+  /// Adds to entry (i, j) and its mirror, for two local numbers of coarse variables.
+  void add_among_coarse(int i, int j, double value) {
     const auto slot = static_cast<std::size_t>(linalg::triangle(std::max(i, j)) + std::min(i, j));
-    if (slot >= among_summaries.size())
-      among_summaries.resize(linalg::triangle(pattern.shared_count));
-    among_summaries[slot] += value;
+    if (slot >= among_coarse.size()) among_coarse.resize(linalg::triangle(pattern.shared_count));
+    among_coarse[slot] += value;
   }
 
-  std::vector<int> summaries;
+  std::vector<int> coarse_variables;
   linalg::LanePattern pattern;
-  std::vector<double> values;           ///< Of the pattern's entries.
-  std::vector<double> among_summaries;  ///< The start of a packed triangle, whose rest is zero.
+  std::vector<double> values;        ///< Of the pattern's entries.
+  std::vector<double> among_coarse;  ///< The start of a packed triangle, whose rest is zero.
 
  private:
   std::vector<int> local_of_;
 };
 
-/// A model whose variances bound those of J, and whose tiles meet only in summary variables.
+/// A model whose variances bound those of J, and whose tiles meet only in coarse variables.
 class TileModel {
  public:
   virtual ~TileModel() = default;
 
   [[nodiscard]] virtual std::span<const int> private_nodes(int tile) const = 0;
 
-  /// Gives the same pattern at every call. The values among summaries are left out unless asked
-  /// for.
-  virtual void gather(int tile, bool among_summaries, TileMatrix& matrix) const = 0;
+  /// Gives the same pattern at every call. The values among coarse variables are left out unless
+  /// asked for.
+  virtual void gather(int tile, bool among_coarse, TileMatrix& matrix) const = 0;
 
-  /// For each summary, the size of the terms that make up its diagonal entry. Rounding scales so.
-  std::vector<double> summary_scales;
+  /// For each coarse variable, the size of the terms that make up its diagonal entry. Rounding
+  /// scales so.
+  std::vector<double> coarse_scales;
 
-  [[nodiscard]] int summary_count() const { return count_of(summary_scales); }
+  [[nodiscard]] int coarse_count() const { return count_of(coarse_scales); }
 };
 
 }  // namespace dualfield::tiled

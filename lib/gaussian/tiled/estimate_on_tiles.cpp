@@ -1,4 +1,4 @@
-#include "gaussian/tiled/variance_bounds.hpp"
+#include "gaussian/tiled/estimate_on_tiles.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -6,11 +6,11 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
-#include "gaussian/quadrature/ball_bounds.hpp"
 #include "gaussian/tiled/models/relaxed_model.hpp"
+#include "gaussian/tiled/tiled_mean.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -41,9 +41,8 @@ void refine(Layout& layout, std::span<const char> wanted, int round) {
 
 class Refinement {
  public:
-  Refinement(const Problem& problem, const Deadline& deadline, GaussianResult& result)
+  Refinement(const Problem& problem, GaussianResult& result)
       : problem_(&problem),
-        deadline_(&deadline),
         result_(&result),
         diagonal_(problem.information.diagonal()),
         lower_(diagonal_.cwiseInverse()),
@@ -51,13 +50,13 @@ class Refinement {
         outside_(diagonal_.size(), 1) {}
 
   // Returns why it stopped short, or nothing if no tiling can do better.
-  std::string run() {
-    if (run_balls() && result_->tilings.back().nodes_left == 0) return {};
+  std::string run(const FirstPass& first_pass) {
+    if (run_first_pass(first_pass) && is_last(result_->tilings.back())) return {};
     const int shifts = problem_->tiler->shift_count();
     int round = 0;
     for (int pass = 0, round_start = 0;; ++pass) {
       if (bounded_ && stopped_) return "the caller stopped the refinement";
-      if (bounded_ && deadline_->passed()) return "the time limit came first";
+      if (bounded_ && must_finish()) return "the time limit came first";
       if (stalled_ || pass == round_start + shifts) {
         ++round;
         round_start = pass;
@@ -69,10 +68,7 @@ class Refinement {
         if (!bounded_) throw;
         return text("refinement stopped, because ", error.what());
       }
-      const TilingRecord& record = result_->tilings.back();
-      const auto& watch = problem_->options.on_tiling;
-      stopped_ |= watch && watch(record) == Control::stop;
-      if (record.nodes_left == 0 || (exact_ && !deadline_->passed())) return {};
+      if (is_last(result_->tilings.back())) return {};
     }
   }
 
@@ -86,23 +82,20 @@ class Refinement {
   }
 
  private:
-  // Each node's ball is recorded as a tile of its own.
-  bool run_balls() {
-    const TiledOptions& options = problem_->options;
-    if (!problem_->lattice || options.tile_width != 0 || deadline_->passed()) return false;
-    const graph::Grid grid(*problem_->lattice);
-    try {
-      problem_->check_memory(ball_bytes(grid, problem_->threads));
-    } catch (const OutOfMemory&) {
-      return false;  // Tiles may still fit, and say what they need if not.
-    }
+  // Tells the caller of a pass, and says whether no other is needed.
+  bool is_last(const TilingRecord& record) {
+    const auto& watch = problem_->options.on_tiling;
+    stopped_ |= watch && watch(record) == Control::stop;
+    return record.nodes_left == 0 || (exact_ && !must_finish());
+  }
+
+  // Each node is recorded as a tile of its own. False if the pass did nothing.
+  bool run_first_pass(const FirstPass& first_pass) {
     const Stopwatch stopwatch;
-    const int largest = bound_from_balls(problem_->information, grid, options.variance_tolerance,
-                                         problem_->threads, lower_, upper_);
+    const int largest = must_finish() ? 0 : first_pass(lower_, upper_);
     if (largest == 0) return false;
     result_->tilings.push_back(
         {lower_.size(), lower_.size(), largest, 0, 0, assess(), stopwatch.seconds()});
-    if (options.on_tiling) stopped_ = options.on_tiling(result_->tilings.back()) == Control::stop;
     return true;
   }
 
@@ -127,7 +120,7 @@ class Refinement {
           std::max<Index>(record.largest_tile, count_of(layout->tiling.nodes[tile]));
     }
     raise_lower(*layout, record);
-    if (!bounded_ || !deadline_->passed()) lower_upper(*layout, record);
+    if (!bounded_ || !must_finish()) lower_upper(*layout, record);
     record.nodes_left = assess();
     stalled_ = 6 * (left_before - record.nodes_left) < wanted_count;
     if (exact_ && !bounded_) gaussian::refuse_singular(least_certain());
@@ -138,12 +131,12 @@ class Refinement {
 
   // Reports each variance of a tile with the relative error that rounding in this model allows it.
   template <class Report>
-  int invert(const TiledFactor& factor, double summary_trace, Report report) const {
+  int invert(const TiledFactor& factor, double coarse_trace, Report report) const {
     std::atomic<int> tiles = 0;
     factor.invert_tiles(
-        outside_, [&] { return bounded_ && deadline_->passed(); },
+        outside_, [&] { return bounded_ && must_finish(); },
         [&](const TiledFactor::TileResult& tile) {
-          double trace = summary_trace;
+          double trace = coarse_trace;
           for (int i = 0; i < count_of(tile.nodes); ++i) {
             trace += diagonal_[tile.nodes[i]] * std::abs(tile.variances[i]);
           }
@@ -154,10 +147,10 @@ class Refinement {
   }
 
   void raise_lower(const Layout& layout, TilingRecord& record) {
-    const ConfinedModel model(problem_->information, layout, problem_->threads);
-    TiledFactor factor(model, layout.tiling, problem_->threads);
+    const ConfinedModel model(problem_->information, layout);
+    TiledFactor factor(model, layout.tiling);
     const double trace = problem_->factor_confined(model, factor);
-    record.summaries = model.summary_count();
+    record.summaries = model.coarse_count();
     record.tiles_inverted = invert(factor, trace, [&](const auto& tile, double error) {
       if (!(error < 1) && !tile.nodes.empty()) {
         gaussian::refuse_singular(
@@ -168,18 +161,18 @@ class Refinement {
         lower_[node] = std::max(lower_[node], variance * shrink);
       };
       for (int i = 0; i < count_of(tile.nodes); ++i) raise(tile.nodes[i], tile.variances[i]);
-      model.confined_variances(tile.tile, tile.matrix, tile.summary_covariance, raise);
+      model.confined_variances(tile.tile, tile.matrix, tile.coarse_covariance, raise);
     });
   }
 
   // A relaxed model that is not definite bounds nothing, and a finer one is tried later.
   void lower_upper(const Layout& layout, TilingRecord& record) {
-    const RelaxedModel model(problem_->information, problem_->source, layout, problem_->threads);
-    TiledFactor factor(model, layout.tiling, problem_->threads);
+    const RelaxedModel model(problem_->information, problem_->source, layout);
+    TiledFactor factor(model, layout.tiling);
     problem_->check_memory(factor.bytes(TiledFactor::Use::variances));
-    record.summaries = std::max<Index>(record.summaries, model.summary_count());
+    record.summaries = std::max<Index>(record.summaries, model.coarse_count());
     if (factor.factor(TiledFactor::Use::variances)) return;
-    invert(factor, scaled_trace(model, factor.invert_summaries()),
+    invert(factor, scaled_trace(model, factor.invert_coarse()),
            [&](const auto& tile, double error) {
              const double growth = 1 / (1 - error);
              for (int i = 0; error < 0.5 && i < count_of(tile.nodes); ++i) {
@@ -196,14 +189,15 @@ class Refinement {
 
   // Marks and counts the nodes that miss the tolerance by more than rounding explains.
   Index assess() {
-    if (!(gaussian::rounding_allowance(diagonal_.dot(lower_), 0) < 0.25)) {
+    const double least_allowance = gaussian::rounding_allowance(diagonal_.dot(lower_), 0);
+    if (!(least_allowance < 0.25)) {
       gaussian::check_no_overflow(lower_, "the variance");
       gaussian::refuse_singular(least_certain());
     }
     allowance_ = gaussian::rounding_allowance(diagonal_.dot(upper_), 0);
     bounded_ = allowance_ < 0.5;
     // Loose upper bounds overstate the allowance, so the floor takes it from the lower ones.
-    const double floor = 8 * gaussian::rounding_allowance(diagonal_.dot(lower_), 0);
+    const double floor = 8 * least_allowance;
     const double tolerance = problem_->options.variance_tolerance;
     const double widening = (1 + allowance_) / (1 - allowance_);
     const double widest =
@@ -218,7 +212,7 @@ class Refinement {
   }
 
   const Problem* problem_;
-  const Deadline* deadline_;
+
   GaussianResult* result_;
   Vector diagonal_;
   Vector lower_;  // Bounds for J as rounding has changed it, which `allowance_` makes up for.
@@ -231,16 +225,38 @@ class Refinement {
   bool exact_ = false;  // Whether the last tiling relaxed nothing.
 };
 
+const char* why_mean_stopped(const MeanResult& mean, const TiledOptions& options) {
+  if (mean.iterations >= options.max_iterations) return "the iteration limit came first";
+  return must_finish() ? "the time limit came first" : "rounding allows no smaller residual";
+}
+
 }  // namespace
 
-void bound_variances(const Problem& problem, const Deadline& deadline, GaussianResult& result) {
-  Refinement refinement(problem, deadline, result);
-  const std::string cause = refinement.run();
+GaussianResult estimate_on_tiles(const Problem& problem, const FirstPass& first_pass) {
+  const Context context = problem.start();
+  GaussianResult result;
+  result.method = GaussianMethod::tiled;
+  // The mean's factors are freed before the bounds begin.
+  MeanResult mean = TiledMean(problem).solve(problem.model.potential());
+  if (!mean.converged) {
+    result.shortfall =
+        text("the mean misses its tolerance: ", why_mean_stopped(mean, problem.options));
+  }
+  result.mean = std::move(mean.mean);
+  result.residual = mean.residual;
+  result.iterations = mean.iterations;
+
+  const Stage stage("bounding the variances");
+  Refinement refinement(problem, result);
+  const std::string cause = refinement.run(first_pass);
   refinement.finish();
-  if (result.variance_gap <= problem.options.variance_tolerance) return;
-  result.shortfall +=
-      text(result.shortfall.empty() ? "" : "; ", "the variances miss their tolerance: ",
-           cause.empty() ? "rounding allows no narrower bounds" : cause);
+  if (!(result.variance_gap <= problem.options.variance_tolerance)) {
+    result.shortfall +=
+        text(result.shortfall.empty() ? "" : "; ", "the variances miss their tolerance: ",
+             cause.empty() ? "rounding allows no narrower bounds" : cause);
+  }
+  result.converged = result.shortfall.empty();
+  return result;
 }
 
 }  // namespace dualfield::tiled
