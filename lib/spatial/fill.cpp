@@ -6,10 +6,8 @@
 #include "gaussian/model/input_checks.hpp"
 #include "spatial/fill_survey.hpp"
 #include "spatial/fit/fit.hpp"
-#include "spatial/fit/tiled_posterior.hpp"
 #include "support/checks.hpp"
-#include "support/memory.hpp"
-#include "support/parallel.hpp"
+#include "support/context.hpp"
 
 namespace dualfield {
 namespace spatial {
@@ -25,16 +23,11 @@ constexpr Index fewest_to_stand_for_volume = 2000;
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
-  check_not_negative(options.memory_limit, "the memory limit");
+
   check_not_negative(options.samples, "the number of samples");
   check_not_negative(options.max_iterations, "the number of iterations");
-  if (options.method == GaussianMethod::relaxation ||
-      options.method == GaussianMethod::multiscale) {
-    throw InvalidInput("fill uses the exact or the tiled method");
-  }
-  check_fits("drawing the samples", 32.0 * options.samples * cell_count(survey.frame.cells),
-             options.memory_limit);
-  options.threads = resolve_threads(options.threads);
+
+  check_fits("drawing the samples", 32.0 * options.samples * cell_count(survey.frame.cells));
   if (!options.model.trend) {
     const bool linear = survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
     const Regressors trial(survey, linear);
@@ -65,8 +58,8 @@ class Filler {
     try {
       if (scale_ == 0) {
         keep_trend();
-      } else if (options_.method == GaussianMethod::tiled || !run_exact()) {
-        run_tiled();
+      } else {
+        fit_and_fill();
       }
     } catch (const NotPositiveDefinite& error) {
       throw NotPositiveDefinite(
@@ -81,8 +74,8 @@ class Filler {
   }
 
  private:
-  [[nodiscard]] Plan plan_of(const FieldModel& model, bool on_tiles) const {
-    return plan_for(model, *survey_, scale_ > 0 ? scale_ : 1, on_tiles);
+  [[nodiscard]] Plan plan_of(const FieldModel& model, bool for_bounds) const {
+    return plan_for(model, *survey_, scale_ > 0 ? scale_ : 1, for_bounds);
   }
 
   void check_determined() const {
@@ -108,8 +101,7 @@ class Filler {
   }
 
   void keep_trend() {
-    result_.mean = regressors_.at(Mesh::of_cells(survey_->frame.cells, false).positions()) *
-                   regressors_.coefficients();
+    result_.mean = regressors_.trend_at(Mesh::of_cells(survey_->frame.cells, false).positions());
     result_.sd = Vector::Zero(result_.mean.size());
     result_.samples = result_.mean.replicate(1, options_.samples);
     add_noise();
@@ -118,26 +110,38 @@ class Filler {
         "0");
   }
 
-  // False if the factor does not fit and the tiled method may take over.
-  bool run_exact() {
-    const Plan plan = plan_of(options_.model, false);
-    std::vector<LatentModel> whole;
+  void fit_and_fill() {
+    std::optional<LatentModel> whole = exact_model();
+    const Plan plan = whole ? plan_of(options_.model, false) : plan_for_bounds();
+    std::vector<LatentModel> windows =
+        window_models(whole ? windows_for_speed(*whole, plan) : windows_for_bounds(plan), plan);
+    fit_parameters(whole && windows.empty() ? std::span(&*whole, 1) : std::span(windows), plan);
+    windows.clear();
+    const bool bounded = !whole;
+    if (bounded) {
+      result_.model.padded = false;
+      result_.method = shortage_.empty() ? options_.method : GaussianMethod::tiled;
+    }
+    const Plan fitted = plan_of(result_.model, bounded);
+    if (bounded)
+      whole.emplace(*survey_, fitted.structure, scale_, result_.method,
+                    options_.variance_tolerance);
+    keep(std::move(*whole).maps_at(fitted.start, options_.samples, options_.seed));
+  }
+
+  // Empty if another method was asked for, or may take over because the factor does not fit.
+  std::optional<LatentModel> exact_model() {
+    const bool automatic = options_.method == GaussianMethod::automatic;
+    if (!automatic && options_.method != GaussianMethod::exact) return std::nullopt;
     try {
-      whole.emplace_back(*survey_, plan.structure, scale_, options_.threads, options_.memory_limit);
+      return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_);
     } catch (const OutOfMemory& error) {
-      if (options_.method == GaussianMethod::exact) throw;
+      if (!automatic) throw;
       shortage_ = error.what();
-      return false;
+      result_.notes.push_back(text("the grid is too large to factor (", shortage_,
+                                   "), so the tiled method filled it with one field"));
+      return std::nullopt;
     }
-    const std::vector<Survey> parts = windows_for_speed(whole[0], plan);
-    if (parts.empty()) {
-      fit_parameters(whole, plan);
-    } else {
-      fit_on_windows(parts, plan);
-    }
-    result_.log_likelihood = -whole[0].move_to(plan_of(result_.model, false).start);
-    keep(whole[0].posterior(options_.samples, options_.seed));
-    return true;
   }
 
   [[nodiscard]] std::vector<Survey> windows_for_speed(const LatentModel& whole,
@@ -147,16 +151,17 @@ class Filler {
         whole.operations() < most_operations_to_fit_volume) {
       return {};
     }
-    std::vector<Survey> parts = choose_windows(*survey_, plan.structure, options_.memory_limit);
+    std::vector<Survey> parts = choose_windows(*survey_, plan.structure);
     Index observations = 0;
     for (const Survey& part : parts) observations += part.size();
     if (observations < fewest_to_stand_for_volume) parts.clear();
     return parts;
   }
 
-  [[nodiscard]] Plan plan_on_tiles() const {
+  [[nodiscard]] Plan plan_for_bounds() const {
     try {
-      if (options_.samples > 0) throw InvalidInput("the tiled method draws no samples");
+      if (options_.samples > 0)
+        throw InvalidInput("a method that bounds the variances draws no samples");
       return plan_of(options_.model, true);
     } catch (const InvalidInput& error) {
       if (shortage_.empty()) throw;
@@ -164,45 +169,25 @@ class Filler {
     }
   }
 
-  void run_tiled() {
-    const Plan plan = plan_on_tiles();
-    if (!shortage_.empty()) {
-      result_.notes.push_back(text("the grid is too large to factor (", shortage_,
-                                   "), so the tiled method filled it with one field"));
-    }
-    if (plan.free.empty()) {
-      fit_parameters({}, plan);
-    } else {
-      fit_on_windows(choose_windows(*survey_, plan.structure, options_.memory_limit), plan);
-    }
-    result_.model.padded = false;
-    result_.method = GaussianMethod::tiled;
-    TiledPosterior tiled =
-        posterior_on_tiles(*survey_, plan_of(result_.model, true), scale_, options_);
-    keep(std::move(tiled.posterior));
-    result_.variance_gap = tiled.variance_gap;
-    result_.notes.push_back(
-        text("the variances are bounds, and each sd is from the upper one; (upper - lower) / "
-             "(upper + lower) is at most ",
-             tiled.variance_gap));
-    if (!tiled.shortfall.empty()) fall_short(tiled.shortfall);
+  [[nodiscard]] std::vector<Survey> windows_for_bounds(const Plan& plan) const {
+    if (plan.free.empty()) return {};
+    std::vector<Survey> parts = choose_windows(*survey_, plan.structure);
+    if (!parts.empty()) return parts;
+    throw InvalidInput(
+        "the grid is too large to fit whole, and no window of it holds enough observations. Give "
+        "the parameters, or use larger cells");
   }
 
-  void fit_on_windows(const std::vector<Survey>& parts, const Plan& plan) {
-    if (parts.empty()) {
-      throw InvalidInput(
-          "the grid is too large to fit whole, and no window of it holds enough observations. Give "
-          "the parameters, or use larger cells");
-    }
+  std::vector<LatentModel> window_models(const std::vector<Survey>& parts, const Plan& plan) {
     std::vector<LatentModel> windows;
+    if (parts.empty()) return windows;
     windows.reserve(parts.size());
-    for (const Survey& part : parts)
-      windows.emplace_back(part, plan.structure, scale_, options_.threads, options_.memory_limit);
+    for (const Survey& part : parts) windows.emplace_back(part, plan.structure, scale_);
     result_.windows = count_of(parts);
     result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
                                  parts.size() == 1 ? " window" : " windows", " of ",
                                  cell_count(parts[0].frame.cells), " cells"));
-    fit_parameters(windows, plan);
+    return windows;
   }
 
   void fit_parameters(std::span<LatentModel> models, const Plan& plan) {
@@ -221,18 +206,31 @@ class Filler {
     result_.notes.push_back(note);
   }
 
-  void keep(Posterior posterior) {
-    result_.mean = std::move(posterior.mean);
-    result_.sd = scale_ * posterior.variances.cwiseSqrt();
-    result_.samples = std::move(posterior.samples);
+  void note_bounds(const Maps& maps) {
+    result_.variance_gap = maps.variance_gap;
+    result_.notes.push_back(
+        text("the variances are bounds, and each sd is from the upper one; (upper - lower) / "
+             "(upper + lower) is at most ",
+             maps.variance_gap));
+    if (!maps.shortfall.empty()) {
+      fall_short(maps.shortfall);
+    } else if (maps.variance_gap > options_.variance_tolerance) {
+      fall_short("the variances miss their tolerance, which only the tiled method refines towards");
+    }
+  }
+
+  void keep(Maps maps) {
+    if (result_.method != GaussianMethod::exact) note_bounds(maps);
+    result_.mean = std::move(maps.mean);
+    result_.sd = std::move(maps.sd);
+    result_.samples = std::move(maps.samples);
+    result_.log_likelihood = maps.log_likelihood;
     add_noise();
     const auto covariates = static_cast<int>(survey_->covariates.cols());
     for (int index = 0; index < covariates; ++index) {
       const double unit = regressors_.scale(regressors_.count() - covariates + index);
-      const double value = posterior.coefficients.tail(covariates)[index] / unit;
-      const double reach = normal_95 * scale_ *
-                           std::sqrt(posterior.coefficient_variances.tail(covariates)[index]) /
-                           unit;
+      const double value = maps.effects.tail(covariates)[index] / unit;
+      const double reach = normal_95 * maps.effect_sd.tail(covariates)[index] / unit;
       result_.fitted.push_back(
           {text("covariate_", index + 1), value, value - reach, value + reach});
     }
@@ -263,6 +261,8 @@ class Filler {
 }  // namespace
 
 FillResult fill_survey(const Survey& survey, const FillOptions& options) {
+  const Context context = Context::of(options);
+  const Stage stage("filling");
   return Filler(survey, options).run();
 }
 

@@ -4,9 +4,11 @@
 #include <numbers>
 
 #include "dualfield/errors.hpp"
-#include "graph/components.hpp"
+#include "graph/connected_parts.hpp"
 #include "graph/lattice/grid.hpp"
+#include "linalg/sparse_products.hpp"
 #include "spatial/fill_survey.hpp"
+#include "spatial/prior/mesh.hpp"
 #include "spatial/prior/parameters.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
@@ -20,14 +22,14 @@ using Shape = std::vector<Position>;
 // The connected gaps of a raster.
 std::vector<Shape> gaps_of(const Raster& raster, const Extents& cells) {
   const graph::Adjacency neighbours = graph::Grid(raster.grid.lattice).nearest_neighbours();
-  graph::Components components(neighbours.size());
+  graph::ConnectedParts connected(neighbours.size());
   for (int cell = 0; cell < neighbours.size(); ++cell) {
     for (const int other : neighbours[cell]) {
       if (std::isnan(raster.values[cell]) && std::isnan(raster.values[other]))
-        components.join(cell, other);
+        connected.join(cell, other);
     }
   }
-  const IndexLists members = components.members();
+  const IndexLists members = connected.members();
   std::vector<Shape> gaps;
   for (int index = 0; index < members.size(); ++index) {
     if (!std::isnan(raster.values[members[index][0]])) continue;
@@ -59,7 +61,7 @@ class Mask {
       : cells_(survey.frame.cells),
         uncovered_(cell_count(cells_)),
         wanted_(std::max(1.0, options.fraction * survey.size())),
-        random_(options.seed) {
+        random_(random_stream(options.seed)) {
     for (const Position& position : survey.positions) ++uncovered_[cell_at(position, cells_)];
   }
 
@@ -125,9 +127,9 @@ HoldoutResult scores_of(const Survey& hidden, const FillResult& result) {
       Mesh::of_cells(hidden.frame.cells, false).interpolation(hidden.positions);
   // A cell without a covariate has no prediction, so its neighbours share its weight.
   const Vector totals =
-      weights.transpose() * result.mean.array().isFinite().cast<double>().matrix();
+      linalg::transposed_product(weights, Vector(result.mean.array().isFinite().cast<double>()));
   const auto interpolated = [&](const Vector& map) -> Vector {
-    return (weights.transpose() * Vector(map.array().isFinite().select(map, 0)))
+    return linalg::transposed_product(weights, Vector(map.array().isFinite().select(map, 0)))
         .cwiseQuotient(totals);
   };
   const Vector errors = hidden.values - interpolated(result.mean);

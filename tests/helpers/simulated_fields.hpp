@@ -17,14 +17,14 @@ struct SimulatedField {
 
 /// A draw from a Matern or plate model that gives every parameter, on a tilted plane.
 inline SimulatedField simulate_field(const FieldModel& model, int side, std::uint64_t seed) {
-  RandomStream random(seed);
+  RandomStream random = random_stream(seed);
   const RasterGrid grid{Lattice{side, side}};
   const Raster blank{grid, Vector::Zero(Index{side} * side)};
   const spatial::Survey survey = spatial::survey_of(blank, {});
   const spatial::Parameters parameters = spatial::plan_for(model, survey, 1, false).start;
   // F u = C^1/2 z gives u the information F C^-1 F.
   const auto draw = [&](const spatial::Mesh& mesh, const spatial::Sides& sides) -> Vector {
-    spatial::MeshOperator root(mesh, spatial::Stencil::diagonals, 1);
+    spatial::MeshOperator root(mesh, spatial::Stencil::diagonals);
     root.factor(sides[0]);
     const Vector masses = mesh.masses();
     Vector load = masses.unaryExpr([&](double mass) { return std::sqrt(mass) * random.normal(); });

@@ -30,7 +30,8 @@ struct FillOptions {
 
   /// `automatic` is `exact` if that fits in memory, and otherwise `tiled`. The tiled method fits on
   /// windows. It takes one field, with its anisotropy along the axes and no padding, and it draws
-  /// no samples. `automatic` also fits a large volume on windows, to save time.
+  /// no samples. `automatic` also fits a large volume on windows, to save time. The two relaxations
+  /// go the tiled method's way, but their bounds seldom meet the tolerance.
   GaussianMethod method = GaussianMethod::automatic;
   double variance_tolerance = 0.01;  ///< As in TiledOptions.
 
@@ -59,7 +60,8 @@ struct FillResult {
   RasterGrid grid;
   Vector mean;
 
-  /// Of the field without its noise, given the parameters. From the tiled method, an upper bound.
+  /// Of the field without its noise, given the parameters. An upper bound, unless the method is
+  /// exact.
   Vector sd;
 
   /// Of a new observation: with the noise, and the mean variance of the known errors.

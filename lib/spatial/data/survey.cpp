@@ -6,6 +6,7 @@
 
 #include "dualfield/errors.hpp"
 #include "support/checks.hpp"
+#include "support/context.hpp"
 #include "support/index_lists.hpp"
 
 namespace dualfield {
@@ -22,9 +23,7 @@ Frame frame_of(const RasterGrid& grid) {
   check_positive(grid.cell_height, "the cell height");
   if (!std::isfinite(grid.west + grid.south)) throw InvalidInput("the grid's corner is not finite");
   Frame frame;
-  const std::vector<Index>& extents = grid.lattice.extents();
-  std::ranges::transform(extents, frame.cells.end() - extents.size(),
-                         [](Index extent) { return static_cast<int>(extent); });
+  frame.cells = graph::Grid(grid.lattice).extents();
   const double height = frame.cells[1] > 1 ? grid.cell_height : grid.cell_width;
   const double width = frame.cells[2] > 1 ? grid.cell_width : height;
   frame.unit = width == height ? width : std::sqrt(width) * std::sqrt(height);
@@ -188,6 +187,7 @@ Survey survey_of(const Stations& stations, const RasterGrid& grid,
   int repeated = 0;
   for (int index = 0; index < stations.values.size(); ++index) {
     if (std::isnan(stations.values[index])) continue;
+    checkpoint(index);
     builder.check(index);
     const double east = (stations.x[index] - grid.west) / grid.cell_width;
     const double north = (stations.y[index] - grid.south) / grid.cell_height;

@@ -4,16 +4,9 @@
 #include <vector>
 
 #include "dualfield/spatial/data.hpp"
-#include "spatial/prior/mesh.hpp"
+#include "spatial/data/frame.hpp"
 
 namespace dualfield::spatial {
-
-/// The shape of a grid and of its cells.
-struct Frame {
-  Extents cells{1, 1, 1};
-  double unit = 1;          ///< The geometric mean of a cell's sides, in the units of the map.
-  Position sides{1, 1, 1};  ///< In that unit.
-};
 
 /// Checked observations of a grid, whether they came from a raster or from stations.
 struct Survey {

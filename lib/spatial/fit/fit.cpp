@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "support/memory.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::spatial {
@@ -32,8 +32,8 @@ void rescale_start(std::span<LatentModel> models, Plan& plan) {
   }
 }
 
-Extents window_size(const Extents& cells, const Structure& structure, double memory_limit) {
-  const double budget = (memory_limit > 0 ? memory_limit : available_memory()) / most_windows;
+Extents window_size(const Extents& cells, const Structure& structure) {
+  const double budget = memory_budget() / most_windows;
   const int most_cells = dimension_of(cells) == 3 ? 6000 : 1 << 16;
   for (int side = dimension_of(cells) == 1 ? most_cells : 256;; side = side * 3 / 4) {
     const Extents size{std::min(cells[0], side), std::min(cells[1], side),
@@ -41,8 +41,7 @@ Extents window_size(const Extents& cells, const Structure& structure, double mem
     if (cell_count(size) > most_cells) continue;
     const double bytes = LatentModel::bytes(size, structure);
     if (bytes <= budget) return size;
-    if (side <= narrowest_window)
-      check_fits("a fit on windows", most_windows * bytes, most_windows * budget);
+    if (side <= narrowest_window) check_fits("a fit on windows", most_windows * bytes);
   }
 }
 
@@ -55,20 +54,15 @@ Optimum fit(std::span<LatentModel> models, Plan plan, const FillOptions& options
     Evaluation sum{0, Vector::Zero(size), Matrix::Zero(size, size)};
     for (LatentModel& model : models) sum.value += model.move_to(parameters);
     if (!(sum.value < ceiling)) return sum;
-    for (const LatentModel& model : models) {
-      const Evaluation part = model.evaluate(plan.free);
-      sum.gradient += part.gradient;
-      sum.information += part.information;
-    }
+    for (const LatentModel& model : models) model.add_derivatives(plan.free, sum);
     return sum;
   };
   return minimize(objective, plan, options);
 }
 
-std::vector<Survey> choose_windows(const Survey& survey, const Structure& structure,
-                                   double memory_limit) {
+std::vector<Survey> choose_windows(const Survey& survey, const Structure& structure) {
   const Extents& cells = survey.frame.cells;
-  const Extents size = window_size(cells, structure, memory_limit);
+  const Extents size = window_size(cells, structure);
   const Extents boxes{cells[0] / size[0], cells[1] / size[1], cells[2] / size[2]};
   std::vector<int> counts(cell_count(boxes));
   for (Position position : survey.positions) {

@@ -1,52 +1,14 @@
 #include "spatial/fit/latent_model.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/factorization.hpp"
-#include "gaussian/model/model_data.hpp"
-#include "graph/ordering/lattice_dissection.hpp"
 #include "linalg/sparse_products.hpp"
-#include "support/memory.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::spatial {
-namespace {
-
-// [I; -P'; -X'], where P' and X' have a column for each fine node.
-SparseMatrix short_field_map(const SparseMatrix& coarse, const Matrix& regressors) {
-  const auto fine = static_cast<int>(coarse.cols());
-  const auto first_coefficient = static_cast<int>(fine + coarse.rows());
-  SparseMatrix map(first_coefficient + regressors.cols(), fine);
-  map.reserve(fine + coarse.nonZeros() + regressors.size());
-  for (int node = 0; node < fine; ++node) {
-    map.startVec(node);
-    map.insertBack(node, node) = 1;
-    for (SparseMatrix::InnerIterator entry(coarse, node); entry; ++entry) {
-      map.insertBack(fine + entry.index(), node) = -entry.value();
-    }
-    for (int column = 0; column < regressors.cols(); ++column) {
-      map.insertBack(first_coefficient + column, node) = -regressors(node, column);
-    }
-  }
-  map.finalize();
-  return map;
-}
-
-SparseMatrix selection(Index unknowns, Index first, Index count) {
-  SparseMatrix identity(unknowns, unknowns);
-  identity.setIdentity();
-  return identity.middleCols(first, count);
-}
-
-std::vector<Stencil> stencils_of(const Structure& structure) {
-  const Stencil stencil = structure.diagonal ? Stencil::diagonals : Stencil::axes;
-  if (structure.prior == Prior::membrane) return {Stencil::point, stencil};
-  if (structure.prior == Prior::tension) return {stencil, stencil};
-  return {stencil};
-}
-
-}  // namespace
 
 // Fitted to measured peaks. A node's share of the factor grows as log(side) in a plane, and as the
 // side in a volume.
@@ -61,149 +23,117 @@ double LatentModel::bytes(const Extents& cells, const Structure& structure) {
 }
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,
-                         int threads, double memory_limit)
-    : cells_(survey.frame.cells),
-      scale_(scale),
-      threads_(threads),
-      regressors_(survey, structure.linear_trend),
-      coefficient_count_(regressors_.count() - (structure.prior == Prior::matern ? 0 : 1)),
-      values_((survey.values - regressors_.at(survey.positions) * regressors_.coefficients()) /
-              scale),
-      error_variances_(survey.error_variances / scale / scale) {
-  check_fits("the exact method", bytes(cells_, structure), memory_limit);
-  add_fields(survey, structure);
-  information_ = linalg::product_pattern(observed_, observed_.transpose());
-  for (const LatentField& field : fields_) information_ += field.information_pattern();
-  const std::vector<int> order = elimination_order();
-  cholesky_ = std::make_unique<linalg::SparseCholesky>(gaussian::pattern_of(information_),
-                                                       linalg::GivenOrder(order));
-  const std::string shortage = gaussian::factor_shortage(cholesky(), threads, memory_limit);
-  if (!shortage.empty()) throw OutOfMemory(shortage);
+                         GaussianMethod method, double variance_tolerance)
+    : cells_(survey.frame.cells), scale_(scale), regressors_(survey, structure.linear_trend) {
+  if (method == GaussianMethod::exact) check_fits("the exact method", bytes(cells_, structure));
+  const Stage stage("building the model");
+  prior_ = std::make_unique<LatentPrior>(survey.frame, structure, regressors_);
+  likelihood_ = std::make_unique<Likelihood>(survey, regressors_, scale, *prior_);
+  information_ = std::make_shared<SparseMatrix>(prior_->information_pattern() +
+                                                likelihood_->information_pattern());
+  posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), method,
+                                 variance_tolerance);
+  const gaussian::ExactQueries* const exact = posterior_->exact();
+  if (exact != nullptr && !exact->shortage().empty()) throw OutOfMemory(exact->shortage());
 }
 
-void LatentModel::add_fields(const Survey& survey, const Structure& structure) {
-  const Mesh fine = Mesh::of_cells(cells_, structure.padded);
-  const Mesh coarse = Mesh::coarse(cells_, long_spacing(cells_), structure.padded);
-  const std::vector<Position> nodes = fine.positions();
-  const SparseMatrix spread =
-      structure.long_field ? coarse.interpolation(nodes) : SparseMatrix(0, fine.node_count());
-  const Index unknowns = fine.node_count() + spread.rows() + coefficient_count_;
-  fields_.emplace_back(
-      fine, short_field_map(spread, regressors_.at(nodes).rightCols(coefficient_count_)),
-      stencils_of(structure),
-      [prior = structure.prior, frame = survey.frame](const Parameters& parameters) {
-        return short_field_sides(prior, frame, parameters);
-      },
-      threads_);
-  observed_ = fine.interpolation(survey.positions);
-  field_weights_.push_back(observed_);
-  if (structure.long_field) {
-    fields_.emplace_back(
-        coarse, selection(unknowns, fine.node_count(), coarse.node_count()),
-        std::vector{Stencil::axes},
-        [frame = survey.frame](const Parameters& parameters) {
-          return long_field_sides(frame, parameters);
-        },
-        threads_);
-    field_weights_.emplace_back(spread * observed_);
-  }
-  observed_.conservativeResize(unknowns, observed_.cols());
-  observed_.makeCompressed();
+GaussianModel LatentModel::joint_model(Vector potential,
+                                       std::optional<gaussian::Split> factors) const {
+  return gaussian::ModelData{information_, std::move(potential), std::move(factors),
+                             prior_->mesh().lattice()}
+      .model();
 }
 
-// The fine nodes are dissected. Those next to another unknown are connected, so the last of them
-// lies in the separator above all the rest, and that unknown joins it there.
-std::vector<int> LatentModel::elimination_order() const {
-  const Mesh& mesh = fields_.front().mesh();
-  const int fine = mesh.node_count();
-  std::vector<int> order =
-      graph::lattice_dissection_order(
-          graph::Grid(mesh.lattice()),
-          gaussian::adjacency_of(information_.topLeftCorner(fine, fine)), threads_)
-          .value_or(first_indices(fine));
-  std::vector<int> rank = inverse_permutation(order);
-  for (int unknown = fine; unknown < information_.cols(); ++unknown) {
-    int last = -1;
-    for (SparseMatrix::InnerIterator entry(information_, unknown); entry && entry.index() < fine;
-         ++entry) {
-      last = std::max(last, rank[entry.index()]);
-    }
-    rank.push_back(last < 0 ? fine - 1 : last);
-  }
-  return IndexLists::grouped(rank, fine).items();
+// Starting at the data keeps their large precisions out of h. There they would hide the error that
+// an iteration leaves in the gaps.
+GaussianModel LatentModel::assemble(const Parameters& parameters) {
+  information_->coeffs().setZero();
+  prior_->add_information(parameters, *information_);
+  likelihood_->add_information(parameters, *information_);
+  start_ = likelihood_->local_means();
+  Vector potential = likelihood_->potential() - linalg::transposed_product(*information_, start_);
+  if (posterior_->exact() != nullptr) return joint_model(std::move(potential));
+  gaussian::FactorRows rows{{prior_->mesh().node_count(), {}}, {}};
+  Vector diagonal = Vector::Zero(rows.graph.node_count);
+  prior_->add_factors(rows, diagonal);
+  likelihood_->add_factors(rows, diagonal);
+  return joint_model(std::move(potential),
+                     gaussian::Split::of(std::move(rows), std::move(diagonal)));
 }
 
 double LatentModel::degrees_of_freedom() const {
-  return static_cast<double>(values_.size() - regressors_.count());
+  return static_cast<double>(likelihood_->size() - regressors_.count());
 }
 
+// p(y) = p(y | x) p(x) / p(x | y), at the mean.
 double LatentModel::move_to(const Parameters& parameters) {
-  noise_variance_ = std::exp(2 * parameters[Slot::log_noise_sd]);
-  precisions_ = (error_variances_.array() + noise_variance_).inverse();
-  information_.coeffs().setZero();
-  for (LatentField& field : fields_) field.add_information(parameters, information_);
-  linalg::add_product(information_, observed_ * precisions_.asDiagonal(), observed_.transpose(),
-                      threads_);
-  gaussian::factor_definite(*cholesky_, information_, threads_);
-  mean_ = gaussian::solve_for_mean(cholesky(), observed_ * precisions_.cwiseProduct(values_));
-
-  // p(y) = p(y | x) p(x) / p(x | y), at the mean.
-  misfit_ = (values_ - observed_.transpose() * mean_).cwiseAbs2().dot(precisions_);
-  double twice = cholesky().log_determinant() - precisions_.array().log().sum() -
-                 regressors_.log_determinant() +
-                 degrees_of_freedom() * (std::log(2 * std::numbers::pi) + 2 * std::log(scale_));
-  for (LatentField& field : fields_) {
-    misfit_ += field.energy(mean_);
-    twice -= field.log_determinant();
-  }
-  value_ = (twice + misfit_) / 2;
-  return value_;
+  const GaussianModel model = assemble(parameters);
+  posterior_->refactor(model);
+  mean_ = model.potential();
+  posterior_->solve(mean_);
+  mean_ += start_;
+  const Vector& precisions = likelihood_->precisions();
+  misfit_ = likelihood_->residuals(mean_).cwiseAbs2().dot(precisions) + prior_->energy(mean_);
+  const double log_determinants = posterior_->exact()->log_determinant() -
+                                  precisions.array().log().sum() - regressors_.log_determinant() -
+                                  prior_->log_determinant();
+  return (log_determinants + misfit_) / 2 +
+         degrees_of_freedom() * (std::log(2 * std::numbers::pi) / 2 + std::log(scale_));
 }
 
 // With V the covariance of the data and P its inverse away from the trend, the information is
-// w_i' P w_j / 2 for w_i = dV_i P y.
-Evaluation LatentModel::evaluate(const std::vector<int>& slots) const {
-  const SparseMatrix covariances = gaussian::covariances_from(cholesky(), information_, threads_);
-  Evaluation result{value_, Vector::Zero(std::ssize(slots)), {}};
-  Matrix working = Matrix::Zero(values_.size(), std::ssize(slots));
-  for (int index = 0; index < count_of(fields_); ++index) {
-    const auto [gradient, images] = fields_[index].derivatives(slots, mean_, covariances);
-    result.gradient += gradient;
-    working += field_weights_[index].transpose() * images;
-  }
+// w_i' P w_j / 2 for w_i = dV_i P y. And P = N - N A J^-1 A'N.
+void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum) const {
+  const SparseMatrix covariances = posterior_->exact()->covariances();
+  auto [gradient, images] = prior_->derivatives(slots, mean_, covariances);
+  Matrix working = likelihood_->observe(images);
   if (const auto noise = std::ranges::find(slots, Slot::log_noise_sd); noise != slots.end()) {
-    SparseMatrix spread = observed_.transpose();
-    linalg::sample_product(spread, observed_, covariances, threads_);
-    const Eigen::ArrayXd variances =
-        spread.cwiseProduct(SparseMatrix(observed_.transpose())) * Vector::Ones(spread.cols());
-    const Eigen::ArrayXd residuals = values_ - observed_.transpose() * mean_;
-    const Eigen::ArrayXd shares = noise_variance_ * precisions_;
-    result.gradient[noise - slots.begin()] =
-        (shares * (1 - precisions_.array() * (variances + residuals.square()))).sum();
-    working.col(noise - slots.begin()) = 2 * shares * residuals;
+    const Likelihood::NoiseDerivatives of_noise = likelihood_->derivatives(mean_, covariances);
+    gradient[noise - slots.begin()] = of_noise.gradient;
+    working.col(noise - slots.begin()) = of_noise.image;
   }
-  const Matrix weighted = precisions_.asDiagonal() * working;
-  Matrix fitted = observed_ * weighted;
-  gaussian::solve_columns(cholesky(), fitted, threads_);
-  const Matrix information = weighted.transpose() * (working - observed_.transpose() * fitted);
-  result.information = (information + information.transpose()) / 4;
-  return result;
+  Matrix fitted = likelihood_->pull(working);
+  posterior_->solve(fitted);
+  const Matrix left =
+      likelihood_->precisions().asDiagonal() * (working - likelihood_->observe(fitted));
+  const Matrix information = working.transpose().lazyProduct(left);
+  sum.gradient += gradient;
+  sum.information += (information + information.transpose()) / 4;
 }
 
-Posterior LatentModel::posterior(int samples, std::uint64_t seed) const {
+Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64_t seed) && {
+  const Mesh mesh = prior_->mesh();
+  const int effects = prior_->effect_count();
+  const gaussian::ExactQueries* const exact = posterior_->exact();
+  Maps maps;
+  if (exact != nullptr) {
+    maps.log_likelihood = -move_to(parameters);
+  } else {
+    // Such a method is chosen when memory is short, so all else goes first.
+    const GaussianModel model = assemble(parameters);
+    prior_.reset();
+    likelihood_.reset();
+    information_.reset();
+    posterior_->refactor(model);
+  }
+  const GaussianResult result = posterior_->estimate();
+  const Vector mean = scale_ * (start_ + result.mean);
+  const Vector sd = scale_ * result.variance_upper.cwiseSqrt();
+
   const std::vector<Position> centres = Mesh::of_cells(cells_, false).positions();
-  const SparseMatrix weights = fields_.front().mesh().interpolation(centres);
-  const std::vector<int> nodes(weights.innerIndexPtr(),
-                               weights.innerIndexPtr() + weights.nonZeros());
-  const Vector variances = gaussian::variances_from(cholesky(), threads_);
-  Posterior result{
-      scale_ * mean_(nodes) + regressors_.at(centres) * regressors_.coefficients(),
-      variances(nodes),
-      scale_ * gaussian::draw_deviations(cholesky(), samples, seed, threads_)(nodes, Eigen::all),
-      scale_ * mean_.tail(coefficient_count_) + regressors_.coefficients().tail(coefficient_count_),
-      variances.tail(coefficient_count_)};
-  result.samples.colwise() += result.mean;
-  return result;
+  const SparseMatrix at_centres = mesh.interpolation(centres);
+  maps.mean = linalg::transposed_product(at_centres, mean) + regressors_.trend_at(centres);
+  maps.sd = linalg::transposed_product(at_centres, sd);
+  maps.samples = linalg::transposed_product(
+      at_centres, samples > 0 ? exact->deviations(samples, seed) : Matrix(mean.size(), 0));
+  for (auto sample : maps.samples.colwise()) sample = scale_ * sample + maps.mean;
+  maps.effects = mean.tail(effects) + regressors_.coefficients().tail(effects);
+  maps.effect_sd = sd.tail(effects);
+  maps.variance_gap = result.variance_gap;
+  maps.shortfall = result.converged || !result.shortfall.empty()
+                       ? result.shortfall
+                       : "the mean and the trend's share of the sd did not converge";
+  return maps;
 }
 
 }  // namespace dualfield::spatial

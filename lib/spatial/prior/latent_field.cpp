@@ -7,15 +7,15 @@
 namespace dualfield::spatial {
 
 LatentField::LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>& stencils,
-                         Weights weights, int threads)
+                         Weights weights)
     : mesh_(std::move(mesh)),
       weights_(std::move(weights)),
-      threads_(threads),
+
       masses_(mesh_.masses()) {
   map_.swap(map);
   sides_.reserve(stencils.size());
   for (const Stencil stencil : stencils) {
-    sides_.push_back({MeshOperator(mesh_, stencil, threads), {}, {}, {}});
+    sides_.push_back({MeshOperator(mesh_, stencil), {}, {}, {}});
     Side& side = sides_.back();
     linalg::product_pattern(map_, mesh_.matrix(stencil, Terms::Ones())).swap(side.columns);
     side.rows = side.columns.transpose();
@@ -32,12 +32,33 @@ void LatentField::add_information(const Parameters& parameters, SparseMatrix& in
   const Vector scales = masses_.array().rsqrt();
   for (int index = 0; index < count_of(sides_); ++index) {
     Side& side = sides_[index];
-    side.scaled = mesh_.matrix(side.factor.stencil(), weights[index]) * scales.asDiagonal();
+    side.scaled =
+        linalg::scaled_columns(mesh_.matrix(side.factor.stencil(), weights[index]), scales);
     side.columns.coeffs().setZero();
-    linalg::add_product(side.columns, map_, side.scaled, threads_);
+    linalg::add_product(side.columns, map_, side.scaled);
     side.rows = side.columns.transpose();
   }
-  linalg::add_product(information, sides_.front().columns, sides_.back().rows, threads_);
+  linalg::add_product(information, sides_.front().columns, sides_.back().rows);
+}
+
+// One side is a factor as it stands. Two are (c + r L) L, which is r L^2 and c times the squared
+// differences along edges.
+void LatentField::add_factors(gaussian::FactorRows& rows, Vector& diagonal) const {
+  const Sides sides = weights_(parameters_);
+  const SparseMatrix& matrix = sides_.back().scaled;
+  if (sides.size() == 1) return gaussian::add_factors(matrix, rows, diagonal);
+  const double bending = sides.front().segment<3>(1).sum() / sides.back().segment<3>(1).sum();
+  if (bending > 0) {
+    gaussian::add_factors(
+        linalg::scaled_columns(matrix, Vector::Constant(matrix.cols(), std::sqrt(bending))), rows,
+        diagonal);
+  }
+  for (int node = 0; node < matrix.cols(); ++node) {
+    for (SparseMatrix::InnerIterator entry(matrix, node); entry && entry.index() < node; ++entry) {
+      const double weight = std::sqrt(-sides.front()[0] * entry.value());
+      rows.add(std::array{entry.index(), node}, std::array{weight, -weight});
+    }
+  }
 }
 
 double LatentField::log_determinant() {
@@ -54,9 +75,9 @@ double LatentField::log_determinant() {
 }
 
 double LatentField::energy(const Vector& x) const {
-  const Vector u = map_.transpose() * x;
-  const Vector left = sides_.front().scaled.transpose() * u;
-  return left.dot(sides_.back().scaled.transpose() * u);
+  const Vector u = linalg::transposed_product(map_, x);
+  const Vector left = linalg::transposed_product(sides_.front().scaled, u);
+  return left.dot(linalg::transposed_product(sides_.back().scaled, u).col(0));
 }
 
 // The weights are cheap and smooth, so central differences give their derivatives to ten digits.
@@ -78,11 +99,11 @@ std::vector<Matrix> LatentField::jacobians(const std::vector<int>& slots) const 
 Terms LatentField::expected_energies(const Side& side, const Side& other,
                                      const SparseMatrix& covariances) const {
   SparseMatrix with_unknowns = side.rows;
-  linalg::sample_product(with_unknowns, other.columns, covariances, threads_);
+  linalg::sample_product(with_unknowns, other.columns, covariances);
   SparseMatrix with_nodes = side.scaled;
-  linalg::sample_product(with_nodes, map_, with_unknowns.transpose(), threads_);
+  linalg::sample_product(with_nodes, map_, with_unknowns.transpose());
   const Vector scales = masses_.array().rsqrt();
-  return mesh_.traces(side.factor.stencil(), with_nodes * scales.asDiagonal());
+  return mesh_.traces(side.factor.stencil(), linalg::scaled_columns(with_nodes, scales));
 }
 
 // The gradient is (E[u' dQ u] - d log det Q) / 2, with dQ = dF_1 C^-1 F_2 + F_1 C^-1 dF_2.
@@ -90,9 +111,9 @@ LatentField::Derivatives LatentField::derivatives(const std::vector<int>& slots,
                                                   const SparseMatrix& covariances) const {
   const Sides weights = weights_(parameters_);
   const std::vector<Matrix> slopes = jacobians(slots);
-  const Vector u = map_.transpose() * mean;
+  const Vector u = linalg::transposed_product(map_, mean);
   const auto bent_by = [&](const Side& side) -> Vector {  // C^-1 F u.
-    return (side.scaled.transpose() * u).array() * masses_.array().rsqrt();
+    return linalg::transposed_product(side.scaled, u).array() * masses_.array().rsqrt();
   };
   const int count = count_of(sides_);
   Derivatives result{Vector::Zero(std::ssize(slots)), {}};
@@ -107,10 +128,10 @@ LatentField::Derivatives LatentField::derivatives(const std::vector<int>& slots,
   }
   const MeshOperator& first = sides_.front().factor;
   const MeshOperator& second = sides_.back().factor;
-  const Matrix inner =
-      first.solve(mesh_.apply_terms(first.stencil(), bent_by(sides_.back())) * slopes.front());
+  const Matrix inner = first.solve(
+      mesh_.apply_terms(first.stencil(), bent_by(sides_.back())).lazyProduct(slopes.front()));
   result.images = -second.solve(masses_.asDiagonal() * inner +
-                                mesh_.apply_terms(second.stencil(), u) * slopes.back());
+                                mesh_.apply_terms(second.stencil(), u).lazyProduct(slopes.back()));
   return result;
 }
 

@@ -14,8 +14,7 @@ class LatentField {
   using Weights = std::function<Sides(const Parameters&)>;
 
   /// `map` is T', with a column for each node. `stencils` has one entry for each side.
-  LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>& stencils, Weights weights,
-              int threads);
+  LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>& stencils, Weights weights);
   LatentField(const LatentField&) = delete;
   LatentField& operator=(const LatentField&) = delete;
   ~LatentField() = default;
@@ -25,6 +24,9 @@ class LatentField {
 
   /// Moves to new parameters, and adds T'QT to J.
   void add_information(const Parameters& parameters, SparseMatrix& information);
+
+  /// Adds factors of Q, if the mesh has unit masses and the anisotropy lies along its axes.
+  void add_factors(gaussian::FactorRows& rows, Vector& diagonal) const;
 
   /// Factors Q and returns log det Q. For an intrinsic prior it is that without one node, which
   /// puts a flat prior on the level. Throws NotPositiveDefinite.
@@ -58,7 +60,7 @@ class LatentField {
   Mesh mesh_;
   SparseMatrix map_;
   Weights weights_;
-  int threads_;
+
   Vector masses_;
   std::vector<Side> sides_;
   Parameters parameters_ = Parameters::Zero();

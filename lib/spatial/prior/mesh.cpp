@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/index_lists.hpp"
 
 namespace dualfield::spatial {
@@ -62,27 +63,6 @@ void close_column(detail::CompressedColumns& matrix) {
 }
 
 }  // namespace
-
-int dimension_of(const Extents& extents) {
-  return static_cast<int>(std::ranges::count_if(extents, [](int extent) { return extent > 1; }));
-}
-int cell_count(const Extents& extents) { return extents[0] * extents[1] * extents[2]; }
-int longest_side(const Extents& extents) { return std::max({extents[0], extents[1], extents[2]}); }
-
-Position centre_of(int cell, const Extents& extents) {
-  const int line = cell / extents[2];
-  const int layer = line / extents[1];
-  return {1.0 * layer, 1.0 * (line % extents[1]), 1.0 * (cell % extents[2])};
-}
-
-int cell_at(const Position& position, const Extents& extents) {
-  int cell = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double nearest = std::clamp(std::round(position[axis]), 0.0, extents[axis] - 1.0);
-    cell = cell * extents[axis] + static_cast<int>(nearest);
-  }
-  return cell;
-}
 
 Mesh Mesh::of_cells(const Extents& cells, bool padded) { return coarse(cells, 1, padded); }
 
@@ -145,10 +125,11 @@ std::vector<Position> Mesh::positions() const {
 // Visits (column, row, terms) in the order of compressed columns.
 template <class Visit>
 void Mesh::for_each_entry(Stencil stencil, Visit visit) const {
-  const Extents size = extents();
+  const graph::Grid grid = graph::Grid::of(extents());
   const auto offsets = offsets_of(stencil);
-  for (int node = 0; node < cell_count(size); ++node) {
-    const std::array at{node / size[2] / size[1], node / size[2] % size[1], node % size[2]};
+  for (int node = 0; node < grid.node_count(); ++node) {
+    checkpoint(node);
+    const graph::Point at = grid.point(node);
     const AxisRow& a = rows_[0][at[0]];
     const AxisRow& b = rows_[1][at[1]];
     const AxisRow& c = rows_[2][at[2]];
@@ -162,7 +143,7 @@ void Mesh::for_each_entry(Stencil stencil, Visit visit) const {
         continue;
       }
       const double across = stencil == Stencil::diagonals ? a.mass[i] : 0;
-      visit(node, node + (step[0] * size[1] + step[1]) * size[2] + step[2],
+      visit(node, node + grid.node(step),
             Terms(a.mass[i] * b.mass[j] * c.mass[k], a.stiffness[i] * b.mass[j] * c.mass[k],
                   a.mass[i] * b.stiffness[j] * c.mass[k], a.mass[i] * b.mass[j] * c.stiffness[k],
                   across * (b.slope[j] * c.mirror[k] + b.mirror[j] * c.slope[k]),
@@ -198,6 +179,7 @@ SparseMatrix Mesh::interpolation(std::span<const Position> positions) const {
       weights.values.push_back(weight);
     }
     close_column(weights);
+    checkpoint(count_of(weights.starts));
   }
   return detail::to_sparse(weights);
 }

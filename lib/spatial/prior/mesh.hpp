@@ -4,22 +4,10 @@
 #include <span>
 #include <vector>
 
-#include "dualfield/graph/lattice.hpp"
 #include "dualfield/matrices.hpp"
+#include "spatial/data/frame.hpp"
 
 namespace dualfield::spatial {
-
-/// Depth, row and column. An axis that the grid lacks has one cell.
-using Extents = std::array<int, 3>;
-
-/// A place, in cells from the centre of the first.
-using Position = std::array<double, 3>;
-
-int dimension_of(const Extents& extents);
-int cell_count(const Extents& extents);
-int longest_side(const Extents& extents);
-Position centre_of(int cell, const Extents& extents);
-int cell_at(const Position& position, const Extents& extents);
 
 /// The weights of an operator c - div(H grad): c, the diagonal of H, and its row-column entry. The
 /// last weighs the squared twist of each square, which picks the diagonal that cuts it into

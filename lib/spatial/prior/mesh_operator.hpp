@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "linalg/cholmod/sparse_cholesky.hpp"
+#include "gaussian/analyse.hpp"
 #include "spatial/prior/mesh.hpp"
 
 namespace dualfield::spatial {
@@ -13,7 +13,7 @@ namespace dualfield::spatial {
 /// give the solution of mean zero.
 class MeshOperator {
  public:
-  MeshOperator(const Mesh& mesh, Stencil stencil, int threads);
+  MeshOperator(const Mesh& mesh, Stencil stencil) : mesh_(&mesh), stencil_(stencil) {}
 
   /// Throws NotPositiveDefinite.
   void factor(const Terms& weights);
@@ -26,9 +26,8 @@ class MeshOperator {
  private:
   const Mesh* mesh_;
   Stencil stencil_;
-  int threads_;
-  SparseMatrix matrix_;
-  linalg::SparseCholesky cholesky_;
+  std::unique_ptr<gaussian::Posterior> posterior_;  // With F for its J. Analysed on first use.
+  std::shared_ptr<SparseMatrix> matrix_ = std::make_shared<SparseMatrix>();
   std::optional<double> pin_;  // What the middle node's diagonal gained to make F definite.
 };
 

@@ -51,14 +51,14 @@ class Planner {
     plan_.upper.setConstant(HUGE_VAL);
   }
 
-  Plan run(const FieldModel& model, bool on_tiles) && {
+  Plan run(const FieldModel& model, bool for_bounds) && {
     plan_.structure = {
         .prior = model.prior, .linear_trend = model.trend == Trend::linear, .padded = model.padded};
     const Extents& cells = survey_->frame.cells;
     const double side = longest_side(cells);
     const double spacing =
         std::pow(1.0 * cell_count(cells) / survey_->size(), 1.0 / std::max(1, dimension_of(cells)));
-    add_long_field(model, on_tiles);
+    add_long_field(model, for_bounds);
     const bool matern = model.prior == Prior::matern;
     const double sd = matern ? 0.7 : 0.3 / spacing;
     add_logarithm(Slot::log_sd, model.sd, scale_, {1e-7, sd, 1e4});
@@ -72,7 +72,7 @@ class Planner {
           model.tension ? std::optional(*model.tension / (1 - *model.tension)) : std::nullopt;
       add_logarithm(Slot::logit_tension, odds, 1, {1e-6, 0.1, 1e3});
     }
-    add_anisotropy(model, on_tiles);
+    add_anisotropy(model, for_bounds);
     add_noise(model, spacing);
     return std::move(plan_);
   }
@@ -99,12 +99,13 @@ class Planner {
     }
   }
 
-  void add_long_field(const FieldModel& model, bool on_tiles) {
+  void add_long_field(const FieldModel& model, bool for_bounds) {
     const Extents& cells = survey_->frame.cells;
     const bool asked = model.long_sd ? *model.long_sd > 0 : model.long_range.has_value();
-    if (asked && on_tiles) throw InvalidInput("the tiled method takes no long-range field");
+    if (asked && for_bounds)
+      throw InvalidInput("a method that bounds the variances takes no long-range field");
     plan_.structure.long_field =
-        asked || (!model.long_sd && !on_tiles && model.prior == Prior::matern && !model.range &&
+        asked || (!model.long_sd && !for_bounds && model.prior == Prior::matern && !model.range &&
                   dimension_of(cells) < 3 && survey_->size() >= fewest_for_long_field &&
                   longest_side(cells) >= shortest_side_for_long_field);
     if (!plan_.structure.long_field) return;
@@ -115,13 +116,14 @@ class Planner {
                    std::min(2 * side, longest_range * long_spacing(cells))});
   }
 
-  void add_anisotropy(const FieldModel& model, bool on_tiles) {
+  void add_anisotropy(const FieldModel& model, bool for_bounds) {
     if (model.anisotropy) {
       const double stretch = std::log(model.anisotropy->ratio);
       const double angle = model.anisotropy->angle;
       plan_.structure.diagonal = stretch != 0 && std::fmod(angle, 90) != 0;
-      if (plan_.structure.diagonal && on_tiles) {
-        throw InvalidInput("the tiled method takes anisotropy only at 0 or 90 degrees");
+      if (plan_.structure.diagonal && for_bounds) {
+        throw InvalidInput(
+            "a method that bounds the variances takes anisotropy only at 0 or 90 degrees");
       }
       plan_.start[Slot::stretch_axes] = stretch * std::cos(2 * degree * angle);
       if (plan_.structure.diagonal)
@@ -133,8 +135,8 @@ class Planner {
     const Search stretch{-2.5, 0, 2.5};
     if (has_plane(survey_->frame.cells)) {
       release(Slot::stretch_axes, stretch);
-      plan_.structure.diagonal = !on_tiles;
-      if (!on_tiles) release(Slot::stretch_diagonal, stretch);
+      plan_.structure.diagonal = !for_bounds;
+      if (!for_bounds) release(Slot::stretch_diagonal, stretch);
     }
     if (has_depth(survey_->frame.cells)) release(Slot::log_depth_ratio, {-5, 0, 5});
   }
@@ -182,8 +184,8 @@ void check_model(const FieldModel& model, const Frame& frame) {
     throw InvalidInput("a long range needs a long sd above 0");
 }
 
-Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool on_tiles) {
-  return Planner(survey, scale).run(model, on_tiles);
+Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool for_bounds) {
+  return Planner(survey, scale).run(model, for_bounds);
 }
 
 FieldModel completed(FieldModel given, const Structure& structure, const Parameters& parameters,

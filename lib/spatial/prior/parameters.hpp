@@ -47,9 +47,9 @@ struct Plan {
 /// Throws InvalidInput for a value out of range, or one that the prior or the grid has no use for.
 void check_model(const FieldModel& model, const Frame& frame);
 
-/// Chooses what the model leaves open, apart from its trend. `on_tiles` keeps to what the tiled
-/// method takes, and throws InvalidInput if the model asks for more.
-Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool on_tiles);
+/// Chooses what the model leaves open, apart from its trend. `for_bounds` keeps to what the methods
+/// that bound the variances take, and throws InvalidInput if the model asks for more.
+Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool for_bounds);
 
 /// `given` with the rest taken from `parameters`, to five digits so that they are easy to retype.
 FieldModel completed(FieldModel given, const Structure& structure, const Parameters& parameters,

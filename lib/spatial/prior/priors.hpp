@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "spatial/prior/mesh.hpp"
 #include "spatial/prior/parameters.hpp"
 
 namespace dualfield::spatial {

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "linalg/sparse_products.hpp"
+#include "spatial/prior/mesh.hpp"
+#include "support/context.hpp"
 #include "support/index_lists.hpp"
 
 namespace dualfield::spatial {
@@ -52,6 +55,7 @@ Regressors::Regressors(const Survey& survey, bool linear)
   Matrix upper = Matrix::Zero(basis.cols(), basis.cols());
   // Gram and Schmidt's process, twice over, keeps the regressors in their order of precedence.
   for (int index = 0; index < basis.cols(); ++index) {
+    checkpoint();
     Vector column = basis.col(index);
     const double size = root_mean_square(column);
     if (index > 0) centres_[index] = column.mean();
@@ -94,10 +98,14 @@ Matrix Regressors::raw(std::span<const Position> positions) const {
     }
   }
   if (covariates_.cols() > 0) {
-    values.rightCols(covariates_.cols()) =
-        Mesh::of_cells(cells_, false).interpolation(positions).transpose() * covariates_;
+    values.rightCols(covariates_.cols()) = linalg::transposed_product(
+        Mesh::of_cells(cells_, false).interpolation(positions), covariates_);
   }
   return values;
+}
+
+Vector Regressors::trend_at(std::span<const Position> positions) const {
+  return at(positions) * coefficients_;
 }
 
 Matrix Regressors::at(std::span<const Position> positions) const {

@@ -22,6 +22,8 @@ class Regressors {
   /// A row for each position. Beyond the grid, the nearest cell's covariates serve.
   [[nodiscard]] Matrix at(std::span<const Position> positions) const;
 
+  /// The least-squares trend there.
+  [[nodiscard]] Vector trend_at(std::span<const Position> positions) const;
   /// What the regressor was divided by.
   [[nodiscard]] double scale(int regressor) const { return scales_[kept_[regressor]]; }
 

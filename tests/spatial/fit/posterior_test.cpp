@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include <Eigen/Dense>
+#include <Eigen/Cholesky>
 #include <numbers>
 
 #include "dualfield/gaussian/exact.hpp"
@@ -13,10 +13,22 @@ namespace {
 
 using Eigen::MatrixXd;
 
-// A padded plate on a chain is too ill-conditioned for an oracle in double precision.
+// A padded plate on a chain is too ill-conditioned for an oracle in double precision, so small
+// matrices get Gauss-Jordan elimination in long double.
 MatrixXd precise_inverse(const MatrixXd& definite) {
-  if (definite.rows() > 100) return dense_inverse(definite);
-  return definite.cast<long double>().inverse().cast<double>();
+  const Index size = definite.rows();
+  if (size > 100) return dense_inverse(definite);
+  Eigen::MatrixX<long double> work = definite.cast<long double>();
+  for (Index pivot = 0; pivot < size; ++pivot) {
+    const long double reciprocal = 1 / std::exchange(work(pivot, pivot), 1);
+    work.col(pivot) *= reciprocal;
+    for (Index j = 0; j < size; ++j) {
+      if (j == pivot) continue;
+      const long double multiple = std::exchange(work(pivot, j), 0);
+      work.col(j) -= multiple * work.col(pivot);
+    }
+  }
+  return work.cast<double>();
 }
 
 // The covariance of a field at some positions. An intrinsic one gets an arbitrary level, which the
@@ -172,24 +184,31 @@ TEST(FillPosterior, MatchesDenseKrigingFromStations) {
   }
 }
 
+spatial::Evaluation derivatives(const spatial::LatentModel& model, const std::vector<int>& slots) {
+  const int count = count_of(slots);
+  spatial::Evaluation sum{0, Vector::Zero(count), Matrix::Zero(count, count)};
+  model.add_derivatives(slots, sum);
+  return sum;
+}
+
 TEST(FillPosterior, GradientsMatchDifferencesOfTheLikelihood) {
   for (int seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     const auto [raster, options] = random_fill_case(seed % 3 == 2 ? seed + 12 : seed);
     const spatial::Survey survey = spatial::survey_of(raster, options.covariates);
     const spatial::Plan plan = spatial::plan_for(options.model, survey, 2, false);
-    spatial::LatentModel model(survey, plan.structure, 2, 1, 0);
+    spatial::LatentModel model(survey, plan.structure, 2);
     model.move_to(plan.start);
     const std::vector<int> slots = first_indices(spatial::Slot::count);
-    const spatial::Evaluation found = model.evaluate(slots);
+    const spatial::Evaluation found = derivatives(model, slots);
     // Scaling every sd by one factor scales V, so that direction's information is 2 y'Py.
     if (seed % 2 == 0) {
       spatial::Survey exact = survey;
       exact.error_variances.setZero();
-      spatial::LatentModel plain(exact, plan.structure, 2, 1, 0);
+      spatial::LatentModel plain(exact, plan.structure, 2);
       plain.move_to(plan.start);
-      const auto scales = plain.evaluate(
-          {spatial::Slot::log_sd, spatial::Slot::log_long_sd, spatial::Slot::log_noise_sd});
+      const auto scales = derivatives(
+          plain, {spatial::Slot::log_sd, spatial::Slot::log_long_sd, spatial::Slot::log_noise_sd});
       EXPECT_NEAR(scales.information.sum() / plain.misfit(), 2, 1e-6);
     }
     for (const int slot : slots) {
@@ -227,7 +246,7 @@ Vector matern_covariances(const Lattice& lattice, const FieldModel& model, int c
   const spatial::Survey survey =
       spatial::survey_of({{lattice}, Vector::Zero(lattice.node_count())}, {});
   const spatial::Mesh mesh = spatial::Mesh::of_cells(survey.frame.cells, true);
-  spatial::MeshOperator root(mesh, spatial::Stencil::diagonals, 1);
+  spatial::MeshOperator root(mesh, spatial::Stencil::diagonals);
   root.factor(spatial::short_field_sides(Prior::matern, survey.frame,
                                          spatial::plan_for(model, survey, 1, false).start)[0]);
   const SparseMatrix weights = mesh.interpolation(survey.positions);

@@ -1,0 +1,98 @@
+#include "spatial/prior/latent_prior.hpp"
+
+#include "linalg/sparse_products.hpp"
+
+namespace dualfield::spatial {
+namespace {
+
+// [I; -P'; -X'], where P' and X' have a column for each fine node.
+SparseMatrix short_field_map(const SparseMatrix& coarse, const Matrix& regressors) {
+  const auto fine = static_cast<int>(coarse.cols());
+  const auto first_coefficient = static_cast<int>(fine + coarse.rows());
+  SparseMatrix map(first_coefficient + regressors.cols(), fine);
+  map.reserve(fine + coarse.nonZeros() + regressors.size());
+  for (int node = 0; node < fine; ++node) {
+    map.startVec(node);
+    map.insertBack(node, node) = 1;
+    for (SparseMatrix::InnerIterator entry(coarse, node); entry; ++entry) {
+      map.insertBack(fine + entry.index(), node) = -entry.value();
+    }
+    for (int column = 0; column < regressors.cols(); ++column) {
+      map.insertBack(first_coefficient + column, node) = -regressors(node, column);
+    }
+  }
+  map.finalize();
+  return map;
+}
+
+SparseMatrix selection(Index unknowns, Index first, Index count) {
+  SparseMatrix identity(unknowns, unknowns);
+  identity.setIdentity();
+  return identity.middleCols(first, count);
+}
+
+std::vector<Stencil> stencils_of(const Structure& structure) {
+  const Stencil stencil = structure.diagonal ? Stencil::diagonals : Stencil::axes;
+  if (structure.prior == Prior::membrane) return {Stencil::point, stencil};
+  if (structure.prior == Prior::tension) return {stencil, stencil};
+  return {stencil};
+}
+
+}  // namespace
+
+LatentPrior::LatentPrior(const Frame& frame, const Structure& structure,
+                         const Regressors& regressors)
+    : effect_count_(regressors.count() - (structure.prior == Prior::matern ? 0 : 1)) {
+  const Mesh fine = Mesh::of_cells(frame.cells, structure.padded);
+  const Mesh coarse = Mesh::coarse(frame.cells, long_spacing(frame.cells), structure.padded);
+  const std::vector<Position> nodes = fine.positions();
+  spread_ = structure.long_field ? coarse.interpolation(nodes) : SparseMatrix(0, fine.node_count());
+  unknown_count_ = fine.node_count() + spread_.rows() + effect_count_;
+  fields_.emplace_back(
+      fine, short_field_map(spread_, regressors.at(nodes).rightCols(effect_count_)),
+      stencils_of(structure), [prior = structure.prior, frame](const Parameters& parameters) {
+        return short_field_sides(prior, frame, parameters);
+      });
+  if (!structure.long_field) return;
+  fields_.emplace_back(coarse, selection(unknown_count_, fine.node_count(), coarse.node_count()),
+                       std::vector{Stencil::axes}, [frame](const Parameters& parameters) {
+                         return long_field_sides(frame, parameters);
+                       });
+}
+
+SparseMatrix LatentPrior::information_pattern() const {
+  if (fields_.size() == 1) return fields_.front().information_pattern();
+  return fields_.front().information_pattern() + fields_.back().information_pattern();
+}
+
+void LatentPrior::add_information(const Parameters& parameters, SparseMatrix& information) {
+  for (LatentField& field : fields_) field.add_information(parameters, information);
+}
+
+void LatentPrior::add_factors(gaussian::FactorRows& rows, Vector& diagonal) const {
+  fields_.front().add_factors(rows, diagonal);
+}
+
+double LatentPrior::log_determinant() {
+  double sum = 0;
+  for (LatentField& field : fields_) sum += field.log_determinant();
+  return sum;
+}
+
+double LatentPrior::energy(const Vector& x) const {
+  double sum = 0;
+  for (const LatentField& field : fields_) sum += field.energy(x);
+  return sum;
+}
+
+LatentField::Derivatives LatentPrior::derivatives(const std::vector<int>& slots, const Vector& mean,
+                                                  const SparseMatrix& covariances) const {
+  LatentField::Derivatives sum = fields_.front().derivatives(slots, mean, covariances);
+  if (fields_.size() == 1) return sum;
+  const auto [gradient, images] = fields_.back().derivatives(slots, mean, covariances);
+  sum.gradient += gradient;
+  sum.images += linalg::transposed_product(spread_, images);
+  return sum;
+}
+
+}  // namespace dualfield::spatial
