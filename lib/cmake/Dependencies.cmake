@@ -18,12 +18,10 @@ else()
 endif()
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
-find_path(NLOPT_INCLUDE_DIR nlopt.h REQUIRED)
-find_library(NLOPT_LIBRARY nlopt REQUIRED)
 
 add_library(dualfield_dependencies INTERFACE)
 target_include_directories(dualfield_dependencies SYSTEM INTERFACE
-  ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR} ${NLOPT_INCLUDE_DIR})
+  ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_link_libraries(dualfield_dependencies INTERFACE
   ${cholmod} ${METIS_LIBRARY} LAPACK::LAPACK Boost::headers ZLIB::ZLIB LibLZMA::LibLZMA
-  ${NLOPT_LIBRARY} PNG::PNG Threads::Threads ${CMAKE_DL_LIBS})
+  PNG::PNG Threads::Threads ${CMAKE_DL_LIBS})

@@ -1,13 +1,7 @@
 #include "spatial/fit/optimizer.hpp"
 
-#include <nlopt.h>
-
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
-#include <exception>
-#include <memory>
-
 #include "dualfield/errors.hpp"
+#include "linalg/dense/decompositions.hpp"
 
 namespace dualfield::spatial {
 namespace {
@@ -21,6 +15,45 @@ constexpr int steps_per_round = 4;
 constexpr double longest_step = 1.5;
 constexpr double shortest_step = 1e-3;
 constexpr double at_bound = 1e-6;
+
+// The step d between `lower` and `upper` that minimizes g'd + d'Bd / 2. Coordinate descent finds
+// the bounds that hold, and Newton's method moves the rest, until it meets another.
+Vector bounded_step(const Matrix& curvature, const Vector& gradient, const Vector& lower,
+                    const Vector& upper) {
+  Vector step = Vector::Zero(gradient.size());
+  const auto slope = [&](int i) { return gradient[i] + curvature.col(i).dot(step); };
+  for (Index pass = 0; pass < 4 * step.size(); ++pass) {
+    std::vector<int> inside;
+    for (int i = 0; i < step.size(); ++i) {
+      step[i] = std::clamp(step[i] - slope(i) / curvature(i, i), lower[i], upper[i]);
+      if (lower[i] < step[i] && step[i] < upper[i]) inside.push_back(i);
+    }
+    Vector descent(count_of(inside));
+    for (int k = 0; k < descent.size(); ++k) descent[k] = -slope(inside[k]);
+    const auto newton = linalg::solve_if_definite(curvature(inside, inside), descent);
+    if (!newton) continue;
+    double length = 1;
+    for (int k = 0; k < descent.size(); ++k) {
+      const double room = ((*newton)[k] > 0 ? upper : lower)[inside[k]] - step[inside[k]];
+      length = std::min(length, std::abs(room / (*newton)[k]));
+    }
+    step(inside) += length * *newton;
+  }
+  return step;
+}
+
+// The BFGS update for a step s that changed the gradient by y. Powell's damping moves y towards Bs
+// until s'y is a fifth of s'Bs, which keeps B definite.
+void update_curvature(Matrix& curvature, const Vector& step, Vector change) {
+  const Vector expected = curvature * step;
+  const double along = step.dot(expected);
+  if (const double found = step.dot(change); found < 0.2 * along) {
+    change = expected + 0.8 * along / (along - found) * (change - expected);
+  }
+  for (Index j = 0; j < step.size(); ++j) {
+    curvature.col(j) += change[j] / step.dot(change) * change - expected[j] / along * expected;
+  }
+}
 
 class Minimizer {
  public:
@@ -36,8 +69,11 @@ class Minimizer {
   Optimum run() && {
     while (!finished() && reach_ >= shortest_step) {
       const double before = best_.value;
-      run_round();
-      if (failure_) std::rethrow_exception(failure_);
+      try {
+        run_round();
+      } catch (const NotPositiveDefinite&) {
+        ++evaluations_;
+      }
       reach_ =
           best_.value < before - least_gain / 100 ? std::min(2 * reach_, longest_step) : reach_ / 8;
     }
@@ -70,110 +106,78 @@ class Minimizer {
   }
 
   // The information, with as much added to its diagonal as keeps Newton's step within reach.
-  [[nodiscard]] Eigen::LLT<Matrix> curvature(const std::vector<int>& indices, double reach) const {
+  [[nodiscard]] Matrix curvature(const std::vector<int>& indices, double reach) const {
     Matrix damped = best_.information(indices, indices);
+    const Vector diagonal = damped.diagonal();
     const Vector gradient = best_.gradient(indices);
     Vector damping = Vector::Constant(gradient.size(), 1e-4);
     for (int attempt = 0;; ++attempt) {
-      damped.diagonal() = best_.information.diagonal()(indices) + damping;
-      Eigen::LLT<Matrix> factor(damped);
-      const Eigen::ArrayXd step = factor.solve(gradient).cwiseAbs();
-      const bool definite = factor.info() == Eigen::Success;
-      if (attempt == 500 || (definite && (step <= reach).all())) return factor;
-      damping = (step > reach || Eigen::ArrayX<bool>::Constant(step.size(), !definite))
-                    .select(1.3 * damping, damping);
+      damped.diagonal() = diagonal + damping;
+      const Vector step = linalg::solve_if_definite(damped, gradient)
+                              .value_or(Vector::Constant(gradient.size(), HUGE_VAL));
+      if (attempt == 500 || (step.array().abs() <= reach).all()) return damped;
+      damping = (step.array().abs() > reach).select(1.3 * damping, damping);
     }
   }
 
   [[nodiscard]] double promised_gain() const {
     const std::vector<int> indices = movable();
     const Vector gradient = best_.gradient(indices);
-    return indices.empty() ? 0 : gradient.dot(curvature(indices, longest_step).solve(gradient)) / 2;
+    if (indices.empty()) return 0;
+    const auto step = linalg::solve_if_definite(curvature(indices, longest_step), gradient);
+    return step ? gradient.dot(*step) / 2 : HUGE_VAL;
   }
 
   [[nodiscard]] Matrix covariance() const {
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(best_.information);
-    const Vector variances = eigen.eigenvalues().cwiseMax(1e-8).cwiseInverse();
-    return eigen.eigenvectors() * variances.asDiagonal() * eigen.eigenvectors().transpose();
+    const auto eigen = linalg::eigenpairs_of(best_.information);
+    if (!eigen) return Matrix::Constant(best_.gradient.size(), best_.gradient.size(), NAN);
+    const Matrix scaled = eigen->vectors * eigen->values.cwiseMax(1e-8).cwiseInverse().asDiagonal();
+    return scaled.lazyProduct(eigen->vectors.transpose());
   }
 
-  // The round's coordinates t stand for origin + basis t.
+  // Evaluates a point, and keeps it if it is the best so far.
+  double try_point(const Parameters& point) {
+    Evaluation found = (*objective_)(point, best_.value);
+    const double value = found.value;
+    if (value < best_.value && found.information.allFinite() && found.gradient.allFinite()) {
+      best_ = std::move(found);
+      best_point_ = point;
+    }
+    report();
+    return value;
+  }
+
+  // Steps stay within the plan's bounds, and within a box around the round's start.
   void run_round() {
-    indices_ = movable();
-    slots_.clear();
-    for (const int index : indices_) slots_.push_back(plan_->free[index]);
-    const int size = count_of(indices_);
-    origin_ = best_point_;
-    origin_value_ = best_.value;
-    basis_ = curvature(indices_, reach_).matrixU().solve(Matrix::Identity(size, size));
-
-    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> search(
-        nlopt_create(NLOPT_LD_SLSQP, size), nlopt_destroy);
-    search_ = search.get();
-    if (search_ == nullptr ||
-        nlopt_add_inequality_mconstraint(search_, 2 * size, limits, this, nullptr) < 0) {
-      throw std::bad_alloc();
-    }
-    nlopt_set_min_objective(search_, call, this);
-    nlopt_set_maxeval(search_, 4 * steps_per_round);
-    last_evaluation_ = evaluations_ + steps_per_round;
-    Vector start = Vector::Zero(size);
-    double lowest = 0;
-    nlopt_optimize(search_, start.data(), &lowest);
-  }
-
-  // The plan's bounds, and a box around the origin, as linear constraints.
-  static void limits(unsigned /*count*/, double* excess, unsigned size, const double* t,
-                     double* slopes, void* data) {
-    const auto& self = *static_cast<const Minimizer*>(data);
-    for (Index row = 0; row < size; ++row) {
-      const int slot = self.slots_[row];
-      const double step = self.basis_.row(row).dot(Eigen::Map<const Vector>(t, size));
-      const double box = 2 * self.reach_;
-      excess[2 * row] = step - std::min(box, self.plan_->upper[slot] - self.origin_[slot]);
-      excess[2 * row + 1] = -step - std::min(box, self.origin_[slot] - self.plan_->lower[slot]);
-      for (Index column = 0; slopes != nullptr && column < size; ++column) {
-        slopes[2 * row * size + column] = self.basis_(row, column);
-        slopes[(2 * row + 1) * size + column] = -self.basis_(row, column);
+    const std::vector<int> indices = movable();
+    std::vector<int> slots = indices;
+    for (int& slot : slots) slot = plan_->free[slot];
+    const Parameters lower = plan_->lower.array().max(best_point_.array() - 2 * reach_);
+    const Parameters upper = plan_->upper.array().min(best_point_.array() + 2 * reach_);
+    Matrix estimate = curvature(indices, reach_);
+    for (int steps = 0;;) {
+      const Parameters from = best_point_;
+      const double value = best_.value;
+      const Vector gradient = best_.gradient(indices);
+      Vector step = bounded_step(estimate, gradient, (lower - from)(slots), (upper - from)(slots));
+      // Until it gains a tenth of what its slope promises, a step shrinks to a parabola's minimum.
+      for (bool accepted = false; !accepted;) {
+        const double slope = gradient.dot(step);
+        if (!(slope < 0)) return;
+        Parameters point = from;
+        point(slots) += step;
+        point = point.cwiseMax(lower).cwiseMin(upper);
+        const double change = try_point(point) - value;
+        const bool is_best = best_point_ == point;
+        // Far from the optimum, fresh information is worth more than what BFGS has learnt.
+        if (++steps == steps_per_round || finished() || (is_best && promised_gain() > nearby_gain))
+          return;
+        accepted = change <= slope / 10;
+        if (accepted && !is_best) return;
+        if (!accepted) step *= std::max(0.1, slope / (2 * (slope - change)));
       }
+      update_curvature(estimate, step, best_.gradient(indices) - gradient);
     }
-  }
-
-  // No exception may cross NLopt's C code.
-  static double call(unsigned /*size*/, const double* t, double* gradient, void* data) {
-    auto& self = *static_cast<Minimizer*>(data);
-    try {
-      return self.value_at(t, gradient);
-    } catch (const NotPositiveDefinite&) {
-      ++self.evaluations_;
-    } catch (...) {
-      self.failure_ = std::current_exception();
-    }
-    nlopt_force_stop(self.search_);
-    return HUGE_VAL;
-  }
-
-  double value_at(const double* t, double* gradient) {
-    Parameters point = origin_;
-    point(slots_) += basis_ * Eigen::Map<const Vector>(t, basis_.cols());
-    point = point.cwiseMax(plan_->lower).cwiseMin(plan_->upper);
-    Evaluation found = best_;
-    if (point != best_point_) {
-      found = (*objective_)(point, best_.value);
-      if (found.value < best_.value && found.information.allFinite() &&
-          found.gradient.allFinite()) {
-        best_ = found;
-        best_point_ = point;
-      }
-      report();
-      // Far from the optimum, fresh information is worth more than what SLSQP has learnt.
-      const bool far = best_point_ == point && promised_gain() > nearby_gain;
-      if (far || finished() || evaluations_ >= last_evaluation_) nlopt_force_stop(search_);
-    }
-    if (gradient != nullptr) {
-      Eigen::Map<Vector>(gradient, basis_.cols()) = basis_.transpose() * found.gradient(indices_);
-    }
-    return found.value - origin_value_;
   }
 
   const Objective* objective_;
@@ -184,15 +188,6 @@ class Minimizer {
   int evaluations_ = 0;
   bool stopped_ = false;
   double reach_ = longest_step;
-  std::exception_ptr failure_;
-
-  nlopt_opt search_ = nullptr;
-  std::vector<int> indices_;
-  std::vector<int> slots_;
-  Parameters origin_;
-  double origin_value_ = 0;
-  Matrix basis_;
-  int last_evaluation_ = 0;
 };
 
 }  // namespace

@@ -17,8 +17,8 @@ struct Optimum {
 /// NotPositiveDefinite, which turns the search away from that point.
 using Objective = std::function<Evaluation(const Parameters&, double ceiling)>;
 
-/// Minimizes over the plan's free slots and within its bounds, by NLopt's SLSQP. Every few steps it
-/// starts again in coordinates that whiten the information, so that its first step is Newton's.
+/// Minimizes over the plan's free slots and within its bounds, in rounds. Each starts with a damped
+/// Newton step on the average information, and corrects that by BFGS over a few more steps.
 Optimum minimize(const Objective& objective, const Plan& plan, const FillOptions& options);
 
 }  // namespace dualfield::spatial
