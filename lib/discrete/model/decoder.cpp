@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/context.hpp"
+
 namespace dualfield::discrete {
 namespace {
 
@@ -130,18 +132,19 @@ class Backtracker {
         domains_(factors),
         failures_at_(order.size(), 0) {}
 
-  Decoding run(int most_failures, const StopCheck& stop) {
+  Decoding run(int most_failures) {
     int failures = 0;
     for (int restart_at = 20;;) {
       if (const int failed = domains_.propagate(); failed >= 0) {
         if (choices_.empty()) return {Decoding::Outcome::infeasible, {}};
-        if (++failures > most_failures || (stop && stop())) return {Decoding::Outcome::gave_up, {}};
+        if (++failures > most_failures || must_finish()) return {Decoding::Outcome::gave_up, {}};
         blame(failed);
         // Restarts grow further apart, so the search is still complete.
         const bool restart = failures >= restart_at;
         if (restart) restart_at += restart_at / 2;
         retreat(restart);
       } else if (const int variable = next_variable(); variable >= 0) {
+        checkpoint(count_of(choices_));
         choices_.push_back({variable, best_label(variable), domains_.mark(), next_});
         domains_.assign(variable, choices_.back().label);
       } else {
@@ -207,9 +210,9 @@ class Backtracker {
 }  // namespace
 
 Decoding decode(const FactorGraph& factors, std::span<const int> order, const LabelScores& scores,
-                int most_failures, const StopCheck& stop) {
+                int most_failures) {
   if (factors.constant == forbidden) return {Decoding::Outcome::infeasible, {}};
-  return Backtracker(factors, order, scores).run(most_failures, stop);
+  return Backtracker(factors, order, scores).run(most_failures);
 }
 
 }  // namespace dualfield::discrete

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "discrete/tables/elimination.hpp"
+#include <functional>
+
+#include "discrete/model/factor_graph.hpp"
 
 namespace dualfield::discrete {
 
@@ -16,8 +18,8 @@ struct Decoding {
 
 /// Gives each variable in turn its best label. Where tables forbid entries, it keeps them arc
 /// consistent and backtracks, turning to the variables that fail most. It gives up after
-/// `most_failures`, or at a failure once `stop` is true. What it finds is feasible.
+/// `most_failures`, or at a failure once the call must finish. What it finds is feasible.
 Decoding decode(const FactorGraph& factors, std::span<const int> order, const LabelScores& scores,
-                int most_failures, const StopCheck& stop);
+                int most_failures);
 
 }  // namespace dualfield::discrete

@@ -5,6 +5,7 @@
 #include "discrete/model/factor_graph.hpp"
 #include "dualfield/errors.hpp"
 #include "graph/lattice/grid.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -107,6 +108,7 @@ DiscreteModel DiscreteModel::potts_grid(const Lattice& lattice,
   model.set_lattice(lattice);
   const graph::Adjacency neighbours = graph::Grid(lattice).nearest_neighbours();
   for (int node = 0; node < neighbours.size(); ++node) {
+    checkpoint(node);
     const auto row = log_values.row(node);
     model.add_factor({node}, {row.begin(), row.end()});
     for (const int other : neighbours[node]) {

@@ -12,8 +12,7 @@ void expand_in_place(std::vector<int>& offsets, int count, Label offset_of) {
   offsets.resize(offsets.size() * count);
   for (int i = before - 1; i >= 0; --i) {
     const int base = offsets[i];
-    for (int label = 0; label < count; ++label)
-      offsets[i * count + label] = base + offset_of(label);
+    for (int label = 0; label < count; ++label) offsets[i * count + label] = offset_of(base, label);
   }
 }
 
@@ -67,12 +66,14 @@ void FactorGraph::add(std::span<const int> variables, std::span<const double> ta
   graph.edges.push_back(variables);
 }
 
-void expand_offsets(std::vector<int>& offsets, std::span<const int> labels, int stride) {
-  expand_in_place(offsets, count_of(labels), [&](int i) { return labels[i] * stride; });
+void TableSlicer::add_variable(int label_count, std::span<const int> kept) {
+  expand_in_place(offsets_, kept.empty() ? label_count : count_of(kept), [&](int base, int i) {
+    return base * label_count + (kept.empty() ? i : kept[i]);
+  });
 }
 
 void expand_offsets(std::vector<int>& offsets, int label_count, int stride) {
-  expand_in_place(offsets, label_count, [&](int label) { return label * stride; });
+  expand_in_place(offsets, label_count, [&](int base, int label) { return base + label * stride; });
 }
 
 void table_strides(std::span<const int> scope, std::span<const int> labels,
@@ -85,22 +86,16 @@ std::span<const double> ConditionalMaxima::of(std::span<const int> scope,
                                               std::span<const int> labels,
                                               std::span<const double> table, int variable,
                                               std::span<const int> given) {
-  table_strides(scope, labels, strides_);
-  offsets_.assign(1, 0);
-  int base = 0;
-  int stride = 0;
-  for (int i = 0; i < count_of(scope); ++i) {
-    if (scope[i] == variable) {
-      stride += strides_[i];
-    } else if (scope[i] < count_of(given) && given[scope[i]] >= 0) {
-      base += given[scope[i]] * strides_[i];
-    } else {
-      expand_offsets(offsets_, labels[scope[i]], strides_[i]);
-    }
-  }
   maxima_.assign(labels[variable], forbidden);
-  for (double& best : maxima_) {
-    for (const int offset : offsets_) best = std::max(best, table[base + offset]);
+  const int first_label = 0;
+  const auto offsets = slicer_.offsets(scope, labels, [&](int other) {
+    if (other == variable) return std::span(&first_label, 1);
+    return other < count_of(given) && given[other] >= 0 ? given.subspan(other, 1) : given.first(0);
+  });
+  int stride = 0;  // From one of the variable's labels to the next.
+  for (const int other : scope) stride = stride * labels[other] + (other == variable ? 1 : 0);
+  for (int base = 0; double& best : maxima_) {
+    for (const int offset : offsets) best = std::max(best, table[base + offset]);
     base += stride;
   }
   return maxima_;

@@ -57,13 +57,29 @@ struct ModelData {
   static const ModelData& of(const DiscreteModel& model) { return *model.data_; }
 };
 
-/// Extends a list of table offsets by one more, fastest, variable that takes the given labels.
-void expand_offsets(std::vector<int>& offsets, std::span<const int> labels, int stride);
+/// Extends a list of table offsets by one more, fastest, variable.
 void expand_offsets(std::vector<int>& offsets, int label_count, int stride);
 
 /// The step in a table for each variable of its scope.
 void table_strides(std::span<const int> scope, std::span<const int> labels,
                    std::vector<int>& strides);
+
+/// Finds the entries of a table in which each variable takes only some of its labels.
+class TableSlicer {
+ public:
+  /// Their offsets, in the table's order. `kept(variable)` gives those labels, or none for all.
+  template <class Kept>
+  std::span<const int> offsets(std::span<const int> scope, std::span<const int> labels, Kept kept) {
+    offsets_.assign(1, 0);
+    for (const int variable : scope) add_variable(labels[variable], kept(variable));
+    return offsets_;
+  }
+
+ private:
+  void add_variable(int label_count, std::span<const int> kept);
+
+  std::vector<int> offsets_;
+};
 
 /// For each label of a variable, the maximum of a table given the labels so far. A variable has no
 /// label yet if it holds -1, or lies beyond them. The scope may repeat variables.
@@ -74,8 +90,7 @@ class ConditionalMaxima {
                              std::span<const int> given);
 
  private:
-  std::vector<int> strides_;
-  std::vector<int> offsets_;
+  TableSlicer slicer_;
   std::vector<double> maxima_;
 };
 

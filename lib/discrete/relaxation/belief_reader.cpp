@@ -10,9 +10,7 @@ BeliefReader::BeliefReader(ReplicatedModel& model)
     : labels_(&model.labels()),
       beliefs_(model.beliefs()),
       cliques_at_(beliefs_.scopes.transposed(count_of(*labels_))),
-      bound_(model.dual(0)) {
-  bound_ += 2 * model.allowance();
-}
+      bound_(beliefs_.dual + 2 * model.allowance()) {}
 
 std::span<const double> BeliefReader::clique_maxima(int clique, int variable,
                                                     const Assignment& given) {
@@ -33,6 +31,7 @@ LabelBounds BeliefReader::label_bounds(int count) {
   LabelBounds bounds;
   for (int variable = 0; variable < count; ++variable) {
     std::vector<double>& total = bounds.emplace_back((*labels_)[variable], bound_);
+    checkpoint(variable);
     std::vector<double> before;
     int component = -1;
     for (const int clique : cliques_at_[variable]) {
@@ -63,7 +62,8 @@ std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model) {
   AugmentedGraph augmented;
   augmented.decomposition.components.push_back(std::move(whole));
   augmented.labels = model.labels;
-  ReplicatedModel tables(model, std::move(augmented), count, 1, 0);
+  const Context context(Resources{.threads = 1});  // The search's memory limit is for other tables.
+  ReplicatedModel tables(model, std::move(augmented), count);
   return BeliefReader(tables).label_bounds(count);
 }
 

@@ -9,6 +9,9 @@ class BeliefReader {
  public:
   explicit BeliefReader(ReplicatedModel& model);
 
+  /// The dual at temperature 0, which reading had to find.
+  [[nodiscard]] double dual() const { return beliefs_.dual; }
+
   /// The sum over a variable's cliques of their max-marginals, given the labels so far.
   void label_scores(int variable, const Assignment& given, std::vector<double>& scores);
 

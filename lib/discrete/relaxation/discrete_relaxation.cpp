@@ -19,7 +19,7 @@ constexpr int sweeps_per_decoding = 16;
 const DiscreteRelaxationOptions& checked(const DiscreteRelaxationOptions& options) {
   check_not_negative(options.tolerance, "the tolerance");
   check_not_negative(options.max_iterations, "the iteration limit");
-  check_not_negative(options.memory_limit, "the memory limit");
+
   if (!(options.final_temperature > 0 && options.final_temperature <= options.initial_temperature &&
         options.initial_temperature <= 1e6)) {
     throw InvalidInput(
@@ -52,19 +52,18 @@ struct DiscreteRelaxationSolver::State {
   State(const discrete::ModelData& of, DiscreteRelaxationOptions settings)
       : model(of.factors),
         options(std::move(settings)),
-        replicas(model, augment(of, options), options.decomposition.max_clique_size,
-                 resolve_threads(options.threads), options.memory_limit),
+        replicas(model, augment(of, options), options.decomposition.max_clique_size),
         incumbent(model, options.tolerance),
         range(discrete::typical_range(model)),
         temperature(options.initial_temperature * range) {}
 
   void decode(discrete::BeliefReader& reader) {
-    const discrete::Decoding decoding =
-        discrete::decode(model, first_indices(model.variable_count()),
-                         [&](int variable, const Assignment& given, std::vector<double>& scores) {
-                           reader.label_scores(variable, given, scores);
-                         },
-                         1000, {});
+    const discrete::Decoding decoding = discrete::decode(
+        model, first_indices(model.variable_count()),
+        [&](int variable, const Assignment& given, std::vector<double>& scores) {
+          reader.label_scores(variable, given, scores);
+        },
+        1000);
     if (decoding.outcome == discrete::Decoding::Outcome::found)
       incumbent.offer(decoding.assignment);
     if (decoding.outcome == discrete::Decoding::Outcome::infeasible) bound = discrete::forbidden;
@@ -104,8 +103,10 @@ struct DiscreteRelaxationSolver::State {
 };
 
 DiscreteRelaxationSolver::DiscreteRelaxationSolver(const DiscreteModel& model,
-                                                   const DiscreteRelaxationOptions& options)
-    : state_(std::make_unique<State>(discrete::ModelData::of(model), checked(options))) {}
+                                                   const DiscreteRelaxationOptions& options) {
+  const Context context = Context::of(options);
+  state_ = std::make_unique<State>(discrete::ModelData::of(model), checked(options));
+}
 
 DiscreteRelaxationSolver::~DiscreteRelaxationSolver() = default;
 DiscreteRelaxationSolver::DiscreteRelaxationSolver(DiscreteRelaxationSolver&&) noexcept = default;
@@ -117,12 +118,15 @@ DiscreteSweepRecord DiscreteRelaxationSolver::sweep(double temperature) {
     throw InvalidInput(
         text("the temperature is ", temperature, "; it must be 0, or from 1e-300 to 1e200"));
   }
+  const Context context = Context::of(state_->options);
+  const Stage stage("sweeping");
   state_->replicas.average_marginals(temperature);
   return state_->record_sweep(temperature);
 }
 
 MapResult DiscreteRelaxationSolver::solve() {
   State& state = *state_;
+  const Context context = Context::of(state.options);
   const DiscreteRelaxationOptions& options = state.options;
   const double coldest = options.final_temperature * state.range;
   const bool anneals = options.method == DualMethod::log_marginals;
@@ -150,10 +154,11 @@ MapResult DiscreteRelaxationSolver::solve() {
 
 MapResult DiscreteRelaxationSolver::result() {
   State& state = *state_;
+  const Context context = Context::of(state.options);
   discrete::BeliefReader reader(state.replicas);
   state.decode(reader);
-  const double dual = state.replicas.dual(0);
-  state.bound = std::min(state.bound, dual + state.replicas.allowance());
+
+  state.bound = std::min(state.bound, reader.dual() + state.replicas.allowance());
   // An iteration leaves ties only nearly equal.
   const double tie_width = state.incumbent.closes(state.bound) ? 0 : 1e-3 * state.range;
   MapResult answer = state.incumbent.result(

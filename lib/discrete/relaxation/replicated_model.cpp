@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
-#include "support/memory.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -17,27 +16,32 @@ double table_cost(int size, int /*own*/) { return std::pow(8.0, std::min(size, 3
 }  // namespace
 
 ReplicatedModel::ReplicatedModel(const FactorGraph& model, AugmentedGraph augmented,
-                                 int max_clique_size, int threads, double memory_limit)
+                                 int max_clique_size)
     : augmented_(std::move(augmented)),
       forest_(graph::build_junction_forest(augmented_.decomposition.components, table_cost,
-                                           max_clique_size, threads)),
+                                           max_clique_size)),
       constant_(model.constant) {
-  check_size(memory_limit);
+  check_size();
   schedule_ = graph::plan_sweep(augmented_.decomposition, forest_);
   load(model);
   double entries = 0;
   for (const graph::Agreement& agreement : augmented_.decomposition.agreements) {
-    std::vector<TableTree::Window>& windows = windows_.emplace_back();
+    std::vector<TableTree::Marginal>& targets = targets_.emplace_back();
     for (const graph::Member& member : agreement) {
-      entries += count_of(windows.emplace_back(window_of(member)).projection->targets) + 50;
+      entries += count_of(targets.emplace_back(target_of(member)).projection->targets) + 50;
     }
   }
-  // Below this many entries in a sweep, starting threads costs more than it saves.
-  workers_.resize(entries < 2e5 ? 1 : threads);
+  // Below this many entries in a sweep, waking threads costs more than it saves.
+  worth_threads_ = entries >= 2e5;
+}
+
+Context ReplicatedModel::with_workers() {
+  if (count_of(workers_) < thread_count()) workers_.resize(thread_count());
+  return threads_if(worth_threads_);
 }
 
 // The tables and their max-marginals, and index maps, which tables of one shape share.
-void ReplicatedModel::check_size(double memory_limit) const {
+void ReplicatedModel::check_size() const {
   double total = 0;
   double largest = 0;
   for (int index = 0; index < count_of(forest_.tree_of); ++index) {
@@ -51,7 +55,7 @@ void ReplicatedModel::check_size(double memory_limit) const {
       largest = std::max(largest, entries);
     }
   }
-  check_fits("the relaxation", 16 * total + std::min(40 * total, 1000 * largest), memory_limit);
+  check_fits("the relaxation", 16 * total + std::min(40 * total, 1000 * largest));
   if (largest > DiscreteModel::largest_table) {
     throw OutOfMemory(text("the relaxation needs a table of ", largest,
                            " entries, and the limit is ", DiscreteModel::largest_table));
@@ -67,6 +71,7 @@ void ReplicatedModel::load(const FactorGraph& model) {
   std::vector<double> scratch;
   std::vector<double> share;
   for (int index = 0; index < count_of(components); ++index) {
+    checkpoint();
     const graph::JunctionTree& tree = forest_.trees[forest_.tree_of[index]];
     TableTree& tables =
         trees_.emplace_back(components[index], tree, augmented_.labels, projections_);
@@ -75,16 +80,16 @@ void ReplicatedModel::load(const FactorGraph& model) {
       share.clear();
       for (const double value : model.table(factor, scratch))
         share.push_back(value / replicas[factor]);
-      tables.add(tables.window(tree.edges, edge, augmented_.labels, projections_), share.data());
+      tables.add(tables.target(tree.edges, edge, augmented_.labels, projections_), share.data());
     }
     tables.update_allowance();
   }
 }
 
-TableTree::Window ReplicatedModel::window_of(const graph::Member& member) {
+TableTree::Marginal ReplicatedModel::target_of(const graph::Member& member) {
   const TableTree& tables = trees_[member.component];
-  const TableTree::Window block =
-      tables.window(tables.tree().blocks, member.block, augmented_.labels, projections_);
+  const TableTree::Marginal block =
+      tables.target(tables.tree().blocks, member.block, augmented_.labels, projections_);
   if (!member.summarized) return block;
   Projection& map = augmented_.summary_maps.at(member.component);
   std::vector<int> targets = block.projection->targets;
@@ -96,14 +101,14 @@ TableTree::Window ReplicatedModel::window_of(const graph::Member& member) {
 // An entry that one replica forbids is forbidden in them all.
 void ReplicatedModel::update(int agreement, double temperature, Worker& worker) {
   const graph::Agreement& members = augmented_.decomposition.agreements[agreement];
-  const std::vector<TableTree::Window>& windows = windows_[agreement];
-  const int size = windows[0].projection->size;
+  const std::vector<TableTree::Marginal>& targets = targets_[agreement];
+  const int size = targets[0].projection->size;
   worker.marginals.clear();
   worker.average.assign(size, 0);
   for (int i = 0; i < count_of(members); ++i) {
     TableTree& tables = trees_[members[i].component];
-    tables.move_focus(windows[i].clique, temperature, worker.scratch);
-    const auto marginal = windows[i].projection->marginal(tables.table(windows[i].clique).data(),
+    tables.move_focus(targets[i].clique, temperature, worker.scratch);
+    const auto marginal = targets[i].projection->marginal(tables.table(targets[i].clique).data(),
                                                           temperature, worker.scratch.rows);
     const double high = std::ranges::max(marginal);
     for (int entry = 0; entry < size; ++entry) {
@@ -117,15 +122,16 @@ void ReplicatedModel::update(int agreement, double temperature, Worker& worker) 
       change[entry] =
           worker.average[entry] == forbidden ? forbidden : worker.average[entry] - change[entry];
     }
-    trees_[members[i].component].add(windows[i], change);
+    trees_[members[i].component].add(targets[i], change);
   }
 }
 
 void ReplicatedModel::average_marginals(double temperature) {
   dual(temperature);  // That leaves each root in focus at this temperature.
+  const Context threads = with_workers();
   for (const int index : schedule_.sequence) {
     const graph::Stage& stage = schedule_.stages[index];
-    parallel_in_order(stage.successors, count_of(workers_), [&](int task, int worker) {
+    parallel_in_order(stage.successors, [&](int task, int worker) {
       for (const int agreement : stage.tasks[task])
         update(agreement, temperature, workers_[worker]);
     });
@@ -139,34 +145,35 @@ void ReplicatedModel::subgradient_step(double gain) {
   for (const TableTree& tables : trees_) best.push_back(tables.best_entries());
   // A member's part of g is the indicator of its own best entry, less the members' average.
   const auto for_each_part = [&](auto visit) {
-    for (int agreement = 0; agreement < count_of(windows_); ++agreement) {
+    for (int agreement = 0; agreement < count_of(targets_); ++agreement) {
       const graph::Agreement& members = augmented_.decomposition.agreements[agreement];
-      const std::vector<TableTree::Window>& windows = windows_[agreement];
+      const std::vector<TableTree::Marginal>& targets = targets_[agreement];
       const auto choice = [&](int i) {
-        return windows[i].projection->targets[best[members[i].component][windows[i].clique]];
+        return targets[i].projection->targets[best[members[i].component][targets[i].clique]];
       };
-      Vector average = Vector::Zero(windows[0].projection->size);
+      Vector average = Vector::Zero(targets[0].projection->size);
       for (int i = 0; i < count_of(members); ++i) average[choice(i)] += 1;
       average /= count_of(members);
       for (int i = 0; i < count_of(members); ++i) {
-        visit(trees_[members[i].component], windows[i],
+        visit(trees_[members[i].component], targets[i],
               Vector(Vector::Unit(average.size(), choice(i)) - average));
       }
     }
   };
   double squared_norm = 0;
-  for_each_part([&](TableTree& /*tables*/, TableTree::Window /*window*/, const Vector& part) {
+  for_each_part([&](TableTree& /*tables*/, TableTree::Marginal /*target*/, const Vector& part) {
     squared_norm += part.squaredNorm();
   });
   if (squared_norm == 0) return;
-  for_each_part([&](TableTree& tables, TableTree::Window window, const Vector& part) {
-    tables.add(window, Vector(-gain / squared_norm * part).data());
+  for_each_part([&](TableTree& tables, TableTree::Marginal target, const Vector& part) {
+    tables.add(target, Vector(-gain / squared_norm * part).data());
   });
 }
 
 double ReplicatedModel::dual(double temperature) {
+  const Context threads = with_workers();
   std::vector<double> values(trees_.size());
-  parallel_for(count_of(trees_), count_of(workers_), [&](int index, int worker) {
+  parallel_for(count_of(trees_), [&](int index, int worker) {
     values[index] = trees_[index].collect(temperature, workers_[worker].scratch);
   });
   long double total = constant_;
@@ -194,16 +201,13 @@ double ReplicatedModel::sum_of_shares(const Assignment& assignment) const {
 }
 
 ReplicatedModel::Beliefs ReplicatedModel::beliefs() {
-  dual(0);
   Beliefs found;
+  found.dual = dual(0);
   for (int index = 0; index < count_of(trees_); ++index) {
     TableTree& tables = trees_[index];
     // Depth first, so that the focus crosses each separator twice.
-    for (std::vector<int> pending{tables.scopes().size() - 1}; !pending.empty();) {
-      const int clique = pending.back();
-      pending.pop_back();
-      pending.insert(pending.end(), tables.tree().children[clique].begin(),
-                     tables.tree().children[clique].end());
+    for (const int clique : tables.tree().preorder(tables.tree().size() - 1)) {
+      checkpoint(found.scopes.size());
       tables.move_focus(clique, 0, workers_[0].scratch);
       const double high = std::ranges::max(tables.table(clique));
       std::vector<double>& table =

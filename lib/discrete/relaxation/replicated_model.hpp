@@ -3,6 +3,7 @@
 #include "discrete/relaxation/summaries.hpp"
 #include "discrete/relaxation/table_tree.hpp"
 #include "graph/decomposition/schedule.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::discrete {
 
@@ -10,8 +11,7 @@ namespace dualfield::discrete {
 class ReplicatedModel {
  public:
   /// Shares each factor equally among its replicas. Throws OutOfMemory before it allocates tables.
-  ReplicatedModel(const FactorGraph& model, AugmentedGraph augmented, int max_clique_size,
-                  int threads, double memory_limit);
+  ReplicatedModel(const FactorGraph& model, AugmentedGraph augmented, int max_clique_size);
 
   /// Algorithm 1, once over the agreements.
   void average_marginals(double temperature);
@@ -33,6 +33,7 @@ class ReplicatedModel {
     IndexLists scopes;
     std::vector<std::vector<double>> tables;
     std::vector<int> component_of;
+    double dual = 0;  ///< At temperature 0.
   };
   Beliefs beliefs();
 
@@ -44,9 +45,10 @@ class ReplicatedModel {
     std::vector<double> marginals;
     std::vector<double> average;
   };
-  void check_size(double memory_limit) const;
+  void check_size() const;
+  [[nodiscard]] Context with_workers();
   void load(const FactorGraph& model);
-  [[nodiscard]] TableTree::Window window_of(const graph::Member& member);
+  [[nodiscard]] TableTree::Marginal target_of(const graph::Member& member);
   void update(int agreement, double temperature, Worker& worker);
 
   AugmentedGraph augmented_;
@@ -54,8 +56,9 @@ class ReplicatedModel {
   graph::Schedule schedule_;
   ProjectionCache projections_;
   std::vector<TableTree> trees_;
-  std::vector<std::vector<TableTree::Window>> windows_;  // Of each agreement's members.
+  std::vector<std::vector<TableTree::Marginal>> targets_;  // Of each agreement's members.
   long double constant_;
+  bool worth_threads_ = false;
   std::vector<Worker> workers_;
 };
 

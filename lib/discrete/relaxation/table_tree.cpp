@@ -27,20 +27,20 @@ TableTree::TableTree(const graph::Component& component, const graph::JunctionTre
   }
 }
 
-TableTree::Window TableTree::window(const graph::Placement& placement, int item,
-                                    std::span<const int> labels,
-                                    ProjectionCache& projections) const {
+TableTree::Marginal TableTree::target(const graph::Placement& placement, int item,
+                                      std::span<const int> labels,
+                                      ProjectionCache& projections) const {
   const int clique = placement.clique[item];
   return {clique, &projections.onto(scopes_[clique], labels, placement.positions[item])};
 }
 
-void TableTree::add(Window window, const double* change) {
-  window.projection->add(change, values_.data() + starts_[window.clique]);
-  ++additions_[window.clique];
+void TableTree::add(Marginal target, const double* change) {
+  target.projection->add(change, values_.data() + starts_[target.clique]);
+  ++additions_[target.clique];
 }
 
 // The message's maximum stays behind, which keeps every table small. It is returned.
-double TableTree::pass(Window from, Window to, double temperature, Scratch& scratch) {
+double TableTree::pass(Marginal from, Marginal to, double temperature, Scratch& scratch) {
   const auto marginal =
       from.projection->marginal(table(from.clique).data(), temperature, scratch.rows);
   const double high = std::ranges::max(marginal);

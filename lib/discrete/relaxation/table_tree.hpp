@@ -19,12 +19,12 @@ class TableTree {
             std::span<const int> labels, ProjectionCache& projections);
 
   /// A clique, and a map from its table to some marginal.
-  struct Window {
+  struct Marginal {
     int clique;
     const Projection* projection;
   };
-  [[nodiscard]] Window window(const graph::Placement& placement, int item,
-                              std::span<const int> labels, ProjectionCache& projections) const;
+  [[nodiscard]] Marginal target(const graph::Placement& placement, int item,
+                                std::span<const int> labels, ProjectionCache& projections) const;
 
   [[nodiscard]] const graph::JunctionTree& tree() const { return *tree_; }
 
@@ -40,8 +40,8 @@ class TableTree {
     std::vector<int> descent;
   };
 
-  /// Adds a table to the share. That keeps the focus valid only if it is the window's clique.
-  void add(Window window, const double* change);
+  /// Adds a table to the share. That keeps the focus valid only if it is the target's clique.
+  void add(Marginal target, const double* change);
 
   /// Makes the root the focus at a temperature, from any state. Returns the log-sum-exp of the
   /// share.
@@ -56,7 +56,7 @@ class TableTree {
   double update_allowance();
 
  private:
-  double pass(Window from, Window to, double temperature, Scratch& scratch);
+  double pass(Marginal from, Marginal to, double temperature, Scratch& scratch);
   double pass_up(int clique, double temperature, Scratch& scratch);
 
   const graph::JunctionTree* tree_;

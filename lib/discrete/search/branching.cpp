@@ -30,12 +30,12 @@ std::pair<int, int> most_tied(const Dual& dual, const LabelBounds& bounds, doubl
 }  // namespace
 
 Branching::Branching(const Subproblem& root, double temperature, Incumbent& incumbent,
-                     const SearchSettings& settings)
+                     double memory)
     : root_(&root),
       temperature_(temperature),
       incumbent_(&incumbent),
-      settings_(&settings),
-      branch_settings_{1, settings.memory / branches_per_step, settings.stop},
+      memory_(memory),
+
       closed_bound_(root.removed_bound()) {
   open_.push({root.bound(), nullptr});
 }
@@ -55,7 +55,7 @@ Restriction Branching::restriction_of(const Branch& branch) const {
 }
 
 Branching::Outcome Branching::explore(const Branch& branch, Incumbent& incumbent) const {
-  Subproblem part(*root_, restriction_of(branch), incumbent, branch_settings_);
+  Subproblem part(*root_, restriction_of(branch), incumbent, memory_ / branches_per_step);
   LabelBounds bounds;
   // It goes on for as long as sweeps and removed labels close the gap faster than a split would.
   for (double before = HUGE_VAL; !part.is_over();) {
@@ -76,7 +76,7 @@ Branching::Outcome Branching::explore(const Branch& branch, Incumbent& incumbent
   const double bound = std::min(branch.bound, part.bound());
   if (part.is_closed() || part.restriction().free_variables().empty()) {
     outcome.closed_bound = bound;
-  } else if (settings_->stop()) {
+  } else if (must_finish()) {
     outcome.open.push_back({bound, branch.last});
   } else {
     const auto [variable, label] = most_tied(part.dual(), bounds, temperature_);
@@ -96,7 +96,7 @@ double Branching::step() {
     branches.push_back(open_.top());
   std::vector<Outcome> outcomes(branches.size());
   std::vector<Incumbent> incumbents(branches.size(), *incumbent_);
-  parallel_for(count_of(branches), settings_->threads, [&](int index, int /*worker*/) {
+  parallel_for(count_of(branches), [&](int index, int /*worker*/) {
     outcomes[index] = explore(branches[index], incumbents[index]);
   });
   double work = 0;

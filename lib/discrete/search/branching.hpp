@@ -10,9 +10,8 @@ namespace dualfield::discrete {
 /// waiting branch stores only its choices, and starts again from the root's dual.
 class Branching {
  public:
-  /// All arguments must outlive this, and the root must not change.
-  Branching(const Subproblem& root, double temperature, Incumbent& incumbent,
-            const SearchSettings& settings);
+  /// The root and the incumbent must outlive this, and the root must not change.
+  Branching(const Subproblem& root, double temperature, Incumbent& incumbent, double memory);
 
   [[nodiscard]] double bound() const {
     return std::max(closed_bound_, open_.empty() ? forbidden : open_.top().bound);
@@ -51,8 +50,8 @@ class Branching {
   const Subproblem* root_;
   double temperature_;
   Incumbent* incumbent_;
-  const SearchSettings* settings_;
-  SearchSettings branch_settings_;
+  double memory_;
+
   std::priority_queue<Branch> open_;
   double closed_bound_;
   int sweeps_ = 0;

@@ -37,9 +37,9 @@ void potts_marginal(std::span<const double> stored, const double* less, int coun
 
 }  // namespace
 
-Dual::Dual(FactorGraph factors, int threads)
+Dual::Dual(FactorGraph factors)
     : factors_(std::move(factors)),
-      threads_(threads),
+
       regions_(factors_),
       factors_at_(factors_.graph.edges.transposed(factors_.variable_count())) {
   for (int factor = 0; factor < factors_.factor_count(); ++factor) {
@@ -57,6 +57,7 @@ void Dual::link_factors() {
   std::size_t total = 0;
   std::vector<int> positions;
   for (int link = 0; link < count_of(regions_.parent_of); ++link) {
+    checkpoint(link);
     const int parent = regions_.parent_of[link];
     const int child = regions_.children.items()[link];
     const auto scope = factors_.scope(parent);
@@ -205,13 +206,14 @@ void Dual::sweep(double temperature) {
     const auto members = regions_.runs[run];
     for (std::size_t i = 0; i < members.size(); ++i) {
       const int factor = members[backwards_ ? members.size() - 1 - i : i];
+      checkpoint(static_cast<Index>(i));
       receive(factor, temperature, scratch);
       hand_out(factor, temperature > 0, scratch);
     }
   };
   const int last = regions_.runs.size() - 1;
   if (backwards_) visit(last);
-  parallel_for(last, threads_, [&](int run, int /*worker*/) { visit(run); });
+  parallel_for(last, [&](int run, int /*worker*/) { visit(run); });
   if (!backwards_) visit(last);
 }
 

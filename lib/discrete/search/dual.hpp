@@ -16,7 +16,7 @@ namespace dualfield::discrete {
 class Dual {
  public:
   /// The model must be in normal form: see Restriction::apply.
-  Dual(FactorGraph factors, int threads);
+  explicit Dual(FactorGraph factors);
 
   struct Scratch {
     std::vector<double> rows;
@@ -81,7 +81,7 @@ class Dual {
                           Scratch& scratch) const;
 
   FactorGraph factors_;
-  int threads_;
+
   const TableKernels* kernels_ = &table_kernels().front();
   RegionGraph regions_;
   IndexLists factors_at_;

@@ -26,7 +26,7 @@ Dual::Bound Dual::bound(double temperature) const {
   };
   constexpr int range = 4096;
   std::vector<Sums> parts(factors_.factor_count() / range + 1);
-  parallel_for(count_of(parts), threads_, [&](int part, int /*worker*/) {
+  parallel_for(count_of(parts), [&](int part, int /*worker*/) {
     Scratch scratch;
     Sums sums;
     for (int factor = part * range; factor < std::min(factors_.factor_count(), (part + 1) * range);

@@ -48,6 +48,7 @@ struct QuestionGraph {
 
  private:
   void ask(const Dual& dual, int variable, double temperature) {
+    checkpoint(variable);
     dual.label_slacks(variable, scratch_, table_);
     const int shares = std::max(1, count_of(dual.factors_at()[variable]) - 1);
     for (double& slack : table_) slack /= -shares;
@@ -65,6 +66,7 @@ struct QuestionGraph {
   void join(const Dual& dual, int factor, double temperature) {
     const FactorGraph& factors = dual.factors();
     const auto scope = factors.scope(factor);
+    checkpoint(factor);
     table_.clear();
     for (int i = 0; i < count_of(scope); ++i) {
       for (int j = 0; j < i && !labels_[scope[i]].empty(); ++j) {
@@ -192,14 +194,13 @@ class OddLoopSearch {
 
 }  // namespace
 
-std::vector<FrustratedLoop> frustrated_loops(const Dual& dual, double temperature, int threads,
-                                             const StopCheck& stop) {
+std::vector<FrustratedLoop> frustrated_loops(const Dual& dual, double temperature) {
   const QuestionGraph graph(dual, temperature);
   std::vector<std::optional<FrustratedLoop>> found(graph.edges.size());
-  threads = std::clamp(count_of(found) / 200, 1, threads);
-  std::vector<OddLoopSearch> searches(threads, OddLoopSearch(graph));
-  parallel_for(count_of(found), threads, [&](int start, int worker) {
-    if (!stop()) found[start] = searches[worker].through(start);
+  const Context threads = at_most_threads(count_of(found) / 200);
+  std::vector<OddLoopSearch> searches(thread_count(), OddLoopSearch(graph));
+  parallel_for(count_of(found), [&](int start, int worker) {
+    if (!must_finish()) found[start] = searches[worker].through(start);
   });
   std::vector<FrustratedLoop> loops;
   for (auto& loop : found) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "discrete/search/dual.hpp"
-#include "discrete/tables/elimination.hpp"
 
 namespace dualfield::discrete {
 
@@ -18,8 +17,7 @@ struct FrustratedLoop {
 /// an even number of times. So if each edge is guessed to change it or not, with an odd number of
 /// changes, the chances that the guesses are wrong sum to at least 1. Shortest paths find the loops
 /// where, under the marginals at the temperature, they do not.
-std::vector<FrustratedLoop> frustrated_loops(const Dual& dual, double temperature, int threads,
-                                             const StopCheck& stop);
+std::vector<FrustratedLoop> frustrated_loops(const Dual& dual, double temperature);
 
 /// Scopes that make the dual consistent on the best loops: a loop's factors as one block if that is
 /// small, and otherwise its triangles. Their new tables have at most `most_entries` in all.

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "graph/breadth_first.hpp"
 #include "graph/ordering/table_elimination.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::discrete {
 
@@ -25,23 +27,18 @@ FactorGraph LocalSearch::conditioned(std::span<const int> free,
   sort_unique(touched);
   FactorGraph part(std::move(labels));
   std::vector<int> scope;
-  std::vector<int> strides;
-  std::vector<int> offsets;
+  TableSlicer slicer;
   std::vector<double> scratch;
   std::vector<double> values;
   for (const int factor : touched) {
     const auto whole = factors_->scope(factor);
-    table_strides(whole, factors_->labels, strides);
     scope.clear();
-    offsets.assign(1, 0);
-    for (int i = 0; i < count_of(whole); ++i) {
-      if (numbering[whole[i]] < 0) {
-        expand_offsets(offsets, std::span(assignment).subspan(whole[i], 1), strides[i]);
-      } else {
-        expand_offsets(offsets, factors_->labels[whole[i]], strides[i]);
-        scope.push_back(numbering[whole[i]]);
-      }
+    for (const int variable : whole) {
+      if (numbering[variable] >= 0) scope.push_back(numbering[variable]);
     }
+    const auto offsets = slicer.offsets(whole, factors_->labels, [&](int variable) {
+      return std::span(assignment).subspan(variable, numbering[variable] < 0 ? 1 : 0);
+    });
     const auto table = factors_->table(factor, scratch);
     values.clear();
     for (const int offset : offsets) values.push_back(table[offset]);
@@ -51,7 +48,7 @@ FactorGraph LocalSearch::conditioned(std::span<const int> free,
 }
 
 double LocalSearch::improve(Assignment& assignment, std::span<const double> weights, double work,
-                            std::mt19937& random, const StopCheck& stop) const {
+                            SearchDraws& random) const {
   graph::BreadthFirst search(adjacency_);
   graph::SubsetNumbering numbering(adjacency_.size());
   std::vector<double> running(weights.size());
@@ -59,28 +56,29 @@ double LocalSearch::improve(Assignment& assignment, std::span<const double> weig
                    [](double a, double b) { return a + std::abs(b); });
   double done = 0;
   // Small moves are the cheapest way to mend a poor assignment, and large ones escape more traps.
-  while (done < work && !stop()) {
-    const double drawn = std::ldexp(random(), -32) * running.back();
+  while (done < work && !must_finish()) {
+    const double drawn = random.uniform() * running.back();
     const auto centre = static_cast<int>(
         std::lower_bound(running.begin(), running.end() - 1, drawn) - running.begin());
-    std::vector<int> ball = search.ball(std::array{centre}, 64 << (random() % 4));
-    std::ranges::sort(ball);
-    std::vector<int> labels(ball.size());
-    std::ranges::transform(ball, labels.begin(), [&](int v) { return factors_->labels[v]; });
-    const double largest = std::max(std::ldexp(64.0, static_cast<int>(random() % 5)),
-                                    std::pow(factors_->labels[centre], 2));
-    const graph::Adjacency inside = graph::induced_adjacency(adjacency_, ball, numbering);
-    std::vector<int> order = graph::thin_subgraph_order(inside, labels, largest, random());
-    for (int& variable : order) variable = ball[variable];
+    std::vector<int> near = search.nearest(std::array{centre}, 64 << random.index(4));
+    std::ranges::sort(near);
+    std::vector<int> labels(near.size());
+    std::ranges::transform(near, labels.begin(), [&](int v) { return factors_->labels[v]; });
+    const double largest =
+        std::max(std::ldexp(64.0, random.index(5)), std::pow(factors_->labels[centre], 2));
+    const graph::Adjacency inside = graph::induced_adjacency(adjacency_, near, numbering);
+    std::vector<int> order = graph::thin_subgraph_order(inside, labels, largest, random.seed());
+    for (int& variable : order) variable = near[variable];
     std::vector<int> free = order;
     std::ranges::sort(free);
     numbering.select(free);
     for (int& variable : order) variable = numbering[variable];
 
     const FactorGraph part = conditioned(free, numbering, assignment);
-    const ExactSolution best = eliminate(part, order).value();
-    for (int i = 0; best.upper_bound > forbidden && i < count_of(free); ++i) {
-      assignment[free[i]] = best.assignment[i];
+    const std::optional<ExactSolution> best = eliminate(part, order);
+    if (!best) break;
+    for (int i = 0; best->upper_bound > forbidden && i < count_of(free); ++i) {
+      assignment[free[i]] = best->assignment[i];
     }
     done += (1500 + largest) * count_of(free) + 300.0 * part.factor_count() +
             60.0 * count_of(inside.items()) + 4.0 * count_of(part.values);

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <random>
-
 #include "discrete/tables/elimination.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::discrete {
 
@@ -18,7 +17,7 @@ class LocalSearch {
   /// Moves for about `work` table entries, around centres drawn in proportion to their weights.
   /// Returns the work done.
   double improve(Assignment& assignment, std::span<const double> weights, double work,
-                 std::mt19937& random, const StopCheck& stop) const;
+                 SearchDraws& random) const;
 
  private:
   [[nodiscard]] FactorGraph conditioned(std::span<const int> free,

@@ -1,15 +1,14 @@
 #include <algorithm>
 
-#include "discrete/relaxation/belief_reader.hpp"
+#include "discrete/search/map_search.hpp"
+
 #include "discrete/search/branching.hpp"
-#include "dualfield/discrete/map.hpp"
-#include "support/checks.hpp"
-#include "support/memory.hpp"
+
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
+#include "support/system_limits.hpp"
 
-namespace dualfield {
-namespace discrete {
+namespace dualfield::discrete {
 namespace {
 
 // A round is slow if it closes under 2% of the gap. So many in a row end the tightening.
@@ -21,16 +20,11 @@ class MapSearch {
   MapSearch(const FactorGraph& model, const MapOptions& options)
       : model_(&model),
         options_(&options),
-        deadline_(options.time_limit),
-        settings_{resolve_threads(options.threads),
-                  (options.memory_limit > 0 ? options.memory_limit
-                                            : std::min(2e9, available_memory() / 2)),
-                  [this] {
-                    return stopped_ || deadline_.passed() ||
-                           (options_->interrupt != nullptr && *options_->interrupt);
-                  }},
+        memory_(Context::current().resources.memory_limit > 0
+                    ? memory_budget()
+                    : std::min(2e9, available_memory() / 2)),
         incumbent_(model, options.tolerance),
-        root_(model, incumbent_, settings_),
+        root_(model, incumbent_, memory_),
         range_(typical_range(root_.dual().factors())) {
     for (int variable = 0; variable < model.variable_count(); ++variable) {
       max_marginals_.emplace_back(model.labels[variable], forbidden);
@@ -39,7 +33,7 @@ class MapSearch {
     }
   }
 
-  MapResult run() {
+  MapResult run(const ExactMaxMarginals& exact_max_marginals) {
     pass_max_marginals();
     if (!root_.is_over()) tighten_and_anneal();
     if (!root_.is_over()) branch();
@@ -61,8 +55,7 @@ class MapSearch {
   }
 
   void report() {
-    if (options_->on_progress && options_->on_progress(progress()) == Control::stop)
-      stopped_ = true;
+    if (options_->on_progress && options_->on_progress(progress()) == Control::stop) finish_early();
   }
 
   // Records the max-marginals, and removes the labels that they rule out.
@@ -80,8 +73,10 @@ class MapSearch {
     return !root_.is_over() && root_.remove_labels(bounds);
   }
 
-  // Elimination may take about the work so far, and is tried whenever that has doubled. While
-  // labels are going it only takes what is cheap, because it will soon be cheaper still.
+  // An attempt at exact elimination gets a budget equal to all the work so far, and the next waits
+  // until that has doubled. So failed attempts add only a constant factor to the search. A round
+  // that removed labels (`shrunk`) may have made the model thin, so it gets an attempt too, with an
+  // eighth of the budget: further rounds are likely to remove more.
   void try_elimination(bool shrunk) {
     if (!shrunk && root_.work() < next_elimination_) return;
     const double work = std::max(3e5, root_.work() / (shrunk ? 8 : 1));
@@ -139,8 +134,8 @@ class MapSearch {
     root_.ascend(1, temperature_);
     root_.solve_exactly(HUGE_VAL);
     if (root_.is_over()) return;
-    branching_.emplace(root_, temperature_, incumbent_, settings_);
-    while (!branching_->is_done() && !settings_.stop()) {
+    branching_.emplace(root_, temperature_, incumbent_, memory_);
+    while (!branching_->is_done() && !must_finish()) {
       const double work = branching_->step();
       root_.improve_incumbent(work / 8);
       report();
@@ -150,9 +145,7 @@ class MapSearch {
   const FactorGraph* model_;
   const MapOptions* options_;
   Stopwatch stopwatch_;
-  Deadline deadline_;
-  bool stopped_ = false;
-  SearchSettings settings_;
+  double memory_;
   Incumbent incumbent_;
   Subproblem root_;
   double range_;
@@ -163,13 +156,9 @@ class MapSearch {
 };
 
 }  // namespace
-}  // namespace discrete
-
-MapResult solve_map(const DiscreteModel& model, const MapOptions& options) {
-  check_not_negative(options.tolerance, "the tolerance");
-  check_not_negative(options.time_limit, "the time limit");
-  check_not_negative(options.memory_limit, "the memory limit");
-  return discrete::MapSearch(discrete::ModelData::of(model).factors, options).run();
+MapResult search_for_map(const FactorGraph& model, const MapOptions& options,
+                         const ExactMaxMarginals& exact_max_marginals) {
+  return MapSearch(model, options).run(exact_max_marginals);
 }
 
-}  // namespace dualfield
+}  // namespace dualfield::discrete

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "graph/node_sets.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::discrete {
 
@@ -57,16 +58,6 @@ std::optional<Assignment> Restriction::contract(const Assignment& whole) const {
   return restricted;
 }
 
-double Restriction::entries(const FactorGraph& factors) const {
-  double total = 0;
-  for (int factor = 0; factor < factors.factor_count(); ++factor) {
-    double product = 1;
-    for (const int variable : factors.scope(factor)) product *= count_of(kept_[variable]);
-    total += product > 1 ? product : 0;
-  }
-  return total;
-}
-
 // Each free variable, then each factor, then each extra scope.
 IndexLists Restriction::restricted_scopes(const FactorGraph& factors,
                                           const IndexLists& extra) const {
@@ -86,17 +77,14 @@ IndexLists Restriction::restricted_scopes(const FactorGraph& factors,
 }
 
 void Restriction::add_table(const FactorGraph& from, int factor, std::span<const double> table,
-                            double* sum, std::vector<int>& strides,
-                            std::vector<int>& offsets) const {
+                            double* sum, TableSlicer& slicer) const {
   const auto scope = from.scope(factor);
   if (std::ranges::all_of(scope, [&](int v) { return count_of(kept_[v]) == from.labels[v]; })) {
     for (const double value : table) *sum++ += value;
     return;
   }
-  table_strides(scope, from.labels, strides);
-  offsets.assign(1, 0);
-  for (int i = 0; i < count_of(scope); ++i) expand_offsets(offsets, kept_[scope[i]], strides[i]);
-  for (const int offset : offsets) *sum++ += table[offset];
+  for (const int offset : slicer.offsets(scope, from.labels, [&](int v) { return kept_[v]; }))
+    *sum++ += table[offset];
 }
 
 FactorGraph Restriction::apply(const FactorGraph& factors, const IndexLists& extra,
@@ -114,10 +102,10 @@ FactorGraph Restriction::apply(const FactorGraph& factors, const IndexLists& ext
 
   std::vector<double> sum;
   std::vector<double> scratch;
-  std::vector<int> strides;
-  std::vector<int> offsets;
+  TableSlicer slicer;
   const auto is_factor = [&](int factor) { return factor >= 0 && factor < factors.factor_count(); };
   for (int set = 0; set < distinct.sets.size(); ++set) {
+    checkpoint(set);
     const auto scope = distinct.sets[set];
     const int first = sources[set][0] - count_of(free_);
     if (pairwise && sources[set].size() == 1 && is_factor(first) && factors.is_potts(first) &&
@@ -130,7 +118,7 @@ FactorGraph Restriction::apply(const FactorGraph& factors, const IndexLists& ext
       const int factor = source - count_of(free_);
       if (!is_factor(factor)) continue;
       add_table(factors, factor, tables ? tables(factor, scratch) : factors.table(factor, scratch),
-                sum.data(), strides, offsets);
+                sum.data(), slicer);
       // Many factors can become constants, and their sum is kept in extended precision.
       if (scope.empty()) result.constant += std::exchange(sum[0], 0);
     }

@@ -27,9 +27,6 @@ class Restriction {
   [[nodiscard]] Assignment expand(const Assignment& restricted) const;
   [[nodiscard]] std::optional<Assignment> contract(const Assignment& whole) const;
 
-  /// The entries of the restricted tables.
-  [[nodiscard]] double entries(const FactorGraph& factors) const;
-
   using TableSource =
       std::function<std::span<const double>(int factor, std::vector<double>& scratch)>;
 
@@ -42,7 +39,7 @@ class Restriction {
   [[nodiscard]] IndexLists restricted_scopes(const FactorGraph& factors,
                                              const IndexLists& extra) const;
   void add_table(const FactorGraph& from, int factor, std::span<const double> table, double* sum,
-                 std::vector<int>& strides, std::vector<int>& offsets) const;
+                 TableSlicer& slicer) const;
 
   IndexLists kept_;
   std::vector<int> free_;

@@ -7,32 +7,27 @@
 #include "discrete/search/dual.hpp"
 #include "discrete/search/local_search.hpp"
 #include "discrete/search/restriction.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::discrete {
-
-struct SearchSettings {
-  int threads;
-  double memory;  ///< Bytes for tightening, and as many for elimination.
-  StopCheck stop;
-};
 
 /// The model on a subset of its labels, with its dual and the steps that work on them. Work is
 /// counted in table entries and not in seconds, so that a search repeats exactly.
 class Subproblem {
  public:
-  /// The whole model. The incumbent and the settings must outlive this.
-  Subproblem(const FactorGraph& model, Incumbent& incumbent, const SearchSettings& settings);
+  /// The whole model. The incumbent must outlive this. `memory` is the bytes for tightening, and
+  /// as many for elimination.
+  Subproblem(const FactorGraph& model, Incumbent& incumbent, double memory);
 
   /// A part of another subproblem, which starts from that one's dual.
-  Subproblem(const Subproblem& whole, const Restriction& part, Incumbent& incumbent,
-             const SearchSettings& settings);
+  Subproblem(const Subproblem& whole, const Restriction& part, Incumbent& incumbent, double memory);
 
   /// No assignment within the restriction is better than this, or than `removed_bound`.
   [[nodiscard]] double bound() const { return std::max(bound_, removed_bound_); }
   [[nodiscard]] double removed_bound() const { return removed_bound_; }
   [[nodiscard]] double gap() const { return bound_ - incumbent_->value(); }
   [[nodiscard]] bool is_closed() const { return is_solved_ || incumbent_->closes(bound_); }
-  [[nodiscard]] bool is_over() const { return is_closed() || settings_->stop(); }
+  [[nodiscard]] bool is_over() const { return is_closed() || must_finish(); }
 
   [[nodiscard]] const Restriction& restriction() const { return restriction_; }
   [[nodiscard]] const Dual& dual() const { return dual_; }
@@ -74,7 +69,7 @@ class Subproblem {
   [[nodiscard]] std::vector<int> decoding_order();
 
   Incumbent* incumbent_;
-  const SearchSettings* settings_;
+  double memory_;
   Restriction restriction_;
   std::unique_ptr<const Core> core_;
   Dual dual_;
@@ -82,7 +77,7 @@ class Subproblem {
   Assignment decoded_;  // The last that was found here, if any.
   double bound_ = HUGE_VAL;
   double removed_bound_ = forbidden;
-  std::mt19937 random_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat.
+  SearchDraws random_ = search_draws(1);
   int most_failures_ = 200;
   bool is_solved_ = false;  // Exactly, even if rounding leaves a gap.
   int sweeps_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "graph/connected_parts.hpp"
 #include "graph/ordering/table_elimination.hpp"
 #include "support/parallel.hpp"
 
@@ -12,30 +13,20 @@ namespace {
 // Groups of the factors that touch a tied variable, such that no two groups share a variable.
 std::vector<std::vector<int>> tied_groups(const Dual& dual, const std::vector<bool>& tied) {
   const FactorGraph& factors = dual.factors();
-  std::vector<bool> waiting(factors.factor_count());
-  for (int factor = 0; factor < factors.factor_count(); ++factor) {
-    waiting[factor] = std::ranges::any_of(factors.scope(factor), [&](int v) { return tied[v]; });
+  std::vector<int> touching = first_indices(factors.factor_count());
+  std::erase_if(touching, [&](int factor) {
+    return std::ranges::none_of(factors.scope(factor), [&](int v) { return tied[v]; });
+  });
+  graph::ConnectedParts connected(factors.variable_count());
+  for (const int factor : touching) {
+    for (const int variable : factors.scope(factor))
+      connected.join(variable, factors.scope(factor)[0]);
   }
-  std::vector<bool> reached(factors.variable_count(), false);
-  std::vector<std::vector<int>> groups;
-  const auto reach = [&](int variable) {
-    if (reached[variable]) return;
-    reached[variable] = true;
-    for (const int factor : dual.factors_at()[variable]) {
-      if (waiting[factor]) groups.back().push_back(factor);
-      waiting[factor] = false;
-    }
-  };
-  for (int start = 0; start < factors.variable_count(); ++start) {
-    if (!tied[start] || reached[start]) continue;
-    groups.emplace_back();
-    reach(start);
-    std::size_t next = 0;
-    while (next < groups.back().size()) {
-      std::ranges::for_each(factors.scope(groups.back()[next++]), reach);
-    }
-    std::ranges::sort(groups.back());
-  }
+  const IndexLists parts = connected.members();
+  const std::vector<int> part_of = parts.transposed(factors.variable_count()).items();
+  std::vector<std::vector<int>> groups(parts.size());
+  for (const int factor : touching) groups[part_of[factors.scope(factor)[0]]].push_back(factor);
+  std::erase_if(groups, [](const std::vector<int>& group) { return group.empty(); });
   return groups;
 }
 
@@ -45,8 +36,7 @@ struct SolvedBlock {
   double work = 0;
 };
 
-SolvedBlock solve_block(const Dual& dual, const std::vector<int>& members, double most_entries,
-                        int threads, const StopCheck& stop) {
+SolvedBlock solve_block(const Dual& dual, const std::vector<int>& members, double most_entries) {
   const FactorGraph& factors = dual.factors();
   SolvedBlock block;
   double entries = 0;
@@ -73,7 +63,7 @@ SolvedBlock solve_block(const Dual& dual, const std::vector<int>& members, doubl
   block.work = 3 * entries + 300.0 * count_of(members) + 10'000.0 * part.variable_count();
   if (const auto order = graph::cheap_table_order(graph::adjacency_of(part.graph), part.labels,
                                                   most_entries, 1, 0)) {
-    block.solution = eliminate(part, order->order, threads, stop);
+    block.solution = eliminate(part, order->order);
     block.work += 3 * order->entries;
   }
   return block;
@@ -93,7 +83,7 @@ class BlockGrower {
   }
 
   // False if no block can usefully grow.
-  bool solve_and_grow(EliminationBudget budget, int threads, const StopCheck& stop) {
+  bool solve_and_grow(EliminationBudget budget) {
     const std::vector<std::vector<int>> groups = tied_groups(*dual_, tied_);
     std::vector<std::pair<const std::vector<int>*, SolvedBlock*>> fresh;
     for (const std::vector<int>& group : groups) {
@@ -103,10 +93,10 @@ class BlockGrower {
     // Several blocks share the threads and the memory. A lone one has both to itself.
     const bool alone = fresh.size() == 1;
     const double most_entries = std::min(budget.work / 4, budget.most_entries / (alone ? 1 : 4));
-    parallel_for(count_of(fresh), std::min(threads, 4), [&](int index, int /*worker*/) {
-      if (!stop())
-        *fresh[index].second =
-            solve_block(*dual_, *fresh[index].first, most_entries, alone ? threads : 1, stop);
+    const Context threads = at_most_threads(alone ? thread_count() : 4);
+    parallel_for(count_of(fresh), [&](int index, int /*worker*/) {
+      if (!must_finish())
+        *fresh[index].second = solve_block(*dual_, *fresh[index].first, most_entries);
     });
     for (const auto& [group, block] : fresh) result.work += block->work;
     result.work += 30.0 * dual_->factors().factor_count();
@@ -148,11 +138,9 @@ class BlockGrower {
 
 }  // namespace
 
-TiedBlocks solve_tied_blocks(const Dual& dual, Assignment assignment, EliminationBudget budget,
-                             int threads, const StopCheck& stop) {
+TiedBlocks solve_tied_blocks(const Dual& dual, Assignment assignment, EliminationBudget budget) {
   BlockGrower grower(dual, std::move(assignment));
-  while (grower.solve_and_grow(budget, threads, stop) && grower.result.work < budget.work &&
-         !stop()) {
+  while (grower.solve_and_grow(budget) && grower.result.work < budget.work && !must_finish()) {
   }
   return std::move(grower.result);
 }

@@ -23,7 +23,6 @@ struct EliminationBudget {
 /// The shares on those parts and their rims are maximized together, and the others one by one,
 /// which is still a bound. Where a part's best labels disagree with the assignment on its rim, the
 /// part grows. Once none does, the bound is attained. This is CombiLP (Savchynskyy et al., 2013).
-TiedBlocks solve_tied_blocks(const Dual& dual, Assignment assignment, EliminationBudget budget,
-                             int threads, const StopCheck& stop);
+TiedBlocks solve_tied_blocks(const Dual& dual, Assignment assignment, EliminationBudget budget);
 
 }  // namespace dualfield::discrete

@@ -25,7 +25,10 @@ Scopes triangles(std::vector<int> corners) {
 
 Scopes scopes_for(const FactorGraph& factors, const FrustratedLoop& loop) {
   std::vector<int> block = graph::union_of(factors.graph.edges, loop.factors);
-  // A table pays for each of its children, and a loop of pairs has as many as variables.
+  // A loop joins the dual as one table on all the variables of its factors, or as triangles. If
+  // every factor is a pair, triangles give the same bound, and a sweep reads a table once for each
+  // of its children, so only a tiny table is cheaper. Larger factors add variables that triangles
+  // would leave out, so there a table is also tighter, and may be larger.
   const double most_entries = block.size() > loop.variables.size() ? 256 : 16;
   if (factors.entries(block) <= most_entries) return {std::move(block)};
   return triangles(loop.variables);

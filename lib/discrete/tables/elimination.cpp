@@ -149,8 +149,7 @@ double elimination_allowance(const std::vector<std::vector<Term>>& buckets, doub
 
 }  // namespace
 
-std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<const int> order,
-                                       int threads, const StopCheck& stop) {
+std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<const int> order) {
   const std::vector<int> rank = inverse_permutation(order);
   std::vector<std::vector<Term>> buckets(order.size());
   long double total = factors.constant;
@@ -162,6 +161,7 @@ std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<con
   };
   std::vector<std::vector<double>> potts_tables(factors.factor_count());
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
+    checkpoint(factor);
     const auto scope = factors.scope(factor);
     file(term_of({scope.begin(), scope.end()}, factors.table(factor, potts_tables[factor])));
   }
@@ -173,8 +173,8 @@ std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<con
     if (total == forbidden) break;
     Bucket bucket(factors.labels, variable, buckets[variable]);
     double* const message = messages.emplace_back(bucket.size()).data();
-    parallel_for((bucket.blocks - 1) / blocks_per_task + 1, threads, [&](int task, int /*worker*/) {
-      if (bucket.blocks > 16 && stop && stop()) stopped = true;
+    parallel_for((bucket.blocks - 1) / blocks_per_task + 1, [&](int task, int /*worker*/) {
+      if (bucket.blocks > 16 && must_finish()) stopped = true;
       if (stopped) return;
       bucket.maximize(task * blocks_per_task, std::min(bucket.blocks, (task + 1) * blocks_per_task),
                       message);

@@ -1,12 +1,8 @@
 #pragma once
 
-#include <functional>
-
 #include "discrete/model/factor_graph.hpp"
 
 namespace dualfield::discrete {
-
-using StopCheck = std::function<bool()>;
 
 struct ExactSolution {
   Assignment assignment;  ///< Meaningless if the bound is minus infinity.
@@ -14,8 +10,8 @@ struct ExactSolution {
 };
 
 /// Maximizes f by eliminating every variable in the given order. It keeps one double for each entry
-/// of each message, which is at most half of the order's entries. Empty if stopped.
-std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<const int> order,
-                                       int threads = 1, const StopCheck& stop = {});
+/// of each message, which is at most half of the order's entries. Empty if the call
+/// must finish first.
+std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<const int> order);
 
 }  // namespace dualfield::discrete

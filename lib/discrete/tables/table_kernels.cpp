@@ -130,16 +130,10 @@ template <std::size_t Count>
 }  // namespace
 
 std::span<const TableKernels> table_kernels() {
-  static const std::vector<TableKernels> supported = [] {
-    std::vector<TableKernels> kernels;
-    for_each_instruction_set([&]<class Set>(Set) {
-      kernels.push_back({Set::name, Set::template run<reduce_rows_with>,
-                         Set::template run<column_maxima_with>,
-                         Set::template run<row_maxima_with>});
-    });
-    return kernels;
-  }();
-  return supported;
+  return for_supported_sets([]<class Set>(Set) {
+    return TableKernels{Set::name, Set::template run<reduce_rows_with>,
+                        Set::template run<column_maxima_with>, Set::template run<row_maxima_with>};
+  });
 }
 
 double soft_maximum(std::span<const double> values, double temperature) {

@@ -99,7 +99,7 @@ TEST(DiscreteRelaxationSolver, TheSharesAlwaysSumToTheModel) {
         data.factors.labels};
     discrete::add_summaries(data.factors,
                             {SummaryVariable::parity({0, 1}), SummaryVariable::sum({5, 6})}, graph);
-    discrete::ReplicatedModel replicas(data.factors, std::move(graph), 100, 1, 0);
+    discrete::ReplicatedModel replicas(data.factors, std::move(graph), 100);
     for (const double temperature : {1.0, 0.01, 0.0}) {
       replicas.average_marginals(temperature);
       replicas.subgradient_step(1);

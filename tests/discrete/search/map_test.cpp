@@ -16,8 +16,7 @@ namespace {
 void check_every_step(const Enumeration& truth, bool tightens) {
   const discrete::FactorGraph& model = discrete::ModelData::of(truth.model).factors;
   discrete::Incumbent incumbent(model, 1e-6);
-  const discrete::SearchSettings settings{1, 1e8, [] { return false; }};
-  discrete::Subproblem root(model, incumbent, settings);
+  discrete::Subproblem root(model, incumbent, 1e8);
   const auto check = [&](double bound) {
     EXPECT_GE(incumbent.widened(bound), truth.optimum);
     EXPECT_LE(incumbent.value(), truth.optimum);
@@ -40,8 +39,8 @@ void check_every_step(const Enumeration& truth, bool tightens) {
     check(root.bound());
   }
   root.ascend(1, 0.1);
-  const discrete::SearchSettings cramped{1, 100, settings.stop};
-  discrete::Branching branching(root, 0.1, incumbent, cramped);
+  constexpr double too_little_for_tables = 100;
+  discrete::Branching branching(root, 0.1, incumbent, too_little_for_tables);
   while (!branching.is_done()) {
     branching.step();
     check(branching.bound());
@@ -129,8 +128,7 @@ TEST(Map, SlowTighteningClosesTheGapOfTreesOnFrustratedGrids) {
     // Loops alone, with no elimination, give nearly the same bound.
     const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;
     discrete::Incumbent incumbent(factors, 1e-6);
-    const discrete::SearchSettings settings{1, 1e8, [] { return false; }};
-    discrete::Subproblem root(factors, incumbent, settings);
+    discrete::Subproblem root(factors, incumbent, 1e8);
     for (int round = 0; round < 20; ++round) {
       root.ascend(50, 0.2 * std::pow(0.75, round));
       root.tighten(0.2 * std::pow(0.75, round));
