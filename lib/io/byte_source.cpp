@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::io {
@@ -34,6 +35,7 @@ class FileBytes : public ByteSource {
   }
 
   std::size_t read(std::span<char> buffer) override {
+    checkpoint();
     const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file_.get());
     if (std::ferror(file_.get()) != 0) fail("read");
     return count;
@@ -63,6 +65,7 @@ class Unpacker : public ByteSource {
   Unpacker& operator=(const Unpacker&) = delete;
 
   std::size_t read(std::span<char> buffer) override {
+    checkpoint();
     const std::size_t room = std::min(buffer.size(), chunk_bytes);
     stream_.next_out = reinterpret_cast<unsigned char*>(buffer.data());
     stream_.avail_out = room;

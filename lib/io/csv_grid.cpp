@@ -24,13 +24,13 @@ struct EmptyCells {
   void note_row(std::span<const std::string_view> cells) {
     const auto count = std::ranges::count(cells, "");
     if (count == std::ssize(cells)) {
-      ++(has_data ? rows_below : rows_above);
+      ++(last_is_empty || last_is_used ? rows_below : rows_above);
       return;
     }
     (cells.back().empty() ? last_is_empty : last_is_used) = true;
     among_data |=
         rows_below > 0 || count > (cells.back().empty() ? 1 : 0) || (last_is_empty && last_is_used);
-    has_data = true;
+
     rows_below = 0;
   }
 
@@ -39,7 +39,6 @@ struct EmptyCells {
   bool last_is_empty = false;
   bool last_is_used = false;
   bool among_data = false;
-  bool has_data = false;
 };
 
 class CsvGridReader {

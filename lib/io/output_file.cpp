@@ -1,17 +1,25 @@
 #include "io/output_file.hpp"
 
 #include <fcntl.h>
+#include <linux/limits.h>
+#include <linux/magic.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <cerrno>
 #include <charconv>
+#include <cstdlib>
+#include <cstring>
 #include <system_error>
 #include <utility>
 
 #include "dualfield/errors.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::io {
@@ -21,36 +29,74 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t bytes_per_write = std::size_t{1} << 20;
 
-// The file behind any symbolic links, which need not exist yet.
+// Whether a path is an entry of /proc/PID/fd, where /dev/stderr and /dev/fd/N lead.
+bool names_descriptor(const fs::path& path) {
+  struct statfs folder {};
+  std::error_code error;
+  const fs::path parent = fs::canonical(path.parent_path() / ".", error);
+  return parent.filename() == "fd" && statfs(parent.c_str(), &folder) == 0 &&
+         folder.f_type == PROC_SUPER_MAGIC;
+}
+
+// The file or the descriptor behind any symbolic links. It need not exist yet.
 fs::path final_target(fs::path path) {
   constexpr int most_links = 40;
   std::error_code error;
-  for (int links = 0; links < most_links && fs::is_symlink(path, error); ++links) {
+  for (int links = 0; links < most_links && fs::is_symlink(path, error) && !names_descriptor(path);
+       ++links) {
     path = path.parent_path() / fs::read_symlink(path, error);
   }
   return path;
 }
 
-// Replacing the file that standard output is redirected to would lose what is printed afterwards.
-bool is_standard_output(const fs::path& path) {
+// The descriptor on which this process has the target open for its own output, or -1. Replacing
+// that file would lose what it holds, and what is printed to it afterwards.
+int own_descriptor(const fs::path& target) {
   struct stat named {};
-  struct stat output {};
-  return stat(path.c_str(), &named) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-         named.st_dev == output.st_dev && named.st_ino == output.st_ino;
+  if (stat(target.c_str(), &named) != 0) return -1;
+  const int given = names_descriptor(target) ? std::atoi(target.filename().c_str()) : -1;
+  for (const int descriptor : {given, STDOUT_FILENO, STDERR_FILENO}) {
+    struct stat opened {};
+    if (fstat(descriptor, &opened) == 0 && opened.st_dev == named.st_dev &&
+        opened.st_ino == named.st_ino)
+      return descriptor;
+  }
+  return -1;
 }
 
-bool is_stream(const fs::path& path) {
-  std::error_code error;
-  return fs::is_other(path, error) || is_standard_output(path);
+// As far as the process may. Only root can give a file away, but a member can keep its group.
+void copy_attributes(const fs::path& earlier, const struct stat& status, int descriptor) {
+  for (const uid_t owner : {status.st_uid, static_cast<uid_t>(-1)}) {
+    if (fchown(descriptor, owner, status.st_gid) == 0) break;
+  }
+  fchmod(descriptor, status.st_mode & 0777);
+  std::string names(XATTR_LIST_MAX, '\0');
+  std::string value(XATTR_SIZE_MAX, '\0');
+  const ssize_t length = listxattr(earlier.c_str(), names.data(), names.size());
+  for (const char* name = names.data(); name - names.data() < length;
+       name += std::strlen(name) + 1) {
+    const ssize_t size = getxattr(earlier.c_str(), name, value.data(), value.size());
+    if (size >= 0) fsetxattr(descriptor, name, value.data(), size, 0);
+  }
+}
+
+// Descriptors are numbered from the lowest that is free, so a high one means that few are left.
+bool descriptors_run_short(int descriptor) {
+  rlimit limit{};
+  return getrlimit(RLIMIT_NOFILE, &limit) == 0 &&
+         static_cast<rlim_t>(descriptor) > limit.rlim_cur / 2;
 }
 
 }  // namespace
 
 OutputFile::OutputFile(const fs::path& path)
     : name_(path.string()), destination_(final_target(path)) {
-  if (is_stream(path)) {
-    descriptor_ =
-        is_standard_output(path) ? dup(STDOUT_FILENO) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  std::error_code error;
+  if (const int own = own_descriptor(destination_); own >= 0) {
+    errno = EBADF;
+    if ((fcntl(own, F_GETFL) & O_ACCMODE) != O_RDONLY) descriptor_ = fcntl(own, F_DUPFD_CLOEXEC, 0);
+  } else if (fs::is_other(destination_, error) || names_descriptor(destination_)) {
+    descriptor_ = open(destination_.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
   } else {
     open_draft();
   }
@@ -89,7 +135,7 @@ void OutputFile::open_draft() {
       return descriptor_ >= 0;
     });
   }
-  if (exists && descriptor_ >= 0) fchmod(descriptor_, earlier.st_mode & 0777);
+  if (exists && descriptor_ >= 0) copy_attributes(destination_, earlier, descriptor_);
 }
 
 OutputFile::~OutputFile() {
@@ -98,7 +144,7 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::check(const fs::path& path) {
-  if (!is_stream(path)) const OutputFile trial(path);
+  if (std::error_code error; !fs::is_other(path, error)) const OutputFile trial(path);
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -107,6 +153,7 @@ void OutputFile::write(std::string_view bytes) {
 }
 
 void OutputFile::flush() {
+  checkpoint();
   for (std::string_view rest = pending_; !rest.empty();) {
     const ssize_t count = ::write(descriptor_, rest.data(), rest.size());
     if (count < 0 && errno != EINTR) fail();
@@ -121,19 +168,26 @@ void OutputFile::write_number(double value) {
 }
 
 void OutputFile::finish() {
+  if (finished_) return;
   flush();
   pending_.shrink_to_fit();
   if (replaces_ && fsync(descriptor_) != 0) fail();
+  finished_ = true;
+  if (descriptors_run_short(descriptor_)) close_under_name();
 }
 
-void OutputFile::commit() {
-  finish();
+void OutputFile::close_under_name() {
   const auto link = [&](const char* name) {
     return linkat(AT_FDCWD, text("/proc/self/fd/", descriptor_).c_str(), AT_FDCWD, name,
                   AT_SYMLINK_FOLLOW) == 0;
   };
   if (replaces_ && draft_.empty() && !name_draft(link)) fail();
   if (close(std::exchange(descriptor_, -1)) != 0) fail();
+}
+
+void OutputFile::commit() {
+  finish();
+  if (descriptor_ >= 0) close_under_name();
   if (!draft_.empty() && std::rename(draft_.c_str(), destination_.c_str()) != 0) fail();
   draft_.clear();
 }

@@ -8,7 +8,11 @@ namespace dualfield::io {
 
 /// A file that appears whole or not at all. It is written beside its destination and renamed over
 /// it by commit(). Where the file system allows, it has no name until then, so even a killed
-/// process leaves nothing. A pipe or a device, which cannot be replaced, is written directly.
+/// process leaves nothing. It keeps the earlier file's permissions, and its owner and
+/// extended attributes where the process may set them.
+///
+/// A pipe, a device, or a file that is open as /dev/stderr or /dev/fd/N cannot be replaced without
+/// loss, and is written directly.
 class OutputFile {
  public:
   explicit OutputFile(const std::filesystem::path& path);
@@ -20,7 +24,8 @@ class OutputFile {
   /// The shortest digits that read back to the same double.
   void write_number(double value);
 
-  /// Gets the bytes to the disk. Finish all files of a set before committing the first.
+  /// Gets the bytes to the disk. Finish all files of a set before committing the first. Once
+  /// descriptors run short, a finished file is closed, and waits under a hidden name.
   void finish();
   void commit();
 
@@ -31,6 +36,7 @@ class OutputFile {
   void open_draft();
   template <class Create>
   bool name_draft(Create create);
+  void close_under_name();
   void flush();
   [[noreturn]] void fail() const;
 
@@ -39,6 +45,7 @@ class OutputFile {
   std::filesystem::path draft_;
   int descriptor_ = -1;
   bool replaces_ = false;
+  bool finished_ = false;
   std::string pending_;
 };
 

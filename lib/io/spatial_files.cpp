@@ -6,6 +6,7 @@
 #include "dualfield/errors.hpp"
 #include "io/picture.hpp"
 #include "io/raster_formats.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -125,25 +126,29 @@ void write_fill(const std::filesystem::path& folder, const FillResult& result,
                 const RasterEncoding& encoding) {
   const NewFolders folders(folder);
   std::deque<io::OutputFile> files;
+  const Stage stage("writing");
+  const auto add_bytes = [&](const std::string& name, std::string_view bytes) {
+    files.emplace_back(folder / name).write(bytes);
+    files.back().finish();
+  };
   const auto add_raster = [&](const std::string& name, const VectorView& values) {
     const bool esri = encoding.format == RasterFormat::esri_ascii;
     const char* const plain_ending = encoding.format == RasterFormat::npy ? ".npy" : ".csv";
     encode_raster(files.emplace_back(folder / (name + (esri ? ".asc" : plain_ending))), result.grid,
                   values, encoding.format);
     files.back().finish();
-    if (esri && !encoding.projection.empty())
-      files.emplace_back(folder / (name + ".prj")).write(encoding.projection);
+    if (esri && !encoding.projection.empty()) add_bytes(name + ".prj", encoding.projection);
   };
   const auto add_map = [&](const std::string& name, const Vector& values) {
     add_raster(name, values);
-    files.emplace_back(folder / (name + ".png")).write(io::draw_map(result.grid, values).png());
+    add_bytes(name + ".png", io::draw_map(result.grid, values).png());
   };
   add_map("mean", result.mean);
   add_map("sd", result.sd);
   add_map("predictive_sd", result.predictive_sd);
   for (Index draw = 0; draw < result.samples.cols(); ++draw)
     add_raster(text("sample_", draw + 1), result.samples.col(draw));
-  for (io::OutputFile& file : files) file.finish();
+
   for (io::OutputFile& file : files) file.commit();
 }
 
