@@ -3,6 +3,7 @@
 
 #include "cli/fill_report.hpp"
 #include "cli/fill_request.hpp"
+#include "cli/interrupts.hpp"
 #include "cli/names.hpp"
 #include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
@@ -159,6 +160,7 @@ FillReport fill_and_score(const FillInput& input, const FillOptions& options,
 
 ExitStatus run(const FillRequest& request) {
   ProgressLine progress(request.common.quiet);
+  const Run watched = progress.watch(request.common);
   progress.show("reading the data");
   const FillInput input =
       request.columns.value.empty() ? load_grid(request) : load_stations(request);
@@ -184,7 +186,11 @@ ExitStatus run(const FillRequest& request) {
   progress.show("filling " + shape_of(input.raster.grid) + " cells");
   const FillReport report = fill_and_score(input, options, request);
   progress.show("");
-  if (request.out && report.result) write_fill(*request.out, *report.result, encoding);
+  if (request.out && report.result) {
+    // Some of many files may wait under hidden names, which stopping in good order removes.
+    const Run writing({.interrupt = &note_interrupt()});
+    write_fill(*request.out, *report.result, encoding);
+  }
   if (request.common.json) {
     print_json(std::cout, report);
   } else if (!request.common.quiet) {

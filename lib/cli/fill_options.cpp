@@ -107,14 +107,13 @@ void add_fill(CLI::App& program, FillRequest& request) {
   FillOptions& options = request.options;
   add_input_options(fill, request);
   add_field_options(fill, options.model);
-  static constexpr Names<GaussianMethod, 3> methods{method_names[0], method_names[1],
-                                                    method_names[2]};
-  add_choice(fill, "--method", methods, options.method,
-             "tiled fits on windows and bounds the variances [auto]");
+
+  add_choice(fill, "--method", method_names, options.method,
+             "All but exact fit on windows and bound the variances [auto]");
   add_real(fill, "--variance-tolerance", options.variance_tolerance, "For tiled [0.01]");
   add_number(fill, "--max-iterations", options.max_iterations, 1, std::numeric_limits<int>::max(),
              "Most evaluations of the likelihood [100]");
-  add_memory_limit(fill, request.memory_limit, "Such as 500MB or 8GB [what is free]");
+  add_memory_limit(fill, request.memory_limit, "Such as 500MB or 1.5GB [what is free]");
   auto* holdout = fill.add_flag("--holdout", request.holdout,
                                 "Hide gap-shaped areas, and score their prediction");
   add_real(fill, "--holdout-fraction", request.holdout_fraction, "The share to hide [0.2]")

@@ -41,7 +41,9 @@ std::string flags_of(const FillResult& result) {
     if (anisotropy->depth_ratio != 1) flags += ',' + shortest(anisotropy->depth_ratio);
   }
   if (!model.padded) flags += " --no-padding";
-  return result.method == GaussianMethod::tiled ? flags + " --method tiled" : flags;
+  if (result.method != GaussianMethod::exact)
+    flags += " --method " + name_of(method_names, result.method);
+  return flags;
 }
 
 void print_result(std::ostream& out, const FillResult& result) {
@@ -69,7 +71,7 @@ void print_result(std::ostream& out, const FillResult& result) {
 void add_result(nlohmann::ordered_json& json, const FillResult& result) {
   json["shape"] = result.grid.lattice.extents();
   json["observations"] = result.observations;
-  json["variances_are_bounds"] = result.method == GaussianMethod::tiled;
+  json["variances_are_bounds"] = result.method != GaussianMethod::exact;
   json["variance_gap"] = result.variance_gap;
   json["windows"] = result.windows;
   if (result.log_likelihood) json["log_likelihood"] = *result.log_likelihood;

@@ -1,25 +1,11 @@
 #include "cli/load_model.hpp"
 
 #include <cmath>
-#include <numbers>
-#include <random>
 
 #include "dualfield/dualfield.hpp"
 
 namespace dualfield::cli {
 namespace {
-
-// Box and Muller's transform, because std::normal_distribution differs between standard libraries.
-Vector standard_normals(Index count, std::uint64_t seed) {
-  std::mt19937_64 bits(seed);
-  const auto uniform = [&] { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; };
-  Vector values(count);
-  for (double& value : values) {
-    const double radius = std::sqrt(-2 * std::log(uniform()));
-    value = radius * std::cos(2 * std::numbers::pi * uniform());
-  }
-  return values;
-}
 
 // The library's checks do not know which file their argument came from.
 template <class Build>
@@ -81,8 +67,7 @@ LoadedModel load_model(const SolveRequest& request) {
   LoadedModel loaded = request.graph ? load_intrinsic(*request.graph, request)
                                      : LoadedModel{load_information(request), {}};
   GaussianModel& model = loaded.model;
-  if (request.seed)
-    model = model.with_potential(standard_normals(model.node_count(), *request.seed));
+  if (request.seed) model = model.with_random_potential(*request.seed);
   if (request.potential) {
     model = naming_file(*request.potential,
                         [&] { return model.with_potential(read_vector(*request.potential)); });

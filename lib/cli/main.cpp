@@ -1,4 +1,4 @@
-#include <unistd.h>
+#include <sched.h>
 
 #include <csignal>
 #include <exception>
@@ -6,6 +6,8 @@
 #include <new>
 
 #include "cli/arguments.hpp"
+#include "cli/interrupts.hpp"
+#include "dualfield/errors.hpp"
 
 namespace {
 
@@ -24,6 +26,9 @@ ExitStatus run(int count, const char* const* arguments) {
     const ExitStatus outcome = std::visit([](const auto& command) { return run(command); },
                                           dualfield::cli::parse_arguments(count, arguments));
     return std::cout.flush() ? outcome : complain("cannot write to standard output");
+  } catch (const dualfield::Stopped& error) {
+    dualfield::cli::end_if_interrupted();
+    return complain(error.what());
   } catch (const std::bad_alloc&) {
     return complain("out of memory");
   } catch (const std::exception& error) {
@@ -31,24 +36,27 @@ ExitStatus run(int count, const char* const* arguments) {
   }
 }
 
-// Outputs have no name until they are whole, so there is nothing to clean up.
-void report_interrupts() {
-  struct sigaction action {};
-  action.sa_handler = [](int signal) {
-    constexpr std::string_view message =
-        "\ndualfield: interrupted; earlier outputs are as they were\n";
-    [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
-    static_cast<void>(std::raise(signal));
-  };
-  action.sa_flags = SA_RESETHAND;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+// OpenBLAS starts a thread for each core as it loads, and each asks for 128 MB until it gets them.
+// The library never uses those threads, and under `ulimit -v` they would hang the program. So it
+// runs on one core while the libraries load.
+cpu_set_t allowed_cores;
+
+void hide_cores(int /*count*/, char** /*arguments*/, char** /*environment*/) {
+  const int core = sched_getcpu();
+  if (core < 0 || sched_getaffinity(0, sizeof allowed_cores, &allowed_cores) != 0) return;
+  cpu_set_t one{};
+  CPU_SET(core, &one);
+  sched_setaffinity(0, sizeof one, &one);
 }
+
+[[gnu::used, gnu::section(".preinit_array")]] const auto before_loading = hide_cores;
 
 }  // namespace
 
 int main(int count, char** arguments) {
+  if (CPU_COUNT(&allowed_cores) > 0) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
   // A write past the file size limit then fails in the ordinary way, and its draft is removed.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  report_interrupts();
+  dualfield::cli::end_on_interrupt();
   return static_cast<int>(run(count, arguments));
 }

@@ -1,10 +1,10 @@
 #include "dualfield/discrete/map.hpp"
 
 #include <algorithm>
-#include <csignal>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "cli/interrupts.hpp"
 #include "cli/map_request.hpp"
 #include "cli/names.hpp"
 #include "cli/output_check.hpp"
@@ -17,18 +17,8 @@
 namespace dualfield::cli {
 namespace {
 
-std::atomic<bool> interrupted = false;
-
-// The first Ctrl-C asks for the answer so far, and a second ends the program.
-void catch_interrupts() {
-  struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { interrupted = true; };
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-}
-
 MapResult find_map(const DiscreteModel& model, const MapRequest& request, double reading_seconds,
-                   ProgressLine& progress) {
+                   const std::atomic<bool>& interrupted, ProgressLine& progress) {
   MapOptions options{.memory_limit = static_cast<double>(request.memory_limit.value_or(0)),
                      .threads = request.common.threads,
                      .interrupt = &interrupted};
@@ -123,9 +113,9 @@ ExitStatus run(const MapRequest& request) {
   if (evidence) read_evidence(*evidence, model);
   if (!request.shape.empty()) model.set_lattice(Lattice(request.shape));
 
-  catch_interrupts();
+  const std::atomic<bool>& interrupted = note_interrupt();  // It asks for the answer so far.
   const double reading_seconds = timer.seconds();
-  const MapResult result = find_map(model, request, reading_seconds, progress);
+  const MapResult result = find_map(model, request, reading_seconds, interrupted, progress);
   const MapReport report{request, result, model.variable_count(), evidence,
                          timer.seconds() - reading_seconds};
   progress.show("");

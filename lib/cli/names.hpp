@@ -32,6 +32,9 @@ inline constexpr Names<GaussianMethod, 5> method_names{
      {"lr", GaussianMethod::relaxation},
      {"multiscale", GaussianMethod::multiscale}}};
 
+inline constexpr Names<Backend, 3> backend_names{
+    {{"auto", Backend::automatic}, {"cholmod", Backend::cholmod}, {"kernels", Backend::kernels}}};
+
 inline constexpr Names<Prior, 4> prior_names{{{"matern", Prior::matern},
                                               {"membrane", Prior::membrane},
                                               {"plate", Prior::plate},

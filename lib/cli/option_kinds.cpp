@@ -1,5 +1,7 @@
 #include "cli/option_kinds.hpp"
 
+#include <cmath>
+
 #include "cli/names.hpp"
 
 namespace dualfield::cli {
@@ -19,6 +21,26 @@ std::vector<std::ptrdiff_t> parse_shape(const std::string& shape) {
     start = end + 1;
   }
   return extents;
+}
+
+// A number and a unit, in any letter case. kB and k are 1000 bytes, and KiB and Ki are 1024.
+std::uint64_t parse_size(const std::string& size) {
+  const std::string word = CLI::detail::to_lower(size);
+  const std::size_t unit_start = word.find_last_not_of("kmgtpeib ") + 1;
+  std::string number = CLI::detail::trim_copy(word.substr(0, unit_start));
+  std::string unit = CLI::detail::trim_copy(word.substr(unit_start));
+  if (number.starts_with('+')) number.erase(0, 1);
+  if (unit.ends_with('b')) unit.pop_back();
+  const bool binary = unit.size() == 2 && unit.back() == 'i';
+  const std::size_t power = unit.empty() ? 0 : std::string_view("kmgtpe").find(unit[0]) + 1;
+  const double bytes =
+      parse_number<double>(number).value_or(NAN) * std::pow(binary ? 1024 : 1000, power);
+  const bool known_unit = unit.empty() || (power > 0 && (unit.size() == 1 || binary));
+  if (!known_unit || !(bytes == 0 || (bytes >= 1 && bytes < 0x1p64))) {
+    throw CLI::ValidationError("--memory-limit",
+                               "'" + size + "' is not a size, like 500MB, 1.5GB or 8GiB");
+  }
+  return static_cast<std::uint64_t>(std::round(bytes));
 }
 
 }  // namespace
@@ -43,8 +65,9 @@ void add_decomposition(CLI::App& command, std::optional<std::string>& decomposit
 }
 
 void add_memory_limit(CLI::App& command, std::optional<std::uint64_t>& bytes, const char* help) {
-  command.add_option("--memory-limit", bytes, help)
-      ->transform(CLI::AsSizeValue(true).description(""))
+  command
+      .add_option_function<std::string>(
+          "--memory-limit", [&bytes](const std::string& size) { bytes = parse_size(size); }, help)
       ->type_name("SIZE");
 }
 

@@ -3,8 +3,12 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <cmath>
 #include <iostream>
 #include <string>
+
+#include "cli/command.hpp"
+#include "dualfield/run.hpp"
 
 namespace dualfield::cli {
 
@@ -17,8 +21,25 @@ class ProgressLine {
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
 
-  void show(const std::string& line) const {
-    if (enabled_) std::cerr << '\r' << line << "\x1b[K" << std::flush;
+  void show(const std::string& line) {
+    headline_ = line;
+    print(line);
+  }
+
+  /// While the Run lives, the library's own stage and progress follow the last line shown.
+  [[nodiscard]] Run watch(const CommonFlags& flags) {
+    RunOptions options{.threads = flags.threads};
+    if (enabled_) {
+      options.on_progress = [this](const RunProgress& progress) {
+        if (headline_.empty()) return Control::proceed;
+        std::string line = headline_ + "; " + std::string(progress.stage);
+        if (progress.fraction)
+          line += ' ' + std::to_string(std::lround(100 * *progress.fraction)) + '%';
+        print(line);
+        return Control::proceed;
+      };
+    }
+    return Run(std::move(options));
   }
 
   /// For news that comes faster than anyone could read it.
@@ -30,6 +51,12 @@ class ProgressLine {
   }
 
  private:
+  // A line that wrapped could not be rewritten.
+  void print(const std::string& line) const {
+    if (enabled_) std::cerr << '\r' << line.substr(0, 79) << "\x1b[K" << std::flush;
+  }
+
+  std::string headline_;
   bool enabled_;
   std::chrono::steady_clock::time_point next_update_;
 };

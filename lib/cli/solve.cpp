@@ -40,6 +40,7 @@ EstimateOptions options_of(const SolveRequest& request) {
   relaxation.decomposition.kind = value_named(decomposition_names, kind);
   relaxation.decomposition.width = request.strip_width.value_or(0);
   relaxation.decomposition.extra_edges = request.extra_edges;
+  relaxation.backend = value_named(backend_names, request.backend);
   if (request.agree_on == "means") relaxation.agree_on = AgreeOn::means;
   relaxation.tolerance = request.tolerance.value_or(relaxation.tolerance);
   relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
@@ -87,6 +88,7 @@ ExitStatus run(const SolveRequest& request) {
   for (const auto& out : {request.out, request.combinations_out, request.samples_out})
     check_output(out, inputs_of(request));
   ProgressLine progress(request.common.quiet);
+  const Run watched = progress.watch(request.common);
   progress.show("reading the model");
   const LoadedModel loaded = load_model(request);
   const GaussianModel& model = loaded.model;

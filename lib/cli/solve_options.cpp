@@ -1,4 +1,5 @@
 #include "cli/commands.hpp"
+#include "cli/names.hpp"
 #include "cli/option_kinds.hpp"
 
 namespace dualfield::cli {
@@ -44,6 +45,10 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
       .add_option("--agree-on", request.agree_on,
                   "What a relaxation's replicas share [covariances]")
       ->check(CLI::IsMember({"covariances", "means"}));
+  solve
+      .add_option("--backend", request.backend,
+                  "What takes the Schur complements of lr and multiscale [auto]")
+      ->check(CLI::IsMember(names_of(backend_names)));
   solve.add_option("--cycle", request.cycle, "For multiscale [w]")
       ->check(CLI::IsMember({"v", "w"}, CLI::ignore_case));
   add_number(solve, "--levels", request.levels, 0, 64, "For multiscale: the most levels [0: all]");
@@ -66,7 +71,7 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_real(solve, "--time-limit", request.time_limit,
            "For auto and tiled: return wider bounds after this long [0: none]")
       ->type_name("SECONDS");
-  add_memory_limit(solve, request.memory_limit, "Such as 500MB or 8GB [what is free]");
+  add_memory_limit(solve, request.memory_limit, "Such as 500MB or 1.5GB [what is free]");
 }
 
 void add_data_options(CLI::App& solve, SolveRequest& request) {
@@ -116,6 +121,9 @@ void check_solve(const SolveRequest& request) {
   if (in_levels && request.method != "multiscale") {
     throw CLI::ValidationError(
         "--cycle, --levels, --no-acceleration and --summaries need --method multiscale");
+  }
+  if (request.backend != "auto" && request.method != "lr" && request.method != "multiscale") {
+    throw CLI::ValidationError("--backend needs --method lr or multiscale");
   }
   if (request.observations && !request.noise_sd && !request.error_sd)
     throw CLI::RequiredError("With --observations, --noise-sd or --error-sd");

@@ -1,4 +1,5 @@
 #include "cli/solve_report.hpp"
+#include "cli/names.hpp"
 #include "cli/report_field.hpp"
 
 #include <algorithm>
@@ -50,6 +51,7 @@ void print_text(std::ostream& out, const SolveReport& report) {
                       << report.model.information().nonZeros() << " entries in J\n";
   if (!report.components.empty()) print_components(out, report.components);
   field(out, "method") << report.method << ", because " << result.reason << '\n';
+  if (result.backend) field(out, "back end") << name_of(backend_names, *result.backend) << '\n';
   field(out, "status") << (result.converged ? "converged" : "not converged");
   if (!exact) {
     out << " after " << result.iterations << iteration_name(result.method)
@@ -86,6 +88,7 @@ void print_json(std::ostream& out, const SolveReport& report) {
       {"converged", result.converged}, {"iterations", result.iterations},
       {"seconds", report.seconds},     {"nodes", report.model.node_count()},
       {"residual", result.residual},   {"variance_gap", result.variance_gap}};
+  if (result.backend) json["backend"] = name_of(backend_names, *result.backend);
   if (!result.shortfall.empty()) json["shortfall"] = result.shortfall;
   if (!result.tilings.empty()) {
     json["tilings"] = result.tilings.size();

@@ -33,6 +33,7 @@ struct SolveRequest {
   std::optional<std::string> decomposition;
   std::optional<bool> extra_edges;
   std::string agree_on = "covariances";
+  std::string backend = "auto";
   std::optional<std::string> cycle;
   std::optional<int> levels;
   bool no_acceleration = false;
