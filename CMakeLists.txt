@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(dualfield VERSION 0.1.0 LANGUAGES CXX
+project(dualfield VERSION 0.2.0 LANGUAGES CXX
   DESCRIPTION "Estimation in large graphical models by Lagrangian relaxation")
 
 option(DUALFIELD_BUILD_PROGRAM "Build the dualfield program" ${PROJECT_IS_TOP_LEVEL})

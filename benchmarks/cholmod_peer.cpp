@@ -3,8 +3,7 @@
 #include <Eigen/CholmodSupport>
 #include <limits>
 
-#include "gaussian/model/factorization.hpp"
-#include "linalg/dense/blas_threads.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "measure.hpp"
 
 namespace dualfield::benchmarks {

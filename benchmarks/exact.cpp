@@ -80,8 +80,8 @@ void mumps_suite() {
     };
     const double on_any_graph = from_scratch(shuffled(information));
     const double ours = from_scratch(information);
-    const auto order = graph::lattice_dissection_order(graph::Grid(lattice),
-                                                       gaussian::adjacency_of(information), 1);
+    const auto order =
+        graph::lattice_dissection_order(graph::Grid(lattice), linalg::adjacency_of(information), 1);
     const MumpsRun own_order = fastest_mumps(information, {}, variances);
     const MumpsRun best =
         std::min(own_order, fastest_mumps(information, order.value(), variances),

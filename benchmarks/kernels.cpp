@@ -1,5 +1,4 @@
 #include "gaussian/relaxation/relax.hpp"
-#include "linalg/dense/blas_threads.hpp"
 #include "measure.hpp"
 #include "suites.hpp"
 #include "support/messages.hpp"

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "dualfield/gaussian/tiled.hpp"
-#include "gaussian/model/factorization.hpp"
+#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/model_data.hpp"
 #include "graph/lattice/grid.hpp"
 #include "support/parallel.hpp"

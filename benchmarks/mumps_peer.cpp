@@ -5,7 +5,6 @@
 #include <numeric>
 #include <vector>
 
-#include "linalg/dense/blas_threads.hpp"
 #include "support/index_lists.hpp"
 #include "support/messages.hpp"
 

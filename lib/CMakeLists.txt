@@ -24,14 +24,17 @@ add_library(dualfield SHARED $<TARGET_OBJECTS:dualfield_internals>)
 add_library(dualfield::dualfield ALIAS dualfield)
 generate_export_header(dualfield EXPORT_FILE_NAME ${generated}/dualfield/export.hpp)
 set(exports ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
+# Option and result structs may grow with each minor version, so programs are built again for it.
 set_target_properties(dualfield PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  LINK_DEPENDS ${exports})
 target_compile_features(dualfield PUBLIC cxx_std_20)
 target_include_directories(dualfield PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${generated}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(dualfield PUBLIC Eigen3::Eigen PRIVATE dualfield_dependencies)
-target_link_options(dualfield PRIVATE LINKER:--version-script=${exports})
+# Idle threads and METIS's imports point into the library, so dlclose must leave it loaded.
+target_link_options(dualfield PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)
 
 include(Install)

@@ -12,7 +12,8 @@ add_unit(dualfield_tests discrete discrete/*_test graph/*_test)
 add_unit(dualfield_tests others *_test)
 target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>"
-  DUALFIELD_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds")
+  DUALFIELD_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds"
+  DUALFIELD_OPENMP_BLAS="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp")
 target_link_libraries(dualfield_tests PRIVATE dualfield_internals GTest::gmock GTest::gtest_main
   nlohmann_json::nlohmann_json ${GLPK_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY})
 add_dependencies(dualfield_tests dualfield_program)
