@@ -12,7 +12,7 @@ struct CholmodTimes {
 /// CHOLMOD through its own interface, with its default choice of ordering.
 CholmodTimes time_default_cholmod(const GaussianModel& model);
 
-/// CHOLMOD as the exact method drives it, which on a lattice is with our geometric dissection.
+/// CHOLMOD with our geometric dissection of the lattice, and the supernodes that suit it best.
 CholmodTimes time_tuned_cholmod(const GaussianModel& model);
 
 }  // namespace dualfield::benchmarks

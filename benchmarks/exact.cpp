@@ -1,10 +1,9 @@
 #include "dualfield/gaussian/exact.hpp"
 
-#include <random>
-
 #include "cholmod_peer.hpp"
-#include "gaussian/model/model_data.hpp"
+
 #include "graph/ordering/lattice_dissection.hpp"
+#include "linalg/sparse_products.hpp"
 #include "measure.hpp"
 #include "mumps_peer.hpp"
 #include "suites.hpp"
@@ -13,7 +12,7 @@
 namespace dualfield::benchmarks {
 namespace {
 
-constexpr double nugget = 0.12;
+constexpr double paper_nugget = 0.12;
 
 struct MumpsRun {
   double seconds = std::numeric_limits<double>::infinity();
@@ -38,32 +37,26 @@ MumpsRun fastest_mumps(const SparseMatrix& information, std::span<const int> ord
   return best;
 }
 
-// Hides the lattice, so that the general orderings are measured.
-SparseMatrix shuffled(const SparseMatrix& information) {
-  Eigen::PermutationMatrix<Eigen::Dynamic> permutation(information.cols());
-  permutation.setIdentity();
-  std::shuffle(permutation.indices().begin(), permutation.indices().end(), std::mt19937(1));
-  SparseMatrix result;
-  result = information.twistedBy(permutation);
-  return result;
-}
-
 }  // namespace
 
 void selected_inversion_suite() {
-  print_header("Selected inversion of a membrane, against CHOLMOD's numeric factorization",
-               {"lattice", "analysis (s)", "factorization (s)", "inversion (s)", "ratio",
-                "inversion on one thread (s)"});
+  print_header(
+      "Selected inversion of a membrane, against CHOLMOD's numeric factorization",
+      {"lattice", "CHOLMOD's analysis (s)", "its factorization (s)", "our factorization (s)",
+       "inversion (s)", "inversion / CHOLMOD's factorization", "inversion on one thread (s)"});
   for (const Lattice& lattice : {Lattice{1000, 1000}, Lattice{64, 64, 64}}) {
-    const GaussianModel model = GaussianModel::thin_membrane(lattice, nugget);
+    const GaussianModel model = GaussianModel::thin_membrane(lattice, paper_nugget);
     const CholmodTimes cholmod = time_tuned_cholmod(model);
     const auto invert = [&](int threads) {
       const ExactSolver solver(model, {.threads = threads});
       return best_seconds(3, [&] { static_cast<void>(solver.variances()); });
     };
     const double inversion = invert(0);
+    ExactSolver refactored(model);
+    const double factorization = best_seconds(3, [&] { refactored.refactor(model); });
     print_row({shape_name(lattice), figure(cholmod.analysis), figure(cholmod.factorization),
-               figure(inversion), figure(inversion / cholmod.factorization), figure(invert(1))});
+               figure(factorization), figure(inversion), figure(inversion / cholmod.factorization),
+               figure(invert(1))});
   }
 }
 
@@ -72,7 +65,8 @@ void mumps_suite() {
                {"lattice", "MUMPS at its best (s)", "with", "dualfield (s)", "speed-up",
                 "MUMPS, own ordering (s)", "dualfield, nodes shuffled (s)", "speed-up"});
   for (const Lattice& lattice : {Lattice{500, 500}, Lattice{40, 40, 40}}) {
-    const SparseMatrix information = GaussianModel::thin_membrane(lattice, nugget).information();
+    const SparseMatrix information =
+        GaussianModel::thin_membrane(lattice, paper_nugget).information();
     Vector variances;
     const auto from_scratch = [&](const SparseMatrix& matrix) {
       return best_seconds(
@@ -81,7 +75,7 @@ void mumps_suite() {
     const double on_any_graph = from_scratch(shuffled(information));
     const double ours = from_scratch(information);
     const auto order =
-        graph::lattice_dissection_order(graph::Grid(lattice), linalg::adjacency_of(information), 1);
+        graph::lattice_dissection_order(graph::Grid(lattice), linalg::adjacency_of(information));
     const MumpsRun own_order = fastest_mumps(information, {}, variances);
     const MumpsRun best =
         std::min(own_order, fastest_mumps(information, order.value(), variances),

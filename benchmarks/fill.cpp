@@ -29,7 +29,7 @@ void recover(const std::string& name, const FieldModel& truth, int side, int fie
                                                            {"noise_sd", truth.noise_sd}};
   std::vector<std::vector<FittedValue>> fits(fields);
   Eigen::ArrayX3d counts(fields, 3);
-  parallel_for(fields, resolve_threads(0), [&](int seed, int /*worker*/) {
+  parallel_for(fields, [&](int seed, int /*worker*/) {
     const test::SimulatedField field = test::simulate_field(truth, side, seed);
     FillOptions options{.model = {.prior = truth.prior}, .threads = 1};
     if (!truth.long_range) options.model.long_sd = 0;
@@ -63,7 +63,7 @@ void recover(const std::string& name, const FieldModel& truth, int side, int fie
 
 HoldoutResult mean_holdout(const Raster& raster, const FieldModel& model, int seeds) {
   std::vector<HoldoutResult> scores(seeds);
-  parallel_for(seeds, resolve_threads(0), [&](int seed, int /*worker*/) {
+  parallel_for(seeds, [&](int seed, int /*worker*/) {
     scores[seed] = score_holdout(raster, {.model = model, .threads = 1},
                                  {.seed = static_cast<std::uint64_t>(seed)});
   });

@@ -40,7 +40,8 @@ constexpr std::array suites{Suite{"scale-exact", scale_exact_suite},
                             Suite{"fill-recovery", fill_recovery_suite},
                             Suite{"fill-holdout", fill_holdout_suite},
                             Suite{"fill-speed", fill_speed_suite},
-                            Suite{"reading", reading_suite}};
+                            Suite{"reading", reading_suite},
+                            Suite{"stopping", stopping_suite}};
 
 }  // namespace
 
@@ -54,7 +55,7 @@ int main(int count, char** arguments) try {
     std::cerr << '\n';
     return 2;
   }
-  std::cout << dualfield::resolve_threads(0) << " cores, "
+  std::cout << dualfield::thread_count() << " cores, "
             << dualfield::linalg::small_kernels().front().name << " kernels\n";
   for (const Suite& suite : suites) {
     const auto named = [&](std::string_view word) { return suite.answers_to(word); };

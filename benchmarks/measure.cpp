@@ -65,7 +65,7 @@ std::string output_of(const std::string& command) {
 }
 
 std::vector<int> thread_counts() {
-  std::vector<int> counts{1, resolve_threads(0)};
+  std::vector<int> counts{1, thread_count()};
   sort_unique(counts);
   return counts;
 }
@@ -76,6 +76,20 @@ GaussianModel with_random_potential(const GaussianModel& model) {
   Vector potential(model.node_count());
   for (double& entry : potential) entry = normal(random);
   return model.with_potential(potential);
+}
+
+SparseMatrix reordered(const SparseMatrix& symmetric, std::span<const int> order) {
+  Eigen::PermutationMatrix<Eigen::Dynamic> permutation(symmetric.cols());
+  std::ranges::copy(inverse_permutation(order), permutation.indices().begin());
+  SparseMatrix result;
+  result = symmetric.twistedBy(permutation);
+  return result.transpose();  // That sorts the columns.
+}
+
+SparseMatrix shuffled(const SparseMatrix& symmetric) {
+  std::vector<int> places = first_indices(static_cast<int>(symmetric.cols()));
+  std::shuffle(places.begin(), places.end(), std::mt19937(1));
+  return reordered(symmetric, inverse_permutation(places));
 }
 
 std::string shape_name(const Lattice& lattice) {
@@ -97,7 +111,7 @@ void print_header(const std::string& title, const std::vector<std::string>& colu
 
 void print_row(const std::vector<std::string>& cells) {
   for (const std::string& cell : cells) std::cout << "| " << cell << ' ';
-  std::cout << '|' << std::endl;
+  std::cout << "|\n" << std::flush;
 }
 
 }  // namespace dualfield::benchmarks

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,10 @@ std::vector<int> thread_counts();
 
 /// A model with h drawn from a standard normal.
 GaussianModel with_random_potential(const GaussianModel& model);
+
+/// The matrix with its nodes in a given order, and in a random one that hides any lattice.
+SparseMatrix reordered(const SparseMatrix& symmetric, std::span<const int> order);
+SparseMatrix shuffled(const SparseMatrix& symmetric);
 
 std::string shape_name(const Lattice& lattice);
 

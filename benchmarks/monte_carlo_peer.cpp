@@ -5,9 +5,10 @@
 #include <random>
 
 #include "dualfield/gaussian/tiled.hpp"
-#include "gaussian/model/definiteness.hpp"
+
 #include "gaussian/model/model_data.hpp"
 #include "graph/lattice/grid.hpp"
+#include "linalg/multifrontal/sparse_cholesky.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::benchmarks {
@@ -31,11 +32,11 @@ Vector perturbation(const gaussian::Split& split, int seed) {
 }
 
 // One sample in each row, so that a node's values lie together.
-Matrix draw_samples(const GaussianModel& model, const MonteCarloSettings& settings, int threads) {
+Matrix draw_samples(const GaussianModel& model, const MonteCarloSettings& settings) {
   const gaussian::ModelData& data = gaussian::ModelData::of(model);
   Matrix samples(model.node_count(), settings.samples);
-  std::vector<std::optional<TiledSolver>> solvers(threads);
-  parallel_for(settings.samples, threads, [&](int sample, int worker) {
+  std::vector<std::optional<TiledSolver>> solvers(thread_count());
+  parallel_for(settings.samples, [&](int sample, int worker) {
     const Vector noise = perturbation(data.factors.value(), sample);
     if (settings.multiscale_sampler) {
       if (!solvers[worker])
@@ -76,12 +77,11 @@ class EnclosureSolver {
     std::vector<Index> shape(3);
     for (int axis = 0; axis < 3; ++axis) shape[axis] = enclosure.last[axis] - enclosure.first[axis];
     if (!analyses_.contains(shape))
-      analyses_.emplace(shape, gaussian::analyse(inside, Lattice(shape), 1));
+      analyses_.emplace(shape, linalg::SparseCholesky(inside, Lattice(shape)));
     linalg::SparseCholesky& cholesky = analyses_.at(shape);
-    if (cholesky.factor(gaussian::values_of(inside), 1))
-      throw std::runtime_error("an enclosure is singular");
-    const Vector conditional = gaussian::variances_from(cholesky, 1);
-    cholesky.solve(pulls.data(), static_cast<int>(pulls.cols()));
+    if (cholesky.factor(inside)) throw std::runtime_error("an enclosure is singular");
+    const Vector conditional = cholesky.inverse_diagonal();
+    cholesky.solve(pulls);
     for (const int node : grid.nodes_in(block)) {
       variances[node] =
           conditional[numbering_[node]] + pulls.row(numbering_[node]).cwiseAbs2().mean();
@@ -98,14 +98,13 @@ class EnclosureSolver {
 }  // namespace
 
 Vector monte_carlo_variances(const GaussianModel& model, const MonteCarloSettings& settings) {
-  const int threads = resolve_threads(0);
-  const Matrix samples = draw_samples(model, settings, threads);
+  const Matrix samples = draw_samples(model, settings);
   const graph::Grid grid(model.lattice().value());
   const graph::Point size{settings.block, settings.block, settings.block};
   const std::vector<graph::Box> blocks = grid.cover(size, size);
-  std::vector<std::optional<EnclosureSolver>> solvers(threads);
+  std::vector<std::optional<EnclosureSolver>> solvers(thread_count());
   Vector variances(model.node_count());
-  parallel_for(count_of(blocks), threads, [&](int index, int worker) {
+  parallel_for(count_of(blocks), [&](int index, int worker) {
     graph::Box enclosure = blocks[index];
     for (int axis = 0; axis < 3; ++axis) {
       enclosure.first[axis] = std::max(0, enclosure.first[axis] - settings.margin);

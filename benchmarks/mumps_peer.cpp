@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "peer_threads.hpp"
 #include "support/index_lists.hpp"
 #include "support/messages.hpp"
 
@@ -54,7 +55,7 @@ Vector mumps_variances(const SparseMatrix& information, const MumpsSettings& set
       values.push_back(entry.value());
     }
   }
-  const linalg::BlasThreads blas(settings.threads);
+  const PeerThreads blas(settings.threads);
   Mumps mumps;
   mumps->n = count;
   mumps->nnz = std::ssize(values);

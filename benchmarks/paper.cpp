@@ -77,9 +77,8 @@ void run_field(const Field& field) {
              "", propagation.iterations_to(counted_error), field.paper_on_propagation, "", "", ""});
 }
 
-void run_chain() {
+void run_chain(const Problem& chain) {
   const Goal goal{.error = 1e-6};
-  const Problem chain(GaussianModel::thin_membrane({1024}, 1e-5));
   const auto relax = [&](const MultiscaleOptions& options, int runs) {
     Trace best = trace_relaxation(chain, {.multiscale = options}, goal);
     for (int run = 1; run < runs; ++run) {
@@ -104,15 +103,43 @@ void run_chain() {
   report("block Gauss-Seidel", "gs", trace_gauss_seidel(chain, {.width = 4}, goal));
 }
 
+// The same runs to convergence, with every Schur complement by each back end.
+void compare_backends(const char* name, const GaussianModel& model, RelaxationOptions options) {
+  const auto run = [&](Backend backend, GaussianResult& result) {
+    options.backend = backend;
+    return best_seconds(3, [&] { result = RelaxationSolver(model, options).solve(); });
+  };
+  GaussianResult cholmod;
+  GaussianResult kernels;
+  const double cholmod_seconds = run(Backend::cholmod, cholmod);
+  const double kernel_seconds = run(Backend::kernels, kernels);
+  const double difference = std::max(
+      (cholmod.mean - kernels.mean).norm() / kernels.mean.norm(),
+      (cholmod.variance_upper.array() / kernels.variance_upper.array() - 1).abs().maxCoeff());
+  print_row({name, text(cholmod.iterations), text(kernels.iterations), figure(cholmod_seconds),
+             figure(kernel_seconds), figure(cholmod_seconds / kernel_seconds), figure(difference)});
+}
+
 }  // namespace
 
 void paper_suite() {
   const Lattice lattice{field_side, field_side};
-  run_field(
-      {"membrane", Problem(GaussianModel::thin_membrane(lattice, 0.12)), 8, "16.1%", "-21.5%"});
-  run_field({"plate", Problem(GaussianModel::thin_plate(lattice, 2e-4)), 12, "75.4%, under 13",
-             "diverges"});
-  run_chain();
+  const Field membrane{"membrane", Problem(GaussianModel::thin_membrane(lattice, 0.12)), 8, "16.1%",
+                       "-21.5%"};
+  const Field plate{"plate", Problem(GaussianModel::thin_plate(lattice, 2e-4)), 12,
+                    "75.4%, under 13", "diverges"};
+  const Problem chain(GaussianModel::thin_membrane({1024}, 1e-5));
+  run_field(membrane);
+  run_field(plate);
+  run_chain(chain);
+
+  print_header("The two back ends, from the model to its bounds",
+               {"model", "sweeps: CHOLMOD", "kernels", "seconds: CHOLMOD", "kernels", "ratio",
+                "largest relative difference"});
+  compare_backends("membrane, K = 8", membrane.problem.model, {.decomposition = {.width = 8}});
+  compare_backends("plate, K = 12", plate.problem.model, {.decomposition = {.width = 12}});
+  compare_backends("chain, plain cycles", chain.model,
+                   {.multiscale = MultiscaleOptions{.accelerate = false}});
 }
 
 }  // namespace dualfield::benchmarks

@@ -73,7 +73,8 @@ ScaleRun run_apart(const ScaleModel& model,
     });
     check(std::fflush(file.get()) == 0);
   });
-  std::rewind(file.get());
+  if (std::fseek(file.get(), 0, SEEK_SET) != 0)
+    throw std::runtime_error("cannot read the run back");
   transfer_run(run, model.lattice.node_count(), [&](auto* items, std::size_t count) {
     check(std::fread(items, sizeof *items, count, file.get()) == count);
   });

@@ -20,5 +20,6 @@ void fill_recovery_suite();
 void fill_holdout_suite();
 void fill_speed_suite();
 void reading_suite();
+void stopping_suite();
 
 }  // namespace dualfield::benchmarks
