@@ -53,7 +53,7 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
       schedule_(
           graph::plan_sweep(decomposition_, forest_,
                             options.multiscale && options.multiscale->cycle == Cycle::w ? 2 : 1)),
-      backend_(choose_backend(decomposition_.components, options, forest_)),
+      backend_(choose_backend(decomposition_, schedule_, options, forest_)),
       maps_(decomposition_, static_cast<int>(potential.size())),
       replicas_(decomposition_, static_cast<int>(potential.size())),
       replica_deviations_(replicas_.size()),

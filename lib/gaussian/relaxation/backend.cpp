@@ -17,37 +17,49 @@ namespace {
 double clique_time(Backend backend, double size, double own) {
   const double multiplications = linalg::elimination_multiplications(size, own);
   const double assembly = 150 + 1.5 * size * size;
-  if (backend == Backend::cholmod) return assembly + 3000 + 8 * size * own + 0.06 * multiplications;
-  return assembly + (0.12 + 1.5e-4 * size) * multiplications;
+  if (backend == Backend::cholmod)
+    return assembly + 14000 + 16 * size * own + 0.11 * multiplications;
+  return assembly + (0.11 + 1e-4 * size) * multiplications;
 }
 
-// A sweep eliminates each active clique on its way there and back, and once for each of its blocks.
-// The others are eliminated only once in a run of about this many sweeps.
-double sweep_time(Backend backend, const graph::JunctionForest& forest) {
-  constexpr double sweeps = 10;
-  std::vector<double> times;
-  for (const graph::JunctionTree& tree : forest.trees) {
-    double& time = times.emplace_back(0);
-    for (int clique = 0; clique < tree.size(); ++clique) {
-      time += (tree.active[clique] ? 2 : 1 / sweeps) *
-              clique_time(backend, tree.size_of(clique), tree.own_count[clique]);
-    }
-    for (int block = 0; block < count_of(tree.blocks.clique); ++block) {
-      const int size = tree.size_of(tree.blocks.clique[block]);
-      time += clique_time(backend, size, size - count_of(tree.blocks.positions[block]));
-    }
-  }
+// Follows a sweep through the trees: one elimination for each step of a component's focus, and one
+// for each marginal. The first factorization is spread over a run of ten sweeps.
+double sweep_time(Backend backend, const graph::Decomposition& decomposition,
+                  const graph::Schedule& schedule, const graph::JunctionForest& forest) {
   double total = 0;
-  for (const int tree : forest.tree_of) total += times[tree];
+  std::vector<int> focus;
+  for (const int index : forest.tree_of) {
+    const graph::JunctionTree& tree = forest.trees[index];
+    focus.push_back(tree.size() - 1);
+    for (int clique = 0; clique < tree.size(); ++clique)
+      total += clique_time(backend, tree.size_of(clique), tree.own_count[clique]) / 10;
+  }
+  std::vector<int> descent;
+  const auto visit = [&](const graph::Member& member) {
+    const graph::JunctionTree& tree = forest.trees[forest.tree_of[member.component]];
+    const auto keep = [&](int clique, std::span<const int> kept) {
+      total += clique_time(backend, tree.size_of(clique), tree.size_of(clique) - count_of(kept));
+    };
+    const int target = tree.blocks.clique[member.block];
+    graph::walk(
+        tree, std::exchange(focus[member.component], target), target, descent,
+        [&](int child) { keep(child, tree.separator(child)); },
+        [&](int child) { keep(tree.parent[child], tree.separator(child)); });
+    keep(target, tree.blocks.positions[member.block]);
+  };
+  for (const int stage : schedule.sequence) {
+    for (const int agreement : schedule.stages[stage].tasks.items())
+      std::ranges::for_each(decomposition.agreements[agreement], visit);
+  }
   return total;
 }
 
 }  // namespace
 
-Backend choose_backend(const std::vector<graph::Component>& components,
+Backend choose_backend(const graph::Decomposition& decomposition, const graph::Schedule& schedule,
                        const RelaxationOptions& options, graph::JunctionForest& forest) {
   const auto by_minimum_degree = [&] {
-    return graph::build_junction_forest(components, clique_cost,
+    return graph::build_junction_forest(decomposition.components, clique_cost,
                                         options.decomposition.max_clique_size,
                                         graph::CliqueOrder::minimum_degree);
   };
@@ -55,13 +67,16 @@ Backend choose_backend(const std::vector<graph::Component>& components,
   if (options.backend != Backend::automatic) return options.backend;
 
   // The forest at hand tells whether the other is worth building.
-  const double with_kernels = sweep_time(Backend::kernels, forest);
-  if (sweep_time(Backend::cholmod, forest) >= with_kernels || !linalg::Blas::is_usable()) {
+  const auto time_by = [&](Backend backend, const graph::JunctionForest& trees) {
+    return sweep_time(backend, decomposition, schedule, trees);
+  };
+  const double with_kernels = time_by(Backend::kernels, forest);
+  if (time_by(Backend::cholmod, forest) >= with_kernels || !linalg::Blas::is_usable()) {
     return Backend::kernels;
   }
   try {
     graph::JunctionForest other = by_minimum_degree();
-    if (sweep_time(Backend::cholmod, other) > with_kernels) return Backend::kernels;
+    if (time_by(Backend::cholmod, other) > with_kernels) return Backend::kernels;
     forest = std::move(other);
     return Backend::cholmod;
   } catch (const InvalidInput&) {
