@@ -2,6 +2,8 @@
 
 #include <metis.h>
 
+#include <cstdarg>
+#include <cstdio>
 #include <utility>
 
 #include "support/context.hpp"
@@ -69,6 +71,18 @@ struct MetisGuard::StandIns {
     return memory;
   }
 
+  // When a call within METIS fails, the outer one prints a line before it gives up too.
+  static int print(std::FILE* file, int /*checks*/, const char* format, std::va_list arguments) {
+    return active() == nullptr ? std::vfprintf(file, format, arguments) : 0;
+  }
+  static int print_listed(std::FILE* file, int checks, const char* format, ...) {
+    std::va_list arguments;
+    va_start(arguments, format);
+    const int length = print(file, checks, format, arguments);
+    va_end(arguments);
+    return length;
+  }
+
   static bool install() {
     redirect_imports(reinterpret_cast<const void*>(METIS_NodeND),
                      {{"signal", set_handler<::signal>},
@@ -76,6 +90,8 @@ struct MetisGuard::StandIns {
                       {"raise", raise_signal},
                       {"srand", seed},
                       {"rand", draw},
+                      {"__vfprintf_chk", print},
+                      {"__fprintf_chk", print_listed},
                       {"malloc", allocate},
                       {"realloc", reallocate}});
     return true;

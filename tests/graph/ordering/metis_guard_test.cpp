@@ -80,14 +80,25 @@ TEST(MetisGuard, UlimitGivesAnErrorAndNoPrinting) {
   });
 }
 
-TEST(MetisGuard, AStoppedRunLeavesMetis) {
-  const graph::Adjacency mesh = square_mesh(60);
-  const std::vector<int> order = graph::nested_dissection_order(mesh);
-  {
-    const dualfield::Run run({.time_limit = 1e-9});
-    expect_error<Stopped>("time limit", [&] { graph::nested_dissection_order(mesh); });
-  }
-  EXPECT_EQ(graph::nested_dissection_order(mesh), order);
+TEST(MetisGuard, ARunStoppedAnywhereLeavesMetisInSilence) {
+  expect_in_new_process([] {
+    const graph::Adjacency mesh = square_mesh(60);
+    const auto both = [&] {
+      return std::pair{graph::partition(mesh, 50), graph::nested_dissection_order(mesh)};
+    };
+    const auto whole = both();
+    int stops = 0;
+    for (double limit = 1e-9;; limit = 1.3 * limit + 1e-5) {
+      const dualfield::Run run({.time_limit = limit});
+      try {
+        EXPECT_TRUE(both() == whole);
+        break;
+      } catch (const Stopped&) {
+        ++stops;
+      }
+    }
+    EXPECT_GT(stops, 0);
+  });
 }
 
 TEST(MetisGuard, TheHostsOwnCallsAreAsBefore) {
