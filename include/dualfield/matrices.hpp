@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <vector>
 
 #include "dualfield/index.hpp"
@@ -34,8 +35,12 @@ struct CompressedColumns {
 };
 
 inline SparseMatrix to_sparse(const CompressedColumns& matrix) {
-  return SparseView(matrix.rows, std::ssize(matrix.starts) - 1, std::ssize(matrix.values),
-                    matrix.starts.data(), matrix.indices.data(), matrix.values.data());
+  SparseMatrix sparse(matrix.rows, std::ssize(matrix.starts) - 1);
+  sparse.resizeNonZeros(std::ssize(matrix.values));
+  std::copy(matrix.starts.begin(), matrix.starts.end(), sparse.outerIndexPtr());
+  std::copy(matrix.indices.begin(), matrix.indices.end(), sparse.innerIndexPtr());
+  std::copy(matrix.values.begin(), matrix.values.end(), sparse.valuePtr());
+  return sparse;
 }
 
 }  // namespace detail

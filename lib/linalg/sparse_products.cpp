@@ -54,8 +54,11 @@ Matrix transposed_product(const SparseMatrix& a, const Eigen::Ref<const Matrix>&
 
 SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales) {
   SparseMatrix scaled = a;
+  scaled.makeCompressed();
   for (Index column = 0; column < a.cols(); ++column) {
-    for (Entry entry(scaled, column); entry; ++entry) entry.valueRef() *= scales[column];
+    const int* const starts = scaled.outerIndexPtr() + column;
+    for (int entry = starts[0]; entry < starts[1]; ++entry)
+      scaled.valuePtr()[entry] *= scales[column];
   }
   return scaled;
 }
@@ -92,6 +95,24 @@ SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b) {
   }
   product.values.resize(product.indices.size());
   return detail::to_sparse(product);
+}
+
+SparseMatrix pattern_of_sum(const SparseMatrix& a, const SparseMatrix& b) {
+  SparseMatrix sum(a.rows(), a.cols());
+  sum.reserve(a.nonZeros() + b.nonZeros());
+  for (Index column = 0; column < a.cols(); ++column) {
+    checkpoint(column);
+    sum.startVec(column);
+    for (Entry first(a, column), second(b, column); first || second;) {
+      const int row =
+          !second || (first && first.index() < second.index()) ? first.index() : second.index();
+      sum.insertBack(row, column) = 0;
+      if (first && first.index() == row) ++first;
+      if (second && second.index() == row) ++second;
+    }
+  }
+  sum.finalize();
+  return sum;
 }
 
 void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b) {

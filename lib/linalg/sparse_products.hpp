@@ -29,7 +29,8 @@ SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales);
 /// a'Sa for each column a.
 Vector quadratic_forms(const SparseMatrix& columns, const SparseMatrix& symmetric);
 
-/// The pattern of A B, with zeros for values.
+/// The patterns of A + B and of A B, with zeros for values.
+SparseMatrix pattern_of_sum(const SparseMatrix& a, const SparseMatrix& b);
 SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b);
 
 /// Adds A B to `sum`, whose pattern must hold that of the product.

@@ -97,6 +97,7 @@ class DUALFIELD_EXPORT RelaxationSolver {
   RelaxationSolver& operator=(RelaxationSolver&&) noexcept;
 
   /// Sweeps until converged, stopped or out of iterations. A later call carries on from there.
+  /// But if a sweep throws, as it does when a Run stops, every later call throws Error.
   GaussianResult solve();
 
   /// One sweep, for callers who run their own loop.

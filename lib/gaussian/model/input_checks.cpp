@@ -48,6 +48,7 @@ void check_per_node(const VectorView& values, Index node_count, std::string_view
 
 void check_finite(const SparseMatrix& matrix, std::string_view name) {
   for (Index node = 0; node < matrix.cols(); ++node) {
+    checkpoint(node);
     for (SparseMatrix::InnerIterator entry(matrix, node); entry; ++entry) {
       if (std::isfinite(entry.value())) continue;
       throw InvalidInput(

@@ -14,6 +14,7 @@ IndexLists edges_by_rarest_member(const Hypergraph& graph) {
   for (const int node : graph.edges.items()) ++degrees[node];
   std::vector<int> rarest(graph.edges.size(), -1);
   for (int edge = 0; edge < graph.edges.size(); ++edge) {
+    checkpoint(edge);
     for (const int node : graph.edges[edge]) {
       if (rarest[edge] < 0 || degrees[node] < degrees[rarest[edge]]) rarest[edge] = node;
     }

@@ -8,6 +8,7 @@
 
 #include "graph/breadth_first.hpp"
 #include "graph/ordering/ordering.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -24,6 +25,7 @@ bool tied_by_pairs(std::span<const int> holders) {
 std::map<Pair, int> overlap_sizes(const IndexLists& holders) {
   std::map<Pair, int> sizes;
   for (int node = 0; node < holders.size(); ++node) {
+    checkpoint(node);
     if (!tied_by_pairs(holders[node])) continue;
     for (const int first : holders[node]) {
       for (const int second : holders[node]) {
@@ -61,6 +63,7 @@ std::set<Pair> pairs_to_tie(const IndexLists& holders) {
   const std::map<Pair, int> overlaps = overlap_sizes(holders);
   std::set<Pair> pairs;
   for (int node = 0; node < holders.size(); ++node) {
+    checkpoint(node);
     if (tied_by_pairs(holders[node])) {
       add_spanning_tree({holders[node].begin(), holders[node].end()}, overlaps, pairs);
     }

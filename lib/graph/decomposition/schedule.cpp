@@ -31,6 +31,7 @@ class Planner {
     std::vector<int> order = first_indices(count_of(decomposition_->agreements));
     if (decomposition_->in_visiting_order) return order;
     std::vector<std::vector<int>> ranks;
+    ranks.reserve(forest_->trees.size());
     for (const JunctionTree& tree : forest_->trees) {
       ranks.push_back(inverse_permutation(tree.preorder(tree.size() - 1)));
     }

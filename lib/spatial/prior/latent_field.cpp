@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/sparse_products.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::spatial {
 
@@ -18,6 +19,7 @@ LatentField::LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>
     sides_.push_back({MeshOperator(mesh_, stencil), {}, {}, {}});
     Side& side = sides_.back();
     linalg::product_pattern(map_, mesh_.matrix(stencil, Terms::Ones())).swap(side.columns);
+    checkpoint();
     side.rows = side.columns.transpose();
   }
 }
@@ -36,6 +38,7 @@ void LatentField::add_information(const Parameters& parameters, SparseMatrix& in
         linalg::scaled_columns(mesh_.matrix(side.factor.stencil(), weights[index]), scales);
     side.columns.coeffs().setZero();
     linalg::add_product(side.columns, map_, side.scaled);
+    checkpoint();
     side.rows = side.columns.transpose();
   }
   linalg::add_product(information, sides_.front().columns, sides_.back().rows);

@@ -62,7 +62,8 @@ LatentPrior::LatentPrior(const Frame& frame, const Structure& structure,
 
 SparseMatrix LatentPrior::information_pattern() const {
   if (fields_.size() == 1) return fields_.front().information_pattern();
-  return fields_.front().information_pattern() + fields_.back().information_pattern();
+  return linalg::pattern_of_sum(fields_.front().information_pattern(),
+                                fields_.back().information_pattern());
 }
 
 void LatentPrior::add_information(const Parameters& parameters, SparseMatrix& information) {
