@@ -101,7 +101,7 @@ Resources Resources::resolved() const {
 
 Context::Context(Resources resources, double time_limit, const std::atomic<bool>* interrupt)
     : Context(View{resources.resolved(), Deadline(time_limit), false, interrupt, view().run,
-                   view().stage}) {}
+                   view().stage, address_space_is_limited()}) {}
 
 Context::Context(const View& shared) : outer_(std::exchange(view(), shared)) {}
 Context::~Context() { view() = outer_; }

@@ -51,6 +51,7 @@ class Context {
     const std::atomic<bool>* interrupt = nullptr;
     detail::RunState* run = nullptr;
     const Stage* stage = nullptr;
+    bool may_have_ulimit = true;  ///< As the call began. Asking at each use would be slow.
   };
   static const View& current();
   explicit Context(const View& shared);

@@ -9,6 +9,7 @@
 
 #include "dualfield/errors.hpp"
 #include "linalg/dense/blas.hpp"
+#include "support/context.hpp"
 #include "support/process_state.hpp"
 #include "support/system_limits.hpp"
 
@@ -57,7 +58,8 @@ struct LoadedBlas {
   int buffers = 0;  // Those that OpenBLAS is known to have mapped.
 
   [[nodiscard]] bool may_lack_buffers() const {
-    return take_buffer != nullptr && return_buffer != nullptr && address_space_is_limited();
+    return take_buffer != nullptr && return_buffer != nullptr &&
+           Context::current().may_have_ulimit && address_space_is_limited();
   }
 
   // Has OpenBLAS map another buffer if all are in use, and if that leaves as much again for the

@@ -172,7 +172,7 @@ template <class Lanes>
     const double* const column = factor.column(j);
     Lanes products{};
     int last = factor.stride;
-    for (Lanes entries, solved; last - lanes < Lanes >> j; last -= lanes<Lanes>) {
+    for (Lanes entries, solved; j < last - lanes<Lanes>; last -= lanes<Lanes>) {
       load(entries, column + last - lanes<Lanes>);
       load(solved, x + last - lanes<Lanes>);
       products += entries * solved;
