@@ -4,6 +4,7 @@
 #include "dualfield/io/spatial_files.hpp"
 #include "helpers/program.hpp"
 #include "helpers/simulated_fields.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -40,16 +41,18 @@ TEST_F(Faults, AFolderThatCannotBeWrittenIsNamed) {
                  "absent/r.csv: cannot write");
 }
 
-TEST_F(Faults, SlowCtrlCSaysSoAndLeavesNoPartialFile) {
-  write_grid(400);
+TEST_F(Faults, CtrlCSaysSoAndLeavesNoPartialFile) {
+  write_grid(sized(400, 60));
   const Outcome outcome =
-      run("fill grid.csv --out maps", "timeout --foreground --preserve-status -s INT 1");
+      run("fill grid.csv --out maps",
+          sized<std::string>("timeout --foreground --preserve-status -s INT 1",
+                             "timeout --foreground --preserve-status -s INT 5"));
   EXPECT_EQ(outcome.status, 128 + SIGINT);
   EXPECT_THAT(outcome.error, HasSubstr("interrupted"));
   expect_old_maps();
 }
 
-TEST_F(Faults, SlowFalseHeadersAreRefusedUnderAMemoryCap) {
+TEST_F(Faults, FalseHeadersAreRefusedUnderUlimit) {
   for (const auto& [command, contents] : std::vector<std::pair<std::string, std::string>>{
            {"solve",
             "%%MatrixMarket matrix coordinate real general\n2000000000 2000000000 2000000000\n1 1 "

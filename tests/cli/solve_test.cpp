@@ -144,7 +144,7 @@ TEST_F(Solve, WrongUsageHasItsOwnStatus) {
 
 TEST_F(Solve, ShowsProgressOnATerminalUnlessQuiet) {
   const auto on_terminal = [&](const std::string& flags) {
-    const std::string command = "script -qec \"'" DUALFIELD_PROGRAM "' " + membrane +
+    const std::string command = "script -qec \"'" + program().string() + "' " + membrane +
                                 " --method lr" + flags + "\" /dev/null </dev/null >" +
                                 path("screen").string();
     EXPECT_EQ(std::system(command.c_str()), 0);
@@ -152,6 +152,22 @@ TEST_F(Solve, ShowsProgressOnATerminalUnlessQuiet) {
   };
   EXPECT_THAT(on_terminal(""), HasSubstr("\rsweep 1: residual"));
   EXPECT_EQ(on_terminal(" --quiet"), "");
+}
+
+TEST_F(Solve, NamesTheBackendThatItUsed) {
+  const std::string solve = "solve --prior plate --shape 20x20 --nugget 0.1 --seed 1 --method ";
+  for (const auto& [asked, used] :
+       {std::pair{"auto", "kernels"}, {"kernels", "kernels"}, {"cholmod", "cholmod"}}) {
+    for (const std::string method : {"lr", "multiscale"}) {
+      EXPECT_EQ(
+          nlohmann::json::parse(run(solve + method + " --json --backend " + asked).out)["backend"],
+          used);
+    }
+    EXPECT_THAT(run(solve + "lr --backend " + asked).out,
+                testing::ContainsRegex(std::string("back end +") + used));
+  }
+  expect_failure(solve + "exact --backend cholmod", 2, "--backend");
+  expect_failure(solve + "lr --backend mumps", 2, "--backend");
 }
 
 }  // namespace

@@ -16,10 +16,15 @@ class Program : public InFolder {
     std::string error;
   };
 
+  /// It lies beside the tests, so that sanitized tests find a sanitized program.
+  static std::filesystem::path program() {
+    return std::filesystem::read_symlink("/proc/self/exe").parent_path() / "dualfield";
+  }
+
   /// `before` is shell text that goes in front of the command.
   Outcome run(const std::string& arguments, const std::string& before = "") {
-    const std::string command = "cd '" + path("").string() + "' && " + before +
-                                " '" DUALFIELD_PROGRAM "' " + arguments + " >stdout 2>stderr";
+    const std::string command = "cd '" + path("").string() + "' && " + before + " '" +
+                                program().string() + "' " + arguments + " >stdout 2>stderr";
     const int status = std::system(command.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read("stdout"), read("stderr")};
   }

@@ -5,6 +5,7 @@
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -184,10 +185,10 @@ TEST_F(SpatialFiles, APictureHasTheFirstRowOnTopAndAColourScale) {
   EXPECT_GT(std::ranges::count(picture.pixels, Colour{40, 40, 40}), 100);
 }
 
-TEST_F(SpatialFiles, SlowDrawsEveryShapeAndRange) {
+TEST_F(SpatialFiles, DrawsEveryShapeAndRange) {
   for (const Lattice& lattice :
        {Lattice{1}, Lattice{5}, Lattice{3000}, Lattice{2, 3000}, Lattice{20, 3, 4}}) {
-    for (const double scale : {0.0, 1e-310, 1.0, 4e307, static_cast<double>(NAN)}) {
+    for (const double scale : sized<std::vector<double>>({0.0, 1e-310, 1.0, 4e307, NAN}, {4e307})) {
       EXPECT_LT(draw(lattice, scale * Random(1).normals(lattice.node_count())).image.width, 2300);
     }
   }

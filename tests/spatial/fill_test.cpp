@@ -5,6 +5,7 @@
 #include <map>
 
 #include "dualfield/spatial/holdout.hpp"
+
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/random_models.hpp"
@@ -112,6 +113,19 @@ TEST(Fill, SlowFitsOnWindowsWhenTheFactorDoesNotFit) {
   expect_error<OutOfMemory>("exact method needs", [&] {
     fill(raster, {.method = GaussianMethod::exact, .memory_limit = 8e7});
   });
+}
+
+TEST(Fill, FitsOnWindowsOfASmallGridAndOfAVolumeForTiles) {
+  for (const Lattice& lattice : {Lattice{26, 28}, Lattice{5, 6, 7}}) {
+    const Raster raster{{lattice}, Random(1).normals(lattice.node_count())};
+    FillOptions options{.model = {.sd = 0.5, .range = 3, .anisotropy = Anisotropy{}},
+                        .method = GaussianMethod::tiled,
+                        .memory_limit = 9e6};
+    const FillResult result = fill(raster, options);
+    EXPECT_THAT(result.notes, has_note("window"));
+    EXPECT_NEAR(result.model.noise_sd.value_or(0), 0.9, 0.15);
+    EXPECT_GE((result.sd - fill(raster, {.model = result.model}).sd).minCoeff(), 0);
+  }
 }
 
 TEST(Fill, SlowFitsAVolumeOnWindowsAndFillsItExactly) {

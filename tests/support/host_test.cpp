@@ -17,7 +17,7 @@
 namespace dualfield::test {
 namespace {
 
-TEST(Host, SlowSolversInTwoThreadsGiveWhatTheyGiveAlone) {
+TEST(Host, SolversInTwoThreadsGiveWhatTheyGiveAlone) {
   const std::vector<Job> jobs = one_job_of_each_kind(sized(45, 10));
   std::vector<Vector> alone(jobs.size());
   std::ranges::transform(jobs, alone.begin(), [](const Job& job) { return job(); });
@@ -48,7 +48,7 @@ int host_setting(const char* getter) {
 
 using HostFiles = InFolder;
 
-TEST_F(HostFiles, SlowItsLocaleThreadsAndRandomStateStayAndDoNotMatter) {
+TEST_F(HostFiles, ItsLocaleThreadsAndRandomStateStayAndDoNotMatter) {
   const std::locale commas(std::locale::classic(), new CommaLocale);
   const std::locale earlier = std::locale::global(commas);
   const auto settings = [] {

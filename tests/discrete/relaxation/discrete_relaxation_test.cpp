@@ -8,6 +8,7 @@
 #include "helpers/discrete_models.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/ising_grid.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -112,8 +113,8 @@ TEST(DiscreteRelaxationSolver, TheSharesAlwaysSumToTheModel) {
   }
 }
 
-TEST(DiscreteRelaxationSolver, SlowFollowsThePapersHierarchy) {
-  for (int seed = 0; seed < 6; ++seed) {
+TEST(DiscreteRelaxationSolver, FollowsThePapersHierarchy) {
+  for (int seed = 0; seed < sized(6, 1); ++seed) {
     SCOPED_TRACE(seed);
     const DiscreteModel model = ising_grid(4, 0.3, true, seed);
     const double local = local_polytope_value(model);

@@ -8,6 +8,7 @@
 #include "helpers/discrete_models.hpp"
 #include "helpers/files.hpp"
 #include "helpers/ising_grid.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -60,8 +61,8 @@ TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
   }
 }
 
-TEST(Map, SlowEveryStepKeepsItsBoundsOnLooseModels) {
-  for (int seed = 0; seed < 40; ++seed) {
+TEST(Map, EveryStepKeepsItsBoundsOnLooseModels) {
+  for (int seed = 0; seed < sized(40, 6); ++seed) {
     SCOPED_TRACE(seed);
     const Enumeration truth(seed % 3 == 0 ? dense_discrete_model(seed, 14, 2)
                                           : dense_discrete_model(seed, 8, 4));
@@ -109,16 +110,18 @@ TEST(Map, StopsWithAnAssignmentAndABound) {
   }
 }
 
-TEST(Map, SlowTighteningClosesTheGapOfTreesOnFrustratedGrids) {
+TEST(Map, TighteningClosesTheGapOfTreesOnFrustratedGrids) {
+  const int seeds = sized(20, 1);
+  const int side = sized(10, 6);
   int gaps = 0;
-  for (int seed = 0; seed < 20; ++seed) {
+  for (int seed = 0; seed < seeds; ++seed) {
     SCOPED_TRACE(seed);
     const DiscreteRelaxationOptions trees{
         .decomposition = {.kind = DecompositionKind::spanning_trees}, .max_iterations = 1500};
     EXPECT_EQ(
-        DiscreteRelaxationSolver(ising_grid(10, 1 + seed % 2, false, seed), trees).solve().status,
+        DiscreteRelaxationSolver(ising_grid(side, 1 + seed % 2, false, seed), trees).solve().status,
         MapStatus::optimal);
-    const DiscreteModel model = ising_grid(10, 0.7, true, seed);
+    const DiscreteModel model = ising_grid(side, 0.7, true, seed);
     const MapResult tight = solve_map(model);
     EXPECT_EQ(tight.status, MapStatus::optimal);
     gaps += DiscreteRelaxationSolver(model, trees).solve().upper_bound > tight.upper_bound + 0.1
@@ -135,14 +138,15 @@ TEST(Map, SlowTighteningClosesTheGapOfTreesOnFrustratedGrids) {
     }
     EXPECT_NEAR(root.bound(), tight.log_value, 0.1);
   }
-  EXPECT_EQ(gaps, 20);
+  EXPECT_EQ(gaps, seeds);
 }
 
-TEST(Map, SlowGivesTheSameAnswerOnAnyNumberOfThreads) {
-  const DiscreteModel model = ising_grid(70, 1, true, 1);
+TEST(Map, GivesTheSameAnswerOnAnyNumberOfThreads) {
+  const DiscreteModel model = ising_grid(sized(70, 20), 1, true, 1);
   const auto after_some_rounds = [&](int threads) {
     return solve_map(model, {.threads = threads, .on_progress = [](const MapProgress& at) {
-                               return at.iterations < 100 ? Control::proceed : Control::stop;
+                               return at.iterations < sized(100, 20) ? Control::proceed
+                                                                     : Control::stop;
                              }});
   };
   const MapResult alone = after_some_rounds(1);

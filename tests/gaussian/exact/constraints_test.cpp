@@ -225,7 +225,7 @@ class IntrinsicOnMaps : public WithData {
   }
 };
 
-TEST_F(IntrinsicOnMaps, SlowGermanyMatchesDenseAlgebra) {
+TEST_F(IntrinsicOnMaps, GermanyMatchesDenseAlgebra) {
   expect_dense_agreement("germany.adjacency", 1, 0);
 }
 TEST_F(IntrinsicOnMaps, SlowCountiesMatchDenseAlgebra) {

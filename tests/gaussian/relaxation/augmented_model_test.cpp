@@ -5,6 +5,7 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/random_models.hpp"
 #include "helpers/relaxations.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -124,7 +125,7 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
   const RelaxationOptions& options = GetParam().options;
   int updates = 0;
   int across_levels = 0;
-  for (int seed = 0; seed < 16; ++seed) {
+  for (int seed = 0; seed < sized(16, 4); ++seed) {
     SCOPED_TRACE(seed);
     const GaussianModel model = random_model(seed, 40);
     if (!GetParam().suits(model)) continue;
@@ -152,8 +153,8 @@ TEST_P(AugmentedModelOf, EveryUpdateAndSweepKeepsTheInvariants) {
       dense.expect_bounds(lower, gaussian::variance_upper_bounds(*augmented).variances);
     }
   }
-  EXPECT_GE(updates, 30);
-  EXPECT_EQ(across_levels >= 10, options.multiscale.has_value());
+  EXPECT_GE(updates, sized(30, 5));
+  EXPECT_EQ(across_levels >= sized(10, 1), options.multiscale.has_value());
 }
 
 TEST_P(AugmentedModelOf, CholmodKeepsTheSplit) {
@@ -169,6 +170,16 @@ TEST_P(AugmentedModelOf, CholmodKeepsTheSplit) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Ways, AugmentedModelOf, testing::ValuesIn(every_way()), name_of_way);
+
+TEST(AugmentedModel, SlowTakesCholmodOnlyForLargeCliques) {
+  const auto chosen = [](Index side, int width) {
+    return relaxed(GaussianModel::thin_membrane({side, side}, 0.1),
+                   {.decomposition = {.width = width, .max_clique_size = 5000}})
+        ->backend();
+  };
+  EXPECT_EQ(chosen(40, 8), Backend::kernels);
+  EXPECT_EQ(chosen(160, 100), Backend::cholmod);
+}
 
 // settle() refreshes every message, so this shows that a sweep never uses a stale one.
 TEST(AugmentedModel, ASweepEqualsItsUpdatesDoneOneByOne) {

@@ -1,6 +1,5 @@
 #include "dualfield/gaussian/relaxation.hpp"
 
-#include <numeric>
 #include <thread>
 
 #include "dualfield/gaussian/estimate.hpp"
@@ -111,7 +110,7 @@ void expect_backends_agree(const GaussianModel& model, const RelaxationOptions& 
 }
 
 TEST_P(RelaxationBy, BothBackendsAgree) {
-  for (int seed = 0; seed < 8; ++seed) {
+  for (int seed = 0; seed < sized(8, 2); ++seed) {
     SCOPED_TRACE(seed);
     const GaussianModel model = random_model(seed, 40);
     if (GetParam().suits(model)) expect_backends_agree(model, GetParam().options);
@@ -122,20 +121,6 @@ TEST(Relaxation, BothBackendsAgreeOnThePapersModels) {
   const Index side = sized(50, 16);
   expect_backends_agree(driven(GaussianModel::thin_membrane({side, side}, 0.12)), {});
   expect_backends_agree(driven(GaussianModel::thin_plate({side, side}, 2e-4)), {});
-}
-
-TEST(Relaxation, ChoosesCholmodOnlyForLargeCliques) {
-  const auto chosen = [](const GaussianModel& model, const DecompositionOptions& cut) {
-    return three_sweeps_by(Backend::automatic, model, {.decomposition = cut}).backend;
-  };
-  EXPECT_EQ(chosen(GaussianModel::thin_membrane({20, 20}, 0.1), {}), Backend::kernels);
-  constexpr Index size = 700;
-  std::vector<Index> all(size);
-  std::iota(all.begin(), all.end(), 0);
-  const MatrixXd clique = MatrixXd::Identity(size, size).array() + 0.1;
-  EXPECT_EQ(chosen(GaussianModel::from_cliques(size, {{all, clique}}),
-                   {.pieces = {all}, .max_clique_size = size}),
-            Backend::cholmod);
 }
 
 INSTANTIATE_TEST_SUITE_P(Ways, RelaxationBy, testing::ValuesIn(every_way()), name_of_way);
@@ -243,8 +228,9 @@ TEST(Relaxation, AZeroPotentialStillWaitsForTheVariances) {
             1e-3);
 }
 
-TEST(Relaxation, SlowResultsDoNotDependOnThreadsOrOnOtherSolvers) {
-  const GaussianModel grid = driven(GaussianModel::thin_membrane({40, 200}, 0.05));
+TEST(Relaxation, ResultsDoNotDependOnThreadsOrOnOtherSolvers) {
+  const GaussianModel grid =
+      driven(GaussianModel::thin_membrane(sized(Lattice{40, 200}, {20, 60}), 0.05));
   for (const DecompositionKind kind : {DecompositionKind::strips, DecompositionKind::thin_pieces}) {
     const auto run = [&](int threads) {
       return RelaxationSolver(

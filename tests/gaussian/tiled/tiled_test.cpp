@@ -7,7 +7,9 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
+#include "helpers/graphs.hpp"
 #include "helpers/lattice_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -31,7 +33,7 @@ GaussianResult expect_tolerance_met(const GaussianModel& model, const Vector& va
   const Vector potential = driven(model).potential();
   EXPECT_LE((potential - model.information() * result.mean).norm(), 1e-8 * potential.norm());
   for (const TilingRecord& tiling : result.tilings)
-    EXPECT_LT(tiling.largest_tile, model.node_count() / 4);
+    EXPECT_LT(tiling.largest_tile, model.node_count() / sized(4, 1));
   return result;
 }
 
@@ -43,24 +45,79 @@ int finest_refinement(const GaussianResult& result) {
   return std::ranges::max(result.tilings, {}, &TilingRecord::refinement).refinement;
 }
 
+// Fields that span several tiles, with correlations long enough to cross them.
+GaussianModel long_range_model(int seed) {
+  Random random(seed);
+  const Index side = sized(random.between(22, 30), 17);
+  const Lattice grid{side, side + random.between(0, 5)};
+  const double nugget = std::pow(10, random.uniform(-4, -2));
+  const auto rough = [&](Index, int) { return std::exp(random.uniform(-2, 2)); };
+  switch (seed % 8) {
+    case 0:
+      return weighted_membrane(grid, nugget, rough);
+    case 1:
+      return weighted_membrane(sized(Lattice{4, 15, 16}, {2, 11, 12}), nugget, rough);
+    case 2:
+      return GaussianModel::thin_plate(grid, nugget / 10);
+    case 3:
+      return second_difference_plate(side, side + 3, nugget / 10);
+    case 4:
+      return observed_at_random(GaussianModel::thin_membrane(grid, 1e-6), random, 0.02, 1);
+    case 5:
+      return observed_at_random(GaussianModel::thin_plate(grid, 1e-6), random, 0.02, 1);
+    case 6:
+      return random_mesh(random, static_cast<int>(side * side), nugget);
+    default:
+      return random_factor_model(random, lattice_graph(grid));
+  }
+}
+
+// How far the loosest bound on each side is from its variance.
+std::array<double, 2> slack_of(const GaussianResult& result, const DenseOracle& dense) {
+  const Eigen::ArrayXd variances = dense.covariance.diagonal();
+  return {1 - (result.variance_lower.array() / variances).minCoeff(),
+          (result.variance_upper.array() / variances).maxCoeff() - 1};
+}
+
 TEST(Tiled, BoundsHoldAfterEveryTilingOfRandomModels) {
-  for (int seed = 0; seed < 32; ++seed) {
+  int tilings = 0;
+  int with_real_gaps = 0;
+  for (int seed = 0; seed < sized(32, 8); ++seed) {
+    SCOPED_TRACE(seed);
+    const GaussianModel model = long_range_model(seed);
+    const DenseOracle dense(model);
+    for (int wanted = 1; wanted <= sized(6, 2); ++wanted) {
+      int done = 0;
+      const auto stop = [&](const TilingRecord&) {
+        return ++done < wanted ? Control::proceed : Control::stop;
+      };
+      const GaussianResult result =
+          TiledSolver(model,
+                      {.variance_tolerance = 0.05, .tile_width = 7 + seed / 8, .on_tiling = stop})
+              .solve();
+      if (done < wanted) break;
+      EXPECT_TRUE(result.variance_upper.allFinite());
+      dense.expect_bounds(result.variance_lower, result.variance_upper);
+      ++tilings;
+      with_real_gaps += std::ranges::min(slack_of(result, dense)) > 1e-4 ? 1 : 0;
+    }
+  }
+  // A tiling that solves its model exactly would pass with any cut.
+  EXPECT_GE(with_real_gaps, 0.8 * tilings);
+  RecordProperty("tilings_with_real_gaps", with_real_gaps);
+}
+
+TEST(Tiled, RefinesSmallRandomModelsToATightTolerance) {
+  for (int seed = 0; seed < sized(32, 12); ++seed) {
     SCOPED_TRACE(seed);
     const GaussianModel model = random_model(seed, 120);
     const DenseOracle dense(model);
-    int tilings_left = 1 + seed / 4 % 3;
-    TiledOptions options{.variance_tolerance = 1e-6, .tolerance = 1e-11, .tile_width = 4};
-    const GaussianResult finished = TiledSolver(model, options).solve();
-    EXPECT_TRUE(finished.converged) << finished.shortfall;
-    EXPECT_LT(relative_error(finished.mean, dense.mean), 1e-7);
-    dense.expect_bounds(finished.variance_lower, finished.variance_upper);
-
-    options.on_tiling = [&](const TilingRecord&) {
-      return --tilings_left > 0 ? Control::proceed : Control::stop;
-    };
-    const GaussianResult stopped = TiledSolver(model, options).solve();
-    EXPECT_TRUE(stopped.variance_upper.allFinite());
-    dense.expect_bounds(stopped.variance_lower, stopped.variance_upper);
+    const GaussianResult result =
+        TiledSolver(model, {.variance_tolerance = 1e-6, .tolerance = 1e-11, .tile_width = 4})
+            .solve();
+    EXPECT_TRUE(result.converged) << result.shortfall;
+    EXPECT_LT(relative_error(result.mean, dense.mean), 1e-7);
+    dense.expect_bounds(result.variance_lower, result.variance_upper);
   }
 }
 
@@ -91,9 +148,10 @@ TEST(Tiled, SlowMeetsTheToleranceOnLargeFieldsWithoutRefinement) {
   }
 }
 
-TEST(Tiled, SlowHandlesJumpsAnisotropyAndMasks) {
+TEST(Tiled, HandlesJumpsAnisotropyAndMasks) {
   Random random(1);
-  for (const Lattice& lattice : {Lattice{90, 110}, Lattice{20, 22, 21}}) {
+  for (const Lattice& lattice :
+       {sized(Lattice{90, 110}, {16, 22}), sized(Lattice{20, 22, 21}, {3, 6, 20})}) {
     const Index line = lattice.extents().back();
     const auto in_blocks = [&](Index node, int) {
       return (node % line / 7 + node / line / 9) % 3 == 0 ? 1e6 : 1;
@@ -135,26 +193,28 @@ TEST(Tiled, BallsBoundShortCorrelationsWhateverTheCoefficients) {
   }
 }
 
-TEST(Tiled, SlowNeedsNoNuggetAndNoDataInMostTiles) {
+TEST(Tiled, NeedsNoNuggetAndNoDataInMostTiles) {
   Random random(2);
+  const int rows = sized(36, 8);
   for (const double precision : {1.0, 1e12}) {
     for (const GaussianModel& prior :
-         {GaussianModel::thin_membrane({36, 40}, 0), GaussianModel::thin_plate({36, 40}, 0),
-          second_difference_plate(36, 40, 0)}) {
+         {GaussianModel::thin_membrane({rows, 40}, 0), GaussianModel::thin_plate({rows, 40}, 0),
+          second_difference_plate(rows, 40, 0)}) {
       Vector precisions = Vector::Zero(prior.node_count());
-      for (const int node : random.distinct(4, 36 * 40)) precisions[node] = precision;
+      for (const int node : random.distinct(4, rows * 40)) precisions[node] = precision;
       expect_tolerance_met(prior.with_observations(precisions, precisions), 12);
     }
   }
-  const GaussianModel observed =
-      observed_at_random(GaussianModel::thin_membrane({40, 40}, 0), random, 0.004, 1);
+  const GaussianModel observed = observed_at_random(
+      GaussianModel::thin_membrane({sized(40, 12), 40}, 0), random, sized(0.004, 0.02), 1);
   expect_tolerance_met(GaussianModel::from_information(observed.information()), 12);
 }
 
-TEST(Tiled, SlowMeetsTheToleranceOnAMesh) {
+TEST(Tiled, MeetsTheToleranceOnAMesh) {
   Random random(3);
-  const GaussianResult result = expect_tolerance_met(random_mesh(random, 20'000, 1e-4));
-  EXPECT_LE(finest_refinement(result), 1);
+  const GaussianResult result =
+      expect_tolerance_met(random_mesh(random, sized(20'000, 1500), 1e-4));
+  EXPECT_LE(finest_refinement(result), sized(1, 3));
   EXPECT_LT(result.iterations, 50);
 }
 
@@ -172,16 +232,17 @@ TEST(Tiled, HandlesHubsAndPeriodicEdges) {
   DenseOracle(model_of(dense)).expect_bounds(result.variance_lower, result.variance_upper);
 }
 
-TEST(Tiled, SlowRefinesOnlyNearTheNodesThatNeedIt) {
+TEST(Tiled, RefinesOnlyNearTheNodesThatNeedIt) {
   Random random(1);
+  const Index rows = sized(150, 24);
   const auto one_rough_spot = [&](Index node, int) {
-    const bool inside = std::abs(node / 150 - 70) < 12 && std::abs(node % 150 - 70) < 12;
+    const bool inside = std::abs(node / 150 - sized(70, 12)) < 12 && std::abs(node % 150 - 70) < 12;
     return inside ? std::exp(random.uniform(-6, 3)) : 1;
   };
   const GaussianResult result =
-      expect_tolerance_met(weighted_membrane({150, 150}, 1e-3, one_rough_spot));
+      expect_tolerance_met(weighted_membrane({rows, 150}, 1e-3, one_rough_spot));
   ASSERT_GT(result.tilings.back().refinement, 0);
-  EXPECT_LE(result.tilings.back().tiles_inverted, result.tilings.back().tiles / 4);
+  EXPECT_LE(result.tilings.back().tiles_inverted, result.tilings.back().tiles / sized(4, 1));
 }
 
 TEST(Tiled, SlowTakesTheSameStepsForTheMeanAtAnySize) {
@@ -196,11 +257,11 @@ TEST(Tiled, SlowTakesTheSameStepsForTheMeanAtAnySize) {
   }
 }
 
-TEST(Tiled, SlowGivesTheSameBitsOnAnyNumberOfThreads) {
+TEST(Tiled, GivesTheSameBitsOnAnyNumberOfThreads) {
   Random random(4);
   for (const GaussianModel& model :
-       {observed_at_random(GaussianModel::thin_plate({30, 34}, 1e-4), random, 0.05, 1),
-        driven(random_mesh(random, 700, 0.01))}) {
+       {observed_at_random(GaussianModel::thin_plate({sized(30, 10), 34}, 1e-4), random, 0.05, 1),
+        driven(random_mesh(random, sized(700, 300), 0.01))}) {
     const GaussianResult alone = TiledSolver(model, {.tile_width = 9, .threads = 1}).solve();
     const GaussianResult shared = TiledSolver(model, {.tile_width = 9, .threads = 3}).solve();
     EXPECT_EQ(alone.mean, shared.mean);
@@ -209,8 +270,8 @@ TEST(Tiled, SlowGivesTheSameBitsOnAnyNumberOfThreads) {
   }
 }
 
-TEST(Tiled, SlowALimitGivesWiderBoundsAndIsNamed) {
-  const Lattice lattice{48, 48};
+TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
+  const Lattice lattice = sized(Lattice{48, 48}, {18, 24});
   const GaussianModel model = driven(GaussianModel::thin_membrane(lattice, 1e-3));
   const auto expect_shortfall = [&](const TiledOptions& options, const char* cause) {
     const GaussianResult result = TiledSolver(model, options).solve();
@@ -224,7 +285,7 @@ TEST(Tiled, SlowALimitGivesWiderBoundsAndIsNamed) {
   expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
   expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
   // The least memory that lets it start is too little for the finest patches.
-  for (double limit = 1e5;; limit *= 1.05) {
+  for (double limit = sized(1e5, 5e4);; limit *= sized(1.05, 1.02)) {
     const TiledOptions options{
         .variance_tolerance = 1e-9, .tile_width = 8, .threads = 1, .memory_limit = limit};
     try {

@@ -6,6 +6,7 @@
 #include "dualfield/gaussian/exact.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 #include "spatial/fit/latent_model.hpp"
 
 namespace dualfield::test {
@@ -309,22 +310,50 @@ void expect_bounds_on_tiles(const std::function<FillResult(const FillOptions&)>&
   EXPECT_LE((tiled.sd.array() / exact.sd.array()).maxCoeff(), 1.0101);
 }
 
-TEST(FillPosterior, SlowTilesGiveTheMeanAndBoundTheSd) {
+TEST(FillPosterior, RelaxationGivesTheMeanAndBoundsTheSd) {
+  Random random(1);
+  Raster raster{{Lattice{14, 15}}, random.normals(210)};
+  raster.values.segment(60, 25).setConstant(NAN);
+  FillOptions options{.model = {.prior = Prior::membrane,
+                                .sd = 1,
+                                .anisotropy = Anisotropy{},
+                                .long_sd = 0,
+                                .noise_sd = 0.3,
+                                .padded = false},
+                      .covariates = {random.normals(210)}};
+  const FillResult exact = fill(raster, options);
+  for (const auto method : {GaussianMethod::relaxation, GaussianMethod::multiscale}) {
+    options.method = method;
+    const FillResult bounded = fill(raster, options);
+    EXPECT_EQ(bounded.method, method);
+    EXPECT_LT(relative_error(bounded.mean, exact.mean), 1e-6);
+    EXPECT_GE((bounded.sd - exact.sd).minCoeff(), 0);
+    EXPECT_LT((bounded.sd - exact.sd).maxCoeff(), exact.sd.maxCoeff());
+    EXPECT_EQ(bounded.converged, bounded.variance_gap <= options.variance_tolerance);
+  }
+}
+
+TEST(FillPosterior, TilesGiveTheMeanAndBoundTheSd) {
+  const Index unit = sized(5, 1);
+  const Lattice lattice{14 * unit, 16 * unit};
   for (int seed = 0; seed < 8; ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    Raster raster{{Lattice{70, 80}}, random.normals(5600)};
-    raster.values.reshaped(80, 70).block(20, 15, 35, 30).setConstant(NAN);
+    Raster raster{{lattice}, random.normals(lattice.node_count())};
+    raster.values.reshaped(16 * unit, 14 * unit)
+        .block(4 * unit, 3 * unit, 7 * unit, 6 * unit)
+        .setConstant(NAN);
     FillOptions options{.model = random_fill_case(seed).options.model,
-                        .covariates = {random.normals(5600)}};
+                        .covariates = {random.normals(lattice.node_count())}};
     options.model.anisotropy = {1.5, 90};
     options.model.long_sd = 0;
     options.model.long_range.reset();
     options.model.padded = false;
     if (seed >= 4) options.model.noise_sd = 0;
     expect_bounds_on_tiles([&](const FillOptions& given) { return fill(raster, given); }, options);
-    const Stations stations{(40 + 12 * random.normals(300).array()).matrix(),
-                            (35 + 12 * random.normals(300).array()).matrix(), random.normals(300)};
+    const Stations stations{(unit * (8 + 2.4 * random.normals(300).array())).matrix(),
+                            (unit * (7 + 2.4 * random.normals(300).array())).matrix(),
+                            random.normals(300)};
     if (seed < 4)
       expect_bounds_on_tiles(
           [&](const FillOptions& given) { return fill(stations, raster.grid, given); }, options);

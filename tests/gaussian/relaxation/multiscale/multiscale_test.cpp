@@ -2,6 +2,7 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -29,11 +30,12 @@ TEST(Multiscale, SolvesThePapersChainInAHundredCycles) {
             200);
 }
 
-TEST(Multiscale, SlowReachesTheDefaultToleranceWhenCorrelationsAreLong) {
-  const GaussianModel grid = GaussianModel::thin_membrane({23, 29}, 1e-6);
-  for (const GaussianModel& prior : {GaussianModel::thin_membrane({333}, 1e-6), grid,
-                                     GaussianModel::thin_membrane({7, 9, 5}, 1e-6),
-                                     GaussianModel::from_information(grid.information())}) {
+TEST(Multiscale, ReachesTheDefaultToleranceWhenCorrelationsAreLong) {
+  const GaussianModel grid = GaussianModel::thin_membrane(sized(Lattice{23, 29}, {9, 11}), 1e-6);
+  for (const GaussianModel& prior :
+       {GaussianModel::thin_membrane({sized(333, 70)}, 1e-6), grid,
+        GaussianModel::thin_membrane(sized(Lattice{7, 9, 5}, {4, 5, 3}), 1e-6),
+        GaussianModel::from_information(grid.information())}) {
     const GaussianModel model = driven(prior);
     const GaussianResult result = estimate(
         model, {.method = GaussianMethod::multiscale, .relaxation = {.max_iterations = 300}});
