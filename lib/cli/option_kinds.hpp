@@ -31,7 +31,7 @@ CLI::Option* add_number(CLI::App& command, const std::string& name, Target& targ
       if (most < std::numeric_limits<Number>::max()) message << " and at most " << most;
       throw CLI::ValidationError(name, message.str());
     }
-    target = *value;
+    target = static_cast<Number>(*value);
   };
   return command.add_option_function<std::string>(name, store, help)
       ->type_name(std::is_integral_v<Number> ? "N" : "X");

@@ -54,7 +54,7 @@ fs::path final_target(fs::path path) {
 int own_descriptor(const fs::path& target) {
   struct stat named {};
   if (stat(target.c_str(), &named) != 0) return -1;
-  const int given = names_descriptor(target) ? std::atoi(target.filename().c_str()) : -1;
+  const int given = names_descriptor(target) ? std::stoi(target.filename()) : -1;
   for (const int descriptor : {given, STDOUT_FILENO, STDERR_FILENO}) {
     struct stat opened {};
     if (fstat(descriptor, &opened) == 0 && opened.st_dev == named.st_dev &&

@@ -127,7 +127,8 @@ void Tokenizer::skip_blanks() {
 void Tokenizer::skip_rest_of_line() {
   while (has_more() && !is_line_break(buffer_[next_])) ++next_;
   if (!has_more()) return;
-  if (buffer_[next_++] == '\r' && has_more() && buffer_[next_] == '\n') ++next_;
+  const bool after_return = buffer_[next_++] == '\r';
+  if (after_return && has_more() && buffer_[next_] == '\n') ++next_;
   ++line_breaks_;
 }
 

@@ -123,7 +123,7 @@ DiscreteModel read_uai(const fs::path& path) { return UaiReader(path).read(); }
 std::optional<fs::path> find_evidence(const fs::path& model_path) {
   const fs::path plain = io::without_compression(model_path);
   for (const fs::path& stem : {model_path, plain, fs::path(plain).replace_extension()}) {
-    const fs::path candidate = stem.string() + ".evid";
+    fs::path candidate = stem.string() + ".evid";
     if (std::error_code unreadable; fs::exists(candidate, unreadable)) return candidate;
   }
   return std::nullopt;

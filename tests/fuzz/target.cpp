@@ -24,7 +24,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     parser->read("/proc/self/fd/" + std::to_string(file));
   } catch (const dualfield::FileError&) {
-    // Refusing the input is a right answer.
+    return 0;  // Refusing the input is a right answer.
   }
   return 0;
 }

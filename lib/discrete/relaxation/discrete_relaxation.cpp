@@ -16,7 +16,7 @@ namespace {
 // Decoding costs a few sweeps.
 constexpr int sweeps_per_decoding = 16;
 
-const DiscreteRelaxationOptions& checked(const DiscreteRelaxationOptions& options) {
+DiscreteRelaxationOptions checked(DiscreteRelaxationOptions options) {
   check_not_negative(options.tolerance, "the tolerance");
   check_not_negative(options.max_iterations, "the iteration limit");
 

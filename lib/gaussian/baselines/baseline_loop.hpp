@@ -31,7 +31,8 @@ BaselineResult run_baseline(const ModelData& model, const BaselineOptions& optio
       result.status = BaselineStatus::diverged;
       break;
     }
-    if (++result.iterations % options.check_every != 0 &&
+    ++result.iterations;
+    if (result.iterations % options.check_every != 0 &&
         result.iterations < options.max_iterations) {
       continue;
     }

@@ -27,8 +27,8 @@ Analysis analyse_pattern(const SparseMatrix& pattern, const std::optional<Lattic
 }
 
 // The batches do not depend on the thread count, so neither does the rounding.
-template <class Work>
-void for_each_batch(Eigen::Ref<Matrix> columns, Work work) {
+template <class Columns, class Work>
+void for_each_batch(Columns& columns, Work work) {
   const auto count = static_cast<int>(columns.size() == 0 ? 0 : columns.cols());
   const int size = count <= 16 ? 4 : 16;
   parallel_for((count + size - 1) / size, [&](int batch, int /*worker*/) {
