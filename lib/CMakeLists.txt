@@ -13,12 +13,15 @@ add_unit(dualfield_internals discrete discrete/*)
 add_unit(dualfield_internals io io/*)
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)
 set_target_properties(dualfield_internals PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_include_directories(dualfield_internals PUBLIC
+target_compile_definitions(dualfield_internals PRIVATE
+  dualfield_EXPORTS DUALFIELD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(dualfield_internals PUBLIC dualfield_headers)
+
+add_library(dualfield_headers INTERFACE)
+target_include_directories(dualfield_headers INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${generated} ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(dualfield_internals
-  PUBLIC EIGEN_DONT_PARALLELIZE
-  PRIVATE dualfield_EXPORTS DUALFIELD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(dualfield_internals PUBLIC Eigen3::Eigen dualfield_dependencies)
+target_compile_definitions(dualfield_headers INTERFACE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(dualfield_headers INTERFACE Eigen3::Eigen dualfield_dependencies)
 
 add_library(dualfield SHARED $<TARGET_OBJECTS:dualfield_internals>)
 add_library(dualfield::dualfield ALIAS dualfield)

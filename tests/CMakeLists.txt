@@ -4,37 +4,51 @@ find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 include(GoogleTest)
 
-add_executable(dualfield_tests)
-add_unit(dualfield_tests helpers helpers/*)
-add_unit(dualfield_tests gaussian gaussian/*_test)
-add_unit(dualfield_tests spatial spatial/*_test linalg/*_test)
-add_unit(dualfield_tests discrete discrete/*_test graph/*_test)
-add_unit(dualfield_tests others *_test)
-target_include_directories(dualfield_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(dualfield_tests PRIVATE DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>"
+set(test_libraries GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json ${GLPK_LIBRARY}
+  ${SUITESPARSE_CONFIG_LIBRARY})
+add_library(dualfield_cases OBJECT)
+add_unit(dualfield_cases gaussian gaussian/*_test helpers/*)
+add_unit(dualfield_cases spatial spatial/*_test linalg/*_test)
+add_unit(dualfield_cases others *_test)
+target_include_directories(dualfield_cases PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(dualfield_cases PRIVATE
   DUALFIELD_SEEDS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds"
+  DUALFIELD_RELEASED="${CMAKE_CURRENT_SOURCE_DIR}/compatibility/0.1"
   DUALFIELD_OPENMP_BLAS="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp")
-target_link_libraries(dualfield_tests PRIVATE dualfield_internals GTest::gmock GTest::gtest_main
-  nlohmann_json::nlohmann_json ${GLPK_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY})
-add_dependencies(dualfield_tests dualfield_program)
+target_link_libraries(dualfield_cases PRIVATE dualfield_headers ${test_libraries})
 if(NOT DUALFIELD_SANITIZE)
   # Test code takes longer to optimize than to run.
-  target_compile_options(dualfield_tests PRIVATE -O1)
+  target_compile_options(dualfield_cases PRIVATE -O1)
 endif()
 
-# The sanitizers leave these out, because they take too long without optimization.
-string(JOIN : slow_tests *.Slow* *Dense*bcsstk18 *.SolvesThePapersChain* Decompose.ASweepIsLinear*
-  *KeepsTheInvariants/unwound *KeepsTheInvariants/trees_with_extra_edges)
-gtest_discover_tests(dualfield_tests TEST_FILTER -${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
-gtest_discover_tests(dualfield_tests TEST_FILTER ${slow_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
-  PROPERTIES LABELS slow)
+# The library comes first, so that its optimized copy of each shared template is the one kept.
+add_executable(dualfield_tests $<TARGET_OBJECTS:dualfield_internals> $<TARGET_OBJECTS:dualfield_cases>)
+target_link_libraries(dualfield_tests PRIVATE dualfield_headers ${test_libraries})
+set_target_properties(dualfield_tests PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY $<TARGET_FILE_DIR:dualfield_program>)
+add_dependencies(dualfield_tests dualfield_program)
 
-foreach(way installed fetched)
-  add_test(NAME Package.${way} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/${way}.sh
-    ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
-  set_tests_properties(Package.${way} PROPERTIES
-    LABELS slow COST 100 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
-endforeach()
+# The sanitizers leave out claims that hold only at full size, whose code smaller tests reach too.
+# They cannot start under ulimit -v.
+string(JOIN : unsanitized_tests *.Slow* *Dense*bcsstk18 *.SolvesThePapersChain*
+  Decompose.ASweepIsLinear* *Ulimit*)
+gtest_discover_tests(dualfield_tests TEST_FILTER -${unsanitized_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60)
+gtest_discover_tests(dualfield_tests TEST_FILTER ${unsanitized_tests} NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  PROPERTIES LABELS slow COST 10)
+if(DUALFIELD_SANITIZED_TESTS)
+  add_subdirectory(sanitized)
+  set(thread_sanitizer -fsanitize=thread)
+endif()
+
+function(add_script_test name script)
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}
+    ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    LABELS slow COST 100 SKIP_RETURN_CODE 77 ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
+endfunction()
+add_script_test(Package.fetched package/fetched.sh ${thread_sanitizer})
+add_script_test(Package.installed package/installed.sh)
+add_script_test(Released.ExamplesBuildAndRun compatibility/examples.sh f0a92df)
 if(DUALFIELD_BUILD_EXAMPLES AND NOT DUALFIELD_SANITIZE)
   foreach(example fill_image membrane_and_plate smooth_districts update_in_a_loop)
     add_test(NAME Examples.${example} COMMAND ${example})

@@ -12,16 +12,16 @@ mv root/usr prefix
 cp -r "$1/tests/package" caller
 
 library=$(find prefix -name libdualfield.so)
-readelf -d "$library" | grep 'SONAME.*libdualfield\.so\.0\]'
+readelf -d "$library" | grep 'SONAME.*libdualfield\.so\.0\.2\]'
 nm -DC --defined-only "$library" >symbols
 grep ExactSolver symbols
 if grep -Ev '^\w+ \w ((typeinfo|typeinfo name|vtable) for )?dualfield::' symbols; then exit 1; fi
-if grep -E ' \w dualfield::(graph|linalg|gaussian|tiled|spatial|discrete|io)::' symbols; then exit 1; fi
-if grep -rE '#include <(cholmod|metis|boost|nlopt|png)' prefix/include; then exit 1; fi
+if grep -E ' \w dualfield::(graph|linalg|gaussian|tiled|quadrature|spatial|discrete|io)::' symbols; then exit 1; fi
+if grep -rE '#include <(cholmod|metis|boost|png)' prefix/include; then exit 1; fi
 
 # One caller is built for the baseline, and the other for this machine's widest vectors.
 cmake -S caller -B build -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix"
-cmake --build build
+cmake --build build --target caller
 build/caller
 
 folder=$work/$(dirname "$library")

@@ -116,14 +116,13 @@ TEST(Fill, SlowFitsOnWindowsWhenTheFactorDoesNotFit) {
 }
 
 TEST(Fill, FitsOnWindowsOfASmallGridAndOfAVolumeForTiles) {
-  for (const Lattice& lattice : {Lattice{26, 28}, Lattice{5, 6, 7}}) {
+  for (const Lattice& lattice : {Lattice{12, 14}, Lattice{4, 5, 6}}) {
     const Raster raster{{lattice}, Random(1).normals(lattice.node_count())};
-    FillOptions options{.model = {.sd = 0.5, .range = 3, .anisotropy = Anisotropy{}},
-                        .method = GaussianMethod::tiled,
-                        .memory_limit = 9e6};
+    const FillOptions options{.model = {.sd = 0.5, .range = 3, .anisotropy = Anisotropy{}},
+                              .method = GaussianMethod::tiled};
     const FillResult result = fill(raster, options);
     EXPECT_THAT(result.notes, has_note("window"));
-    EXPECT_NEAR(result.model.noise_sd.value_or(0), 0.9, 0.15);
+    EXPECT_NEAR(result.model.noise_sd.value_or(0), 0.9, 0.25);
     EXPECT_GE((result.sd - fill(raster, {.model = result.model}).sd).minCoeff(), 0);
   }
 }

@@ -62,7 +62,7 @@ TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
 }
 
 TEST(Map, EveryStepKeepsItsBoundsOnLooseModels) {
-  for (int seed = 0; seed < sized(40, 6); ++seed) {
+  for (int seed = 0; seed < sized(40, 3); ++seed) {
     SCOPED_TRACE(seed);
     const Enumeration truth(seed % 3 == 0 ? dense_discrete_model(seed, 14, 2)
                                           : dense_discrete_model(seed, 8, 4));

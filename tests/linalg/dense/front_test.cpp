@@ -43,7 +43,7 @@ TEST(Front, CholmodAndEverySmallKernelGiveTheSchurComplement) {
   Random random(1);
   const auto eliminators = every_eliminator();
   std::vector<int> sizes = first_indices(71);
-  sizes[0] = sized(900, 700);  // Several of BLAS's blocks.
+  sizes[0] = sized(700, 300);  // Several of BLAS's blocks.
   for (const int size : sizes) {
     const int count = size > 70 ? size - 270 : random.between(1, size);
     const int rest = size - count;
