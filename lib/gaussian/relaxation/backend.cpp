@@ -66,12 +66,12 @@ Backend choose_backend(const graph::Decomposition& decomposition, const graph::S
   if (options.backend == Backend::cholmod) forest = by_minimum_degree();
   if (options.backend != Backend::automatic) return options.backend;
 
-  // The forest at hand tells whether the other is worth building.
+  // The forest at hand tells whether the other is worth building. That can halve the work.
   const auto time_by = [&](Backend backend, const graph::JunctionForest& trees) {
     return sweep_time(backend, decomposition, schedule, trees);
   };
   const double with_kernels = time_by(Backend::kernels, forest);
-  if (time_by(Backend::cholmod, forest) >= with_kernels || !linalg::Blas::is_usable()) {
+  if (time_by(Backend::cholmod, forest) >= 2 * with_kernels || !linalg::Blas::is_usable()) {
     return Backend::kernels;
   }
   try {
