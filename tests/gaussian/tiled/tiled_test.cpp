@@ -7,7 +7,7 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
-#include "helpers/graphs.hpp"
+
 #include "helpers/lattice_models.hpp"
 #include "helpers/sizes.hpp"
 
@@ -68,7 +68,7 @@ GaussianModel long_range_model(int seed) {
     case 6:
       return random_mesh(random, static_cast<int>(side * side), nugget);
     default:
-      return random_factor_model(random, lattice_graph(grid));
+      return GaussianModel::from_information(weighted_membrane(grid, nugget, rough).information());
   }
 }
 
