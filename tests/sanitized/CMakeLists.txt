@@ -28,9 +28,11 @@ add_executable(sanitized_tests $<TARGET_OBJECTS:sanitized_internals> $<TARGET_OB
 target_link_libraries(sanitized_tests PRIVATE dualfield_headers ${test_libraries})
 add_dependencies(sanitized_tests sanitized_program)
 
-# A sanitized process is slow to start, so each runs many tests.
+# A sanitized process is slow to start, so each runs many tests. Keeping a whole stack for each
+# allocation is slow too.
+set(settings DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1 ASAN_OPTIONS=malloc_context_size=4)
 foreach(shard RANGE 5)
   add_test(NAME Sanitized.${shard} COMMAND sanitized_tests --gtest_brief=1 --gtest_filter=-${unsanitized_tests})
   set_tests_properties(Sanitized.${shard} PROPERTIES COST 50 ENVIRONMENT
-    "DUALFIELD_SMALL_TESTS=1;OPENBLAS_NUM_THREADS=1;GTEST_TOTAL_SHARDS=6;GTEST_SHARD_INDEX=${shard}")
+    "${settings};GTEST_TOTAL_SHARDS=6;GTEST_SHARD_INDEX=${shard}")
 endforeach()
