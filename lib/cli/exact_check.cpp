@@ -1,8 +1,8 @@
-#include "cli/exact_check.hpp"
-
 #include <algorithm>
 #include <limits>
 #include <vector>
+
+#include "cli/solve.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -19,11 +19,10 @@ std::vector<Index> evenly_spaced(Index count, Index total) {
 
 }  // namespace
 
-ExactCheck check_against_exact(const GaussianModel& model, const GaussianResult& result,
-                               const ExactOptions& options) {
+ExactCheck check_against_exact(const GaussianModel& model, const GaussianResult& result) {
   const Index total = model.node_count();
   if (total == 0) return {};
-  const ExactSolver solver(model, options);
+  const ExactSolver solver(model);
   const bool by_columns = result.method == GaussianMethod::exact;
   const std::vector<Index> nodes = evenly_spaced(
       by_columns ? std::min(total, std::max(fewest_solves, solve_budget / total)) : total, total);

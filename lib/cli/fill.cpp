@@ -1,13 +1,10 @@
+#include "cli/fill.hpp"
+
 #include <cmath>
 #include <sstream>
 
-#include "cli/fill_report.hpp"
-#include "cli/fill_request.hpp"
 #include "cli/interrupts.hpp"
-#include "cli/names.hpp"
-#include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
-#include "cli/timer.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -17,13 +14,6 @@ struct FillInput {
   std::optional<Stations> stations;
   RasterEncoding encoding;
 };
-
-std::string shape_of(const RasterGrid& grid) {
-  std::string shape;
-  for (const Index extent : grid.lattice.extents())
-    shape.append(shape.empty() ? "" : "x").append(std::to_string(extent));
-  return shape;
-}
 
 RasterFile read_shaped(const std::string& path, const FillRequest& request) {
   RasterFile file = read_raster(path, request.reading);
@@ -141,7 +131,7 @@ FillReport fill_and_score(const FillInput& input, const FillOptions& options,
   FillReport report;
   const HoldoutOptions holdout{request.holdout_fraction, options.seed};
   const RasterGrid& grid = input.raster.grid;
-  try {
+  naming_file(request.input, [&] {
     if (request.holdout) {
       report.holdout = input.stations ? score_holdout(*input.stations, grid, options, holdout)
                                       : score_holdout(input.raster, options, holdout);
@@ -149,9 +139,7 @@ FillReport fill_and_score(const FillInput& input, const FillOptions& options,
     if (request.out)
       report.result =
           input.stations ? fill(*input.stations, grid, options) : fill(input.raster, options);
-  } catch (const InvalidInput& error) {
-    throw InvalidInput(request.input + ": " + error.what());
-  }
+  });
   report.seconds = timer.seconds();
   return report;
 }
@@ -176,8 +164,7 @@ ExitStatus run(const FillRequest& request) {
   FillOptions options = request.options;
   for (const std::string& path : request.covariates)
     options.covariates.push_back(read_companion(path, request, input));
-  options.threads = request.common.threads;
-  options.memory_limit = static_cast<double>(request.memory_limit.value_or(0));
+
   options.on_iteration = [&](const FitRecord& record) {
     progress.update("evaluation " + std::to_string(record.iteration) + ": log likelihood " +
                     std::to_string(record.log_likelihood));
@@ -191,11 +178,7 @@ ExitStatus run(const FillRequest& request) {
     const Run writing({.interrupt = &note_interrupt()});
     write_fill(*request.out, *report.result, encoding);
   }
-  if (request.common.json) {
-    print_json(std::cout, report);
-  } else if (!request.common.quiet) {
-    print_text(std::cout, report);
-  }
+  print_report(report, request.common);
   return report.converged() ? ExitStatus::done : ExitStatus::stopped_early;
 }
 

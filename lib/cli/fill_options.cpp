@@ -1,33 +1,20 @@
 #include <cmath>
 
-#include "cli/commands.hpp"
-#include "cli/names.hpp"
-#include "cli/option_kinds.hpp"
+#include "cli/fill.hpp"
 
 namespace dualfield::cli {
 namespace {
 
-template <class Value, std::size_t Count, class Target>
-CLI::Option* add_choice(CLI::App& command, const std::string& name,
-                        const Names<Value, Count>& names, Target& target, const std::string& help) {
-  const auto store = [&](const std::string& word) { target = value_named(names, word); };
-  return command.add_option_function<std::string>(name, store, help)
-      ->check(CLI::IsMember(names_of(names)));
-}
-
-std::vector<double> parse_list(const std::string& name, std::string_view list, std::size_t fewest,
+std::vector<double> parse_list(const std::string& name, const std::string& list, std::size_t fewest,
                                std::size_t most) {
   std::vector<double> numbers;
-  for (std::size_t start = 0; start <= list.size();) {
-    const std::size_t end = std::min(list.find(',', start), list.size());
-    numbers.push_back(parse_number<double>(list.substr(start, end - start)).value_or(NAN));
-    start = end + 1;
-  }
+  for (const std::string& word : split(list, ','))
+    numbers.push_back(parse_number<double>(word).value_or(NAN));
   if (numbers.size() < fewest || numbers.size() > most ||
       !std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) {
     const std::string count = fewest == most ? "" : std::to_string(fewest) + " to ";
-    throw CLI::ValidationError(name, "'" + std::string(list) + "' is not " + count +
-                                         std::to_string(most) + " numbers with commas between");
+    throw CLI::ValidationError(name, "'" + list + "' is not " + count + std::to_string(most) +
+                                         " numbers with commas between");
   }
   return numbers;
 }
@@ -101,9 +88,7 @@ void add_field_options(CLI::App& fill, FieldModel& model) {
 
 }  // namespace
 
-void add_fill(CLI::App& program, FillRequest& request) {
-  CLI::App& fill = *program.add_subcommand(
-      "fill", "A map with error bars, from a grid with gaps or from stations");
+void add_options(CLI::App& fill, FillRequest& request) {
   FillOptions& options = request.options;
   add_input_options(fill, request);
   add_field_options(fill, options.model);
@@ -113,7 +98,7 @@ void add_fill(CLI::App& program, FillRequest& request) {
   add_real(fill, "--variance-tolerance", options.variance_tolerance, "For tiled [0.01]");
   add_number(fill, "--max-iterations", options.max_iterations, 1, std::numeric_limits<int>::max(),
              "Most evaluations of the likelihood [100]");
-  add_memory_limit(fill, request.memory_limit, "Such as 500MB or 1.5GB [what is free]");
+  add_memory_limit(fill, options.memory_limit, "Such as 500MB or 1.5GB [what is free]");
   auto* holdout = fill.add_flag("--holdout", request.holdout,
                                 "Hide gap-shaped areas, and score their prediction");
   add_real(fill, "--holdout-fraction", request.holdout_fraction, "The share to hide [0.2]")

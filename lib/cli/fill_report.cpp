@@ -1,10 +1,7 @@
-#include "cli/fill_report.hpp"
-
 #include <charconv>
 #include <nlohmann/json.hpp>
 
-#include "cli/names.hpp"
-#include "cli/report_field.hpp"
+#include "cli/fill.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -47,12 +44,8 @@ std::string flags_of(const FillResult& result) {
 }
 
 void print_result(std::ostream& out, const FillResult& result) {
-  field(out, "grid");
-  const char* times = "";
-  for (const Index extent : result.grid.lattice.extents())
-    out << std::exchange(times, "x") << extent;
-  out << " cells of size " << result.grid.cell_width << ", with " << result.observations
-      << " observations\n";
+  field(out, "grid") << shape_of(result.grid) << " cells of size " << result.grid.cell_width
+                     << ", with " << result.observations << " observations\n";
   field(out, "method") << name_of(method_names, result.method) << ", after " << result.iterations
                        << " evaluations of the likelihood\n";
   for (const FittedValue& value : result.fitted) {
@@ -94,25 +87,29 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
 
 }  // namespace
 
-void print_text(std::ostream& out, const FillReport& report) {
-  if (report.result) print_result(out, *report.result);
-  if (const auto& scores = report.holdout) {
+std::string shape_of(const RasterGrid& grid) {
+  return CLI::detail::join(grid.lattice.extents(), "x");
+}
+
+void FillReport::print_text(std::ostream& out) const {
+  if (result) print_result(out, *result);
+  if (const auto& scores = holdout) {
     field(out, "holdout") << "RMSE " << scores->rmse << ", CRPS " << scores->crps
                           << ", 95% coverage " << 100 * scores->coverage << "% on "
                           << scores->hidden << " hidden observations\n";
   }
-  field(out, "status") << (report.converged() ? "converged" : "not converged") << " in "
-                       << report.seconds << " s\n";
+  field(out, "status") << (converged() ? "converged" : "not converged") << " in " << seconds
+                       << " s\n";
 }
 
-void print_json(std::ostream& out, const FillReport& report) {
+void FillReport::print_json(std::ostream& out) const {
   nlohmann::ordered_json json{
-      {"method", report.result ? name_of(method_names, report.result->method) : "holdout"},
-      {"converged", report.converged()},
-      {"iterations", report.result ? report.result->iterations : 0},
-      {"seconds", report.seconds}};
-  if (report.result) add_result(json, *report.result);
-  if (const auto& scores = report.holdout) {
+      {"method", result ? name_of(method_names, result->method) : "holdout"},
+      {"converged", converged()},
+      {"iterations", result ? result->iterations : 0},
+      {"seconds", seconds}};
+  if (result) add_result(json, *result);
+  if (const auto& scores = holdout) {
     json["holdout"] = {{"hidden", scores->hidden},
                        {"rmse", scores->rmse},
                        {"crps", scores->crps},

@@ -1,21 +1,9 @@
-#include "cli/load_model.hpp"
-
 #include <cmath>
 
-#include "dualfield/dualfield.hpp"
+#include "cli/solve.hpp"
 
 namespace dualfield::cli {
 namespace {
-
-// The library's checks do not know which file their argument came from.
-template <class Build>
-GaussianModel naming_file(const std::string& path, Build build) {
-  try {
-    return build();
-  } catch (const InvalidInput& error) {
-    throw InvalidInput(path + ": " + error.what(), error.node());
-  }
-}
 
 GaussianModel load_information(const SolveRequest& request) {
   if (request.prior) {
@@ -34,7 +22,7 @@ GaussianModel load_information(const SolveRequest& request) {
 
 LoadedModel load_intrinsic(const std::string& path, const SolveRequest& request) {
   const NeighbourGraph graph = read_graph(path);
-  return {intrinsic_model(graph, {request.precision, request.scaled}), scaled_components(graph)};
+  return {intrinsic_model(graph, request.intrinsic), scaled_components(graph)};
 }
 
 GaussianModel observed(const GaussianModel& model, const std::string& path,

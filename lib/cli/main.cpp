@@ -5,29 +5,53 @@
 #include <iostream>
 #include <new>
 
-#include "cli/arguments.hpp"
+#include "cli/fill.hpp"
 #include "cli/interrupts.hpp"
-#include "dualfield/errors.hpp"
+#include "cli/map.hpp"
+#include "cli/solve.hpp"
 
 namespace {
 
-using dualfield::cli::ExitStatus;
+namespace cli = dualfield::cli;
+using cli::ExitStatus;
 
 ExitStatus complain(const char* message) {
   std::cerr << "dualfield: " << message << '\n';
   return ExitStatus::bad_input;
 }
 
-// The arguments were wrong, or asked only for help.
-ExitStatus run(ExitStatus status) { return status; }
+ExitStatus parse_and_run(int count, const char* const* arguments) {
+  CLI::App program("Estimation in large graphical models by Lagrangian relaxation", "dualfield");
+  program.set_version_flag("--version", std::string("dualfield ") + dualfield::version());
+  program.require_subcommand(1);
+  program.footer(
+      "Exit status: 0 done, 1 bad input, 2 wrong usage, 3 stopped before the tolerance.");
+  cli::SolveRequest solve;
+  cli::MapRequest map;
+  cli::FillRequest fill;
+  add_options(*program.add_subcommand("solve", "The mean and variances of a Gaussian model"),
+              solve);
+  add_options(*program.add_subcommand(
+                  "map", "The most probable assignment of a discrete model, with a bound"),
+              map);
+  add_options(*program.add_subcommand(
+                  "fill", "A map with error bars, from a grid with gaps or from stations"),
+              fill);
+  try {
+    program.parse(count, arguments);
+  } catch (const CLI::ParseError& error) {
+    return program.exit(error) == 0 ? ExitStatus::done : ExitStatus::wrong_usage;
+  }
+  if (program.got_subcommand("map")) return run(map);
+  return program.got_subcommand("fill") ? run(fill) : run(solve);
+}
 
 ExitStatus run(int count, const char* const* arguments) {
   try {
-    const ExitStatus outcome = std::visit([](const auto& command) { return run(command); },
-                                          dualfield::cli::parse_arguments(count, arguments));
+    const ExitStatus outcome = parse_and_run(count, arguments);
     return std::cout.flush() ? outcome : complain("cannot write to standard output");
   } catch (const dualfield::Stopped& error) {
-    dualfield::cli::end_if_interrupted();
+    cli::end_if_interrupted();
     return complain(error.what());
   } catch (const std::bad_alloc&) {
     return complain("out of memory");
@@ -57,6 +81,6 @@ int main(int count, char** arguments) {
   if (CPU_COUNT(&allowed_cores) > 0) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
   // A write past the file size limit then fails in the ordinary way, and its draft is removed.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  dualfield::cli::end_on_interrupt();
+  cli::end_on_interrupt();
   return static_cast<int>(run(count, arguments));
 }

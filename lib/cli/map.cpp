@@ -1,29 +1,19 @@
-#include "dualfield/discrete/map.hpp"
+#include "cli/map.hpp"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "cli/interrupts.hpp"
-#include "cli/map_request.hpp"
-#include "cli/names.hpp"
-#include "cli/output_check.hpp"
 #include "cli/progress_line.hpp"
-#include "cli/report_field.hpp"
-#include "cli/timer.hpp"
-#include "dualfield/discrete/relaxation.hpp"
-#include "dualfield/io/uai.hpp"
 
 namespace dualfield::cli {
 namespace {
 
 MapResult find_map(const DiscreteModel& model, const MapRequest& request, double reading_seconds,
                    const std::atomic<bool>& interrupted, ProgressLine& progress) {
-  MapOptions options{.memory_limit = static_cast<double>(request.memory_limit.value_or(0)),
-                     .threads = request.common.threads,
-                     .interrupt = &interrupted};
-  options.tolerance = request.tolerance.value_or(options.tolerance);
-  options.time_limit = request.time_limit.value_or(options.time_limit);
+  MapOptions options = request.options;
+  options.interrupt = &interrupted;
   if (options.time_limit > 0)
     options.time_limit = std::max(options.time_limit - reading_seconds, 1e-9);
   options.on_progress = [&](const MapProgress& state) {
@@ -34,15 +24,12 @@ MapResult find_map(const DiscreteModel& model, const MapRequest& request, double
   };
   if (request.method == "auto") return solve_map(model, options);
 
-  DiscreteRelaxationOptions relaxation{.tolerance = options.tolerance,
-                                       .threads = options.threads,
-                                       .memory_limit = options.memory_limit};
+  DiscreteRelaxationOptions relaxation = request.relaxation;
+  relaxation.tolerance = options.tolerance;
+  relaxation.memory_limit = options.memory_limit;
   if (request.method == "max-marginals") relaxation.method = DualMethod::max_marginals;
   if (request.method == "subgradient") relaxation.method = DualMethod::subgradient;
-  relaxation.decomposition.kind =
-      value_named(decomposition_names, request.decomposition.value_or("auto"));
-  relaxation.decomposition.width = request.width.value_or(0);
-  relaxation.max_iterations = request.max_iterations.value_or(relaxation.max_iterations);
+
   relaxation.on_sweep = [&, timer = Timer()](const DiscreteSweepRecord& sweep) {
     options.on_progress(sweep.progress);
     const bool late = options.time_limit > 0 && timer.seconds() > options.time_limit;
@@ -67,22 +54,22 @@ struct MapReport {
                                  [](int label) { return label != MapResult::no_label; });
   }
 
-  void print_text() const {
-    field(std::cout, "model") << variables << " variables, "
-                              << (evidence ? "evidence from " + *evidence : "no evidence") << '\n';
-    field(std::cout, "status") << status() << " after " << result.iterations << " sweeps in "
-                               << seconds << " s\n";
-    field(std::cout, "log value", 12) << result.log_value << '\n';
-    field(std::cout, "upper bound", 12) << result.upper_bound << '\n';
+  void print_text(std::ostream& out) const {
+    field(out, "model") << variables << " variables, "
+                        << (evidence ? "evidence from " + *evidence : "no evidence") << '\n';
+    field(out, "status") << status() << " after " << result.iterations << " sweeps in " << seconds
+                         << " s\n";
+    field(out, "log value", 12) << result.log_value << '\n';
+    field(out, "upper bound", 12) << result.upper_bound << '\n';
     if (result.log_value == -HUGE_VAL) return;
-    field(std::cout, "gap") << result.upper_bound - result.log_value << ", and up to "
-                            << result.tolerance << " is a proof\n";
-    field(std::cout, "labels") << persistent() << " proved persistent, " << result.ties.size()
-                               << " tied\n";
+    field(out, "gap") << result.upper_bound - result.log_value << ", and up to " << result.tolerance
+                      << " is a proof\n";
+    field(out, "labels") << persistent() << " proved persistent, " << result.ties.size()
+                         << " tied\n";
   }
 
   // JSON has no infinity, so that comes out as null.
-  void print_json() const {
+  void print_json(std::ostream& out) const {
     const bool optimal = result.status == MapStatus::optimal;
     const nlohmann::ordered_json json{{"method", request.method},
                                       {"status", status()},
@@ -96,7 +83,7 @@ struct MapReport {
                                       {"tolerance", result.tolerance},
                                       {"persistent", persistent()},
                                       {"ties", result.ties.size()}};
-    std::cout << json.dump() << '\n';
+    out << json.dump() << '\n';
   }
 };
 
@@ -108,6 +95,7 @@ ExitStatus run(const MapRequest& request) {
   if (!evidence && !request.no_evidence) evidence = find_evidence(request.model);
   check_output(request.out, {request.model, evidence});
   ProgressLine progress(request.common.quiet);
+  const Run on_threads({.threads = request.common.threads});
   progress.show("reading the model");
   DiscreteModel model = read_uai(request.model);
   if (evidence) read_evidence(*evidence, model);
@@ -120,11 +108,7 @@ ExitStatus run(const MapRequest& request) {
                          timer.seconds() - reading_seconds};
   progress.show("");
   if (request.out && result.log_value > -HUGE_VAL) write_map(*request.out, result.assignment);
-  if (request.common.json) {
-    report.print_json();
-  } else if (!request.common.quiet) {
-    report.print_text();
-  }
+  print_report(report, request.common);
   if (result.status == MapStatus::infeasible) {
     throw InvalidInput(request.model + ": the model is infeasible: its zeros" +
                        (evidence ? " and its evidence" : "") + " forbid every assignment");

@@ -3,11 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <string>
-#include <vector>
 
-#include "dualfield/gaussian/result.hpp"
-#include "dualfield/graph/decomposition_options.hpp"
-#include "dualfield/io/spatial_files.hpp"
+#include "dualfield/dualfield.hpp"
 
 /// What the command line calls the values of the library's enumerations.
 namespace dualfield::cli {
@@ -35,6 +32,9 @@ inline constexpr Names<GaussianMethod, 5> method_names{
 inline constexpr Names<Backend, 3> backend_names{
     {{"auto", Backend::automatic}, {"cholmod", Backend::cholmod}, {"kernels", Backend::kernels}}};
 
+inline constexpr Names<AgreeOn, 2> agreement_names{
+    {{"covariances", AgreeOn::covariances}, {"means", AgreeOn::means}}};
+
 inline constexpr Names<Prior, 4> prior_names{{{"matern", Prior::matern},
                                               {"membrane", Prior::membrane},
                                               {"plate", Prior::plate},
@@ -46,18 +46,7 @@ inline constexpr Names<Trend, 2> trend_names{
 inline constexpr Names<RasterFormat, 3> format_names{
     {{"csv", RasterFormat::csv}, {"asc", RasterFormat::esri_ascii}, {"npy", RasterFormat::npy}}};
 
-template <class Value, std::size_t Count>
-std::vector<std::string> names_of(const Names<Value, Count>& names) {
-  std::vector<std::string> words;
-  for (const auto& [name, value] : names) words.emplace_back(name);
-  return words;
-}
-
-/// The name or the value must be in the list.
-template <class Value, std::size_t Count>
-Value value_named(const Names<Value, Count>& names, std::string_view name) {
-  return std::ranges::find(names, name, &std::pair<std::string_view, Value>::first)->second;
-}
+/// The value must be in the list.
 
 template <class Value, std::size_t Count>
 std::string name_of(const Names<Value, Count>& names, Value value) {

@@ -2,29 +2,24 @@
 
 #include <cmath>
 
-#include "cli/names.hpp"
-
 namespace dualfield::cli {
 namespace {
 
-std::vector<std::ptrdiff_t> parse_shape(const std::string& shape) {
-  std::vector<std::ptrdiff_t> extents;
-  for (std::size_t start = 0; start <= shape.size();) {
-    const std::size_t end = std::min(shape.find_first_of("xX", start), shape.size());
-    const auto extent =
-        parse_number<std::ptrdiff_t>(std::string_view(shape).substr(start, end - start));
+std::vector<Index> parse_shape(const std::string& shape) {
+  std::vector<Index> extents;
+  for (const std::string& word : split(CLI::detail::to_lower(shape), 'x')) {
+    const auto extent = parse_number<Index>(word);
     if (!extent || *extent < 1 || extents.size() == 3) {
       throw CLI::ValidationError(
           "--shape", "'" + shape + "' is not one to three positive extents, like 50x50");
     }
     extents.push_back(*extent);
-    start = end + 1;
   }
   return extents;
 }
 
 // A number and a unit, in any letter case. kB and k are 1000 bytes, and KiB and Ki are 1024.
-std::uint64_t parse_size(const std::string& size) {
+double parse_size(const std::string& size) {
   const std::string word = CLI::detail::to_lower(size);
   const std::size_t unit_start = word.find_last_not_of("kmgtpeib ") + 1;
   std::string number = CLI::detail::trim_copy(word.substr(0, unit_start));
@@ -40,10 +35,14 @@ std::uint64_t parse_size(const std::string& size) {
     throw CLI::ValidationError("--memory-limit",
                                "'" + size + "' is not a size, like 500MB, 1.5GB or 8GiB");
   }
-  return static_cast<std::uint64_t>(std::round(bytes));
+  return std::round(bytes);
 }
 
 }  // namespace
+
+std::vector<std::string> split(const std::string& list, char separator) {
+  return CLI::detail::split(list + separator, separator);
+}
 
 void add_common_flags(CLI::App& command, CommonFlags& flags) {
   add_number(command, "--threads", flags.threads, 0, 1024, "Threads to use [0: every core]");
@@ -51,7 +50,7 @@ void add_common_flags(CLI::App& command, CommonFlags& flags) {
   command.add_flag("--json", flags.json, "Print the report as one JSON object");
 }
 
-CLI::Option* add_shape(CLI::App& command, std::vector<std::ptrdiff_t>& shape) {
+CLI::Option* add_shape(CLI::App& command, std::vector<Index>& shape) {
   return command
       .add_option_function<std::string>(
           "--shape", [&shape](const std::string& word) { shape = parse_shape(word); },
@@ -59,12 +58,7 @@ CLI::Option* add_shape(CLI::App& command, std::vector<std::ptrdiff_t>& shape) {
       ->type_name("50x50");
 }
 
-void add_decomposition(CLI::App& command, std::optional<std::string>& decomposition) {
-  command.add_option("--decomposition", decomposition, "The components of a relaxation [auto]")
-      ->check(CLI::IsMember(names_of(decomposition_names)));
-}
-
-void add_memory_limit(CLI::App& command, std::optional<std::uint64_t>& bytes, const char* help) {
+void add_memory_limit(CLI::App& command, double& bytes, const char* help) {
   command
       .add_option_function<std::string>(
           "--memory-limit", [&bytes](const std::string& size) { bytes = parse_size(size); }, help)

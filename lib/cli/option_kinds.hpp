@@ -5,7 +5,7 @@
 #include <limits>
 #include <optional>
 
-#include "cli/command.hpp"
+#include "cli/names.hpp"
 
 /// The kinds of option that several commands take.
 namespace dualfield::cli {
@@ -57,9 +57,32 @@ CLI::Option* add_seed(CLI::App& command, const std::string& name, Target& target
                     std::numeric_limits<std::uint64_t>::max(), help);
 }
 
+template <class Value, std::size_t Count, class Target>
+CLI::Option* add_choice(CLI::App& command, const std::string& name,
+                        const Names<Value, Count>& names, Target& target, const std::string& help) {
+  std::vector<std::string> words;
+  for (const auto& [word, value] : names) words.emplace_back(word);
+  const auto store = [&names, &target](const std::string& word) {
+    target = std::ranges::find(names, word, &std::pair<std::string_view, Value>::first)->second;
+  };
+  return command.add_option_function<std::string>(name, store, help)->check(CLI::IsMember(words));
+}
+
+/// The flags that every command takes.
+struct CommonFlags {
+  int threads = 0;
+  bool quiet = false;
+  bool json = false;
+};
 void add_common_flags(CLI::App& command, CommonFlags& flags);
-CLI::Option* add_shape(CLI::App& command, std::vector<std::ptrdiff_t>& shape);
-void add_decomposition(CLI::App& command, std::optional<std::string>& decomposition);
-void add_memory_limit(CLI::App& command, std::optional<std::uint64_t>& bytes, const char* help);
+CLI::Option* add_shape(CLI::App& command, std::vector<Index>& shape);
+void add_memory_limit(CLI::App& command, double& bytes, const char* help);
+
+inline bool gives_any(const CLI::App& command, std::initializer_list<const char*> options) {
+  return std::ranges::any_of(options, [&](const char* name) { return command.count(name) > 0; });
+}
+
+/// The words between separators, empty ones included.
+std::vector<std::string> split(const std::string& list, char separator);
 
 }  // namespace dualfield::cli

@@ -2,13 +2,10 @@
 
 #include <unistd.h>
 
-#include <chrono>
 #include <cmath>
-#include <iostream>
 #include <string>
 
 #include "cli/command.hpp"
-#include "dualfield/run.hpp"
 
 namespace dualfield::cli {
 
@@ -44,9 +41,8 @@ class ProgressLine {
 
   /// For news that comes faster than anyone could read it.
   void update(const std::string& line) {
-    const auto now = std::chrono::steady_clock::now();
-    if (now < next_update_) return;
-    next_update_ = now + std::chrono::milliseconds(100);
+    if (timer_.seconds() < next_update_) return;
+    next_update_ = timer_.seconds() + 0.1;
     show(line);
   }
 
@@ -58,7 +54,8 @@ class ProgressLine {
 
   std::string headline_;
   bool enabled_;
-  std::chrono::steady_clock::time_point next_update_;
+  Timer timer_;
+  double next_update_ = 0;
 };
 
 }  // namespace dualfield::cli

@@ -1,6 +1,4 @@
-#include "cli/commands.hpp"
-#include "cli/names.hpp"
-#include "cli/option_kinds.hpp"
+#include "cli/solve.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -19,8 +17,9 @@ void add_model_options(CLI::App& solve, SolveRequest& request) {
       solve.add_option("--graph", request.graph,
                        "The intrinsic model of a neighbour graph (INLA, GAL or Matrix Market)");
   graph->type_name("FILE")->excludes(information, factors, prior, shape);
-  add_real(solve, "--precision", request.precision, "Of the intrinsic model [1]")->needs(graph);
-  solve.add_flag("--scaled", request.scaled, "Scale each of its components as BYM2 does")
+  add_real(solve, "--precision", request.intrinsic.precision, "Of the intrinsic model [1]")
+      ->needs(graph);
+  solve.add_flag("--scaled", request.intrinsic.scaled, "Scale each of its components as BYM2 does")
       ->needs(graph);
   information->type_name("");
   factors->type_name("B.mtx")->excludes(information);
@@ -32,46 +31,52 @@ void add_model_options(CLI::App& solve, SolveRequest& request) {
   potential->type_name("h.mtx")->excludes(seed);
 }
 
+void add_multiscale_options(CLI::App& solve, MultiscaleOptions& options) {
+  const auto store = [&options](const std::string& word) {
+    options.cycle = word == "v" || word == "V" ? Cycle::v : Cycle::w;
+  };
+  solve.add_option_function<std::string>("--cycle", store, "For multiscale [w]")
+      ->check(CLI::IsMember({"v", "w"}, CLI::ignore_case));
+  add_number(solve, "--levels", options.levels, 0, 64, "For multiscale: the most levels [0: all]");
+  solve.add_flag_callback(
+      "--no-acceleration", [&options] { options.accelerate = false; },
+      "For multiscale: the paper's plain cycles");
+}
+
 void add_method_options(CLI::App& solve, SolveRequest& request) {
-  constexpr int most = std::numeric_limits<int>::max();
-  solve.add_option("--method", request.method, "lr is Lagrangian relaxation [auto]")
-      ->check(CLI::IsMember({"auto", "exact", "tiled", "lr", "multiscale"}));
-  add_decomposition(solve, request.decomposition);
+  TiledOptions& tiled = request.options.tiled;
+  RelaxationOptions& relaxation = request.options.relaxation;
+  add_choice(solve, "--method", method_names, request.options.method,
+             "lr is Lagrangian relaxation [auto]");
+  add_choice(solve, "--decomposition", decomposition_names, relaxation.decomposition.kind,
+             "The components of a relaxation [auto]");
   solve.add_flag_function(
       "--extra-edges,!--no-extra-edges",
-      [&request](std::int64_t count) { request.extra_edges = count > 0; },
+      [&relaxation](std::int64_t count) { relaxation.decomposition.extra_edges = count > 0; },
       "Agree on whole blocks of the overlaps [for strips, pieces and blocks]");
-  solve
-      .add_option("--agree-on", request.agree_on,
-                  "What a relaxation's replicas share [covariances]")
-      ->check(CLI::IsMember({"covariances", "means"}));
-  solve
-      .add_option("--backend", request.backend,
-                  "What takes the Schur complements of lr and multiscale [auto]")
-      ->check(CLI::IsMember(names_of(backend_names)));
-  solve.add_option("--cycle", request.cycle, "For multiscale [w]")
-      ->check(CLI::IsMember({"v", "w"}, CLI::ignore_case));
-  add_number(solve, "--levels", request.levels, 0, 64, "For multiscale: the most levels [0: all]");
-  solve.add_flag("--no-acceleration", request.no_acceleration,
-                 "For multiscale: the paper's plain cycles");
+  add_choice(solve, "--agree-on", agreement_names, relaxation.agree_on,
+             "What a relaxation's replicas share [covariances]");
+  add_choice(solve, "--backend", backend_names, relaxation.backend,
+             "What takes the Schur complements of lr and multiscale [auto]");
+  add_multiscale_options(solve, relaxation.multiscale.emplace());
   solve
       .add_option("--summaries", request.summaries,
                   "For multiscale: A with x2 = A x1; repeat it for each level")
       ->type_name("A.mtx")
       ->allow_extra_args(false);
-  add_number(solve, "--strip-width", request.strip_width, 2, 10'000,
+  add_number(solve, "--strip-width", relaxation.decomposition.width, 2, 10'000,
              "Width K of lr's components [8 for a membrane, 12 for a plate]");
-  add_number(solve, "--max-iterations", request.max_iterations, 0, most,
+  add_number(solve, "--max-iterations", tiled.max_iterations, 0, std::numeric_limits<int>::max(),
              "Most sweeps, cycles, or steps for the mean [1000]");
-  add_real(solve, "--tolerance", request.tolerance, "On |h - Jx| / |h| [1e-8]");
-  add_real(solve, "--variance-tolerance", request.variance_tolerance,
+  add_real(solve, "--tolerance", tiled.tolerance, "On |h - Jx| / |h| [1e-8]");
+  add_real(solve, "--variance-tolerance", tiled.variance_tolerance,
            "On (upper - lower) / (upper + lower) at every node, for auto and tiled [0.01]");
-  add_number(solve, "--tile-width", request.tile_width, 4, 100'000,
+  add_number(solve, "--tile-width", tiled.tile_width, 4, 100'000,
              "Nodes along a tile's side [about 30 on a grid, 16 in a volume]");
-  add_real(solve, "--time-limit", request.time_limit,
+  add_real(solve, "--time-limit", tiled.time_limit,
            "For auto and tiled: return wider bounds after this long [0: none]")
       ->type_name("SECONDS");
-  add_memory_limit(solve, request.memory_limit, "Such as 500MB or 1.5GB [what is free]");
+  add_memory_limit(solve, tiled.memory_limit, "Such as 500MB or 1.5GB [what is free]");
 }
 
 void add_data_options(CLI::App& solve, SolveRequest& request) {
@@ -112,31 +117,45 @@ void add_query_options(CLI::App& solve, SolveRequest& request) {
   add_seed(solve, "--sample-seed", request.sample_seed, "[0]")->needs(samples);
 }
 
-void check_solve(const SolveRequest& request) {
+void check_solve(const CLI::App& solve, const SolveRequest& request) {
+  using enum GaussianMethod;
+  const GaussianMethod method = request.options.method;
   if (!request.information && !request.factors && !request.prior && !request.graph) {
     throw CLI::RequiredError("A model (J.mtx, --factors, --prior or --graph)");
   }
-  const bool in_levels =
-      request.cycle || request.levels || request.no_acceleration || !request.summaries.empty();
-  if (in_levels && request.method != "multiscale") {
+  if (method != multiscale &&
+      gives_any(solve, {"--cycle", "--levels", "--no-acceleration", "--summaries"})) {
     throw CLI::ValidationError(
         "--cycle, --levels, --no-acceleration and --summaries need --method multiscale");
   }
-  if (request.backend != "auto" && request.method != "lr" && request.method != "multiscale") {
+  if (request.options.relaxation.backend != Backend::automatic && method != relaxation &&
+      method != multiscale) {
     throw CLI::ValidationError("--backend needs --method lr or multiscale");
   }
   if (request.observations && !request.noise_sd && !request.error_sd)
     throw CLI::RequiredError("With --observations, --noise-sd or --error-sd");
-  if ((request.combinations || request.samples > 0) && request.method != "auto" &&
-      request.method != "exact") {
+  if ((request.combinations || request.samples > 0) && method != automatic && method != exact) {
     throw CLI::ValidationError("--combinations and --samples need the exact method");
+  }
+}
+
+// Gives each method the options that several take.
+void share_options(const CLI::App& solve, SolveRequest& request) {
+  auto& [method, exact, tiled, relaxation] = request.options;
+  if (request.combinations || request.samples > 0) method = GaussianMethod::exact;
+  exact.memory_limit = relaxation.memory_limit = tiled.memory_limit;
+  relaxation.tolerance = tiled.tolerance;
+  relaxation.max_iterations = tiled.max_iterations;
+  if (method != GaussianMethod::multiscale) return relaxation.multiscale.reset();
+  // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
+  if (relaxation.decomposition.width > 0 && !gives_any(solve, {"--decomposition"})) {
+    relaxation.decomposition.kind = DecompositionKind::strips;
   }
 }
 
 }  // namespace
 
-void add_solve(CLI::App& program, SolveRequest& request) {
-  CLI::App& solve = *program.add_subcommand("solve", "The mean and variances of a Gaussian model");
+void add_options(CLI::App& solve, SolveRequest& request) {
   add_model_options(solve, request);
   add_data_options(solve, request);
   add_method_options(solve, request);
@@ -146,7 +165,10 @@ void add_solve(CLI::App& program, SolveRequest& request) {
   solve.add_option("--out", request.out, "Write mean,variance_lower,variance_upper for each node")
       ->type_name("result.csv");
   add_common_flags(solve, request.common);
-  solve.callback([&request] { check_solve(request); });
+  solve.callback([&] {
+    check_solve(solve, request);
+    share_options(solve, request);
+  });
 }
 
 }  // namespace dualfield::cli

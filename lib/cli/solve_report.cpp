@@ -1,10 +1,8 @@
-#include "cli/solve_report.hpp"
-#include "cli/names.hpp"
-#include "cli/report_field.hpp"
-
 #include <algorithm>
 #include <iomanip>
 #include <nlohmann/json.hpp>
+
+#include "cli/solve.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -44,20 +42,20 @@ void print_check(std::ostream& out, const ExactCheck& check, bool exact_method) 
 
 }  // namespace
 
-void print_text(std::ostream& out, const SolveReport& report) {
-  const GaussianResult& result = report.result;
+void SolveReport::print_text(std::ostream& out) const {
   const bool exact = result.method == GaussianMethod::exact;
-  field(out, "model") << report.model.node_count() << " nodes, "
-                      << report.model.information().nonZeros() << " entries in J\n";
-  if (!report.components.empty()) print_components(out, report.components);
-  field(out, "method") << report.method << ", because " << result.reason << '\n';
+  field(out, "model") << model.node_count() << " nodes, " << model.information().nonZeros()
+                      << " entries in J\n";
+  if (!components.empty()) print_components(out, components);
+  field(out, "method") << name_of(method_names, result.method) << ", because " << result.reason
+                       << '\n';
   if (result.backend) field(out, "back end") << name_of(backend_names, *result.backend) << '\n';
   field(out, "status") << (result.converged ? "converged" : "not converged");
   if (!exact) {
     out << " after " << result.iterations << iteration_name(result.method)
         << (result.iterations == 1 ? "" : "s");
   }
-  out << " in " << report.seconds << " s\n";
+  out << " in " << seconds << " s\n";
   if (result.mean.size() > 0) {
     field(out, "mean") << result.mean.minCoeff() << " to " << result.mean.maxCoeff()
                        << ", relative residual " << result.residual << '\n';
@@ -78,16 +76,18 @@ void print_text(std::ostream& out, const SolveReport& report) {
     field(out, "dual value") << std::setprecision(12) << result.history.back().dual_value << '\n';
     field(out, "objective") << std::setprecision(12) << result.history.back().objective << '\n';
   }
-  if (report.check) print_check(out, *report.check, exact);
+  if (check) print_check(out, *check, exact);
 }
 
-void print_json(std::ostream& out, const SolveReport& report) {
-  const GaussianResult& result = report.result;
-  nlohmann::ordered_json json{
-      {"method", report.method},       {"reason", result.reason},
-      {"converged", result.converged}, {"iterations", result.iterations},
-      {"seconds", report.seconds},     {"nodes", report.model.node_count()},
-      {"residual", result.residual},   {"variance_gap", result.variance_gap}};
+void SolveReport::print_json(std::ostream& out) const {
+  nlohmann::ordered_json json{{"method", name_of(method_names, result.method)},
+                              {"reason", result.reason},
+                              {"converged", result.converged},
+                              {"iterations", result.iterations},
+                              {"seconds", seconds},
+                              {"nodes", model.node_count()},
+                              {"residual", result.residual},
+                              {"variance_gap", result.variance_gap}};
   if (result.backend) json["backend"] = name_of(backend_names, *result.backend);
   if (!result.shortfall.empty()) json["shortfall"] = result.shortfall;
   if (!result.tilings.empty()) {
@@ -99,12 +99,12 @@ void print_json(std::ostream& out, const SolveReport& report) {
     json["dual_value"] = result.history.back().dual_value;
     json["objective"] = result.history.back().objective;
   }
-  for (const GraphComponent& component : report.components) {
+  for (const GraphComponent& component : components) {
     json["components"].push_back({{"first_node", component.nodes[0]},
                                   {"nodes", component.nodes.size()},
                                   {"scaling_factor", component.scaling_factor}});
   }
-  if (const auto& check = report.check) {
+  if (check) {
     json["check"] = {{"nodes", check->nodes},
                      {"mean_error", check->mean_error},
                      {"mean_overestimate", check->mean_overestimate},

@@ -1,20 +1,14 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "cli/command.hpp"
-#include "dualfield/io/spatial_files.hpp"
-#include "dualfield/spatial/holdout.hpp"
 
+/// The parts of `dualfield fill`.
 namespace dualfield::cli {
 
-/// The arguments of `dualfield fill`.
 struct FillRequest {
   std::string input;
   RasterReadOptions reading;
-  std::vector<std::ptrdiff_t> shape;
+  std::vector<Index> shape;
   StationColumns columns;  ///< The input is a table of stations if this names a value.
   std::optional<std::string> error_sd;
   std::vector<std::string> covariates;
@@ -24,7 +18,7 @@ struct FillRequest {
   std::vector<double> extent;
 
   FillOptions options;
-  std::optional<std::uint64_t> memory_limit;
+
   bool holdout = false;
   double holdout_fraction = HoldoutOptions{}.fraction;
 
@@ -33,6 +27,22 @@ struct FillRequest {
   CommonFlags common;
 };
 
+void add_options(CLI::App& fill, FillRequest& request);
 ExitStatus run(const FillRequest& request);
+
+struct FillReport {
+  std::optional<FillResult> result;
+  std::optional<HoldoutResult> holdout;
+  double seconds = 0;
+
+  [[nodiscard]] bool converged() const {
+    return (!result || result->converged) && (!holdout || holdout->converged);
+  }
+  void print_text(std::ostream& out) const;
+  void print_json(std::ostream& out) const;
+};
+
+/// Such as 50x60.
+std::string shape_of(const RasterGrid& grid);
 
 }  // namespace dualfield::cli
