@@ -1,10 +1,9 @@
 #include "linalg/sparse_products.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <vector>
 
-#include "dualfield/errors.hpp"
+#include "support/compressed.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::linalg {
@@ -15,13 +14,10 @@ using Entry = SparseMatrix::InnerIterator;
 // Each thread has a dense column, which `work` must leave as zeros.
 template <class Work>
 void for_each_column(Index columns, Index rows, Work work) {
-  constexpr Index block = 1024;
   std::vector<std::vector<double>> dense(thread_count());
-  parallel_for(static_cast<int>((columns + block - 1) / block), [&](int item, int worker) {
+  parallel_blocks(columns, 1024, [&](Index first, Index last, int worker) {
     dense[worker].resize(rows);
-    for (Index column = item * block; column < std::min(columns, (item + 1) * block); ++column) {
-      work(column, dense[worker].data());
-    }
+    for (Index column = first; column < last; ++column) work(column, dense[worker].data());
   });
 }
 
@@ -56,9 +52,7 @@ SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales) {
   SparseMatrix scaled = a;
   scaled.makeCompressed();
   for (Index column = 0; column < a.cols(); ++column) {
-    const int* const starts = scaled.outerIndexPtr() + column;
-    for (int entry = starts[0]; entry < starts[1]; ++entry)
-      scaled.valuePtr()[entry] *= scales[column];
+    for (Entry entry(scaled, column); entry; ++entry) entry.valueRef() *= scales[column];
   }
   return scaled;
 }
@@ -75,44 +69,19 @@ Vector quadratic_forms(const SparseMatrix& columns, const SparseMatrix& symmetri
 }
 
 SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b) {
-  detail::CompressedColumns product;
-  product.rows = a.rows();
-  std::vector<Index> last_column(a.rows(), -1);
-  for (Index column = 0; column < b.cols(); ++column) {
-    checkpoint(column);
+  return sum_by_columns(a.rows(), b.cols(), [&](int column, auto add) {
     for (Entry weight(b, column); weight; ++weight) {
-      for (Entry entry(a, weight.index()); entry; ++entry) {
-        if (last_column[entry.index()] == column) continue;
-        last_column[entry.index()] = column;
-        product.indices.push_back(entry.index());
-      }
+      for (Entry entry(a, weight.index()); entry; ++entry) add(entry.index(), 0);
     }
-    if (std::ssize(product.indices) > std::numeric_limits<int>::max()) {
-      throw OutOfMemory("a sparse product would have 2^31 entries or more");
-    }
-    std::sort(product.indices.begin() + product.starts.back(), product.indices.end());
-    product.starts.push_back(count_of(product.indices));
-  }
-  product.values.resize(product.indices.size());
-  return detail::to_sparse(product);
+  });
 }
 
 SparseMatrix pattern_of_sum(const SparseMatrix& a, const SparseMatrix& b) {
-  SparseMatrix sum(a.rows(), a.cols());
-  sum.reserve(a.nonZeros() + b.nonZeros());
-  for (Index column = 0; column < a.cols(); ++column) {
-    checkpoint(column);
-    sum.startVec(column);
-    for (Entry first(a, column), second(b, column); first || second;) {
-      const int row =
-          !second || (first && first.index() < second.index()) ? first.index() : second.index();
-      sum.insertBack(row, column) = 0;
-      if (first && first.index() == row) ++first;
-      if (second && second.index() == row) ++second;
+  return sum_by_columns(a.rows(), a.cols(), [&](int column, auto add) {
+    for (const SparseMatrix* term : {&a, &b}) {
+      for (Entry entry(*term, column); entry; ++entry) add(entry.index(), 0);
     }
-  }
-  sum.finalize();
-  return sum;
+  });
 }
 
 void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b) {

@@ -86,11 +86,15 @@ void parallel_for(int count, const Task& task) {
   failure.rethrow();
 }
 
+void parallel_blocks(Index count, Index size, const std::function<void(Index, Index, int)>& task) {
+  parallel_for(static_cast<int>((count + size - 1) / size), [&](int block, int worker) {
+    task(block * size, std::min(count, (block + 1) * size), worker);
+  });
+}
+
 void parallel_ranges(Index count, const std::function<void(Index, Index)>& task) {
-  parallel_for(static_cast<int>((count + range_size - 1) / range_size),
-               [&](int range, int /*worker*/) {
-                 task(range * range_size, std::min(count, (range + 1) * range_size));
-               });
+  parallel_blocks(count, range_size,
+                  [&](Index first, Index last, int /*worker*/) { task(first, last); });
 }
 
 double parallel_sum(Index count, const std::function<double(Index, Index)>& term) {

@@ -15,7 +15,10 @@ using Task = std::function<void(int item, int worker)>;
 /// Runs items 0 to count - 1. If some throw, rethrows the exception of the lowest.
 void parallel_for(int count, const Task& task);
 
-/// Covers 0 to count - 1 with ranges that do not depend on the thread count.
+/// Covers 0 to count - 1 with blocks of `size`, which do not depend on the thread count.
+void parallel_blocks(Index count, Index size,
+                     const std::function<void(Index first, Index last, int worker)>& task);
+/// The same for tiny items.
 void parallel_ranges(Index count, const std::function<void(Index, Index)>& task);
 
 /// The sum over such ranges, added in order, so that it does not depend on the thread count either.

@@ -4,6 +4,7 @@
 #include "gaussian/exact/combinations.hpp"
 #include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/messages.hpp"
 
@@ -47,9 +48,7 @@ void ExactPosterior::refactor(const GaussianModel& model) {
   const ModelData& data = ModelData::of(model);
   std::shared_ptr<SparseMatrix> aligned;
   if (data.information != matrix_ || data.constraints) {
-    aligned = std::make_shared<SparseMatrix>();
-    on_pattern(*data.information, *matrix_).swap(*aligned);
-    matrix_ = aligned;
+    matrix_ = aligned = to_shared(on_pattern(*data.information, *matrix_));
   }
   has_factor_ = false;
   conditioning_.reset();

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/messages.hpp"
 
@@ -80,27 +81,28 @@ SparseMatrix checked_information(const SparseMatrix& information) {
         text("J must be square, but it has ", information.rows(), " rows and ", count, " columns"));
   }
   check_finite(information, "J");
-  // Transposing sorts the columns, which a matrix that was filled through raw pointers may need.
   const SparseMatrix transposed = information.transpose();
-  checkpoint();
-  const SparseMatrix sorted = transposed.transpose();
-  checkpoint();
-  const Vector diagonal = sorted.diagonal();
-  const SparseMatrix difference = sorted - transposed;
-  for (Index column = 0; column < count; ++column) {
-    checkpoint(column);
-    for (SparseMatrix::InnerIterator entry(difference, column); entry; ++entry) {
-      const Index row = entry.row();
-      if (entry.value() != 0 &&
-          !is_symmetric_pair(sorted.coeff(row, column), sorted.coeff(column, row), diagonal[row],
-                             diagonal[column])) {
-        refuse_unsymmetric(sorted, row, column);
-      }
+  // This also sorts the columns, which a matrix that was filled through raw pointers may need.
+  SparseMatrix symmetric = sum_by_columns(count, count, [&](int column, auto add) {
+    add(column, 0);
+    for (const SparseMatrix* half : {&information, &transposed}) {
+      for_each_in_column(*half, column, [&](int row, double value) { add(row, value / 2); });
     }
+  });
+  const Vector diagonal = symmetric.diagonal();
+  std::vector<double> entries(count, 0);
+  for (int column = 0; column < count; ++column) {
+    checkpoint(column);
+    for_each_in_column(information, column, [&](int row, double value) { entries[row] += value; });
+    for_each_in_column(symmetric, column, [&](int row, double mean) {
+      const double entry = std::exchange(entries[row], 0);
+      if (entry == mean ||
+          is_symmetric_pair(entry, mean + (mean - entry), diagonal[row], diagonal[column]))
+        return;
+      refuse_unsymmetric(transposed.transpose(), row, column);
+    });
   }
-  SparseMatrix identity(count, count);
-  identity.setIdentity();
-  return 0.5 * sorted + 0.5 * transposed + 0.0 * identity;
+  return symmetric;
 }
 
 void check_positive_diagonal(const SparseMatrix& information) {

@@ -5,6 +5,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
+#include "support/compressed.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
 
@@ -16,8 +17,7 @@ GaussianModel::GaussianModel(ModelData data)
     : data_(std::make_shared<ModelData>(std::move(data))) {}
 
 GaussianModel GaussianModel::from_information(const SparseMatrix& information) {
-  auto checked = std::make_shared<SparseMatrix>();
-  gaussian::checked_information(information).swap(*checked);
+  auto checked = to_shared(gaussian::checked_information(information));
   return GaussianModel({std::move(checked), Vector::Zero(information.cols()), {}, {}});
 }
 

@@ -1,11 +1,10 @@
 #include "gaussian/model/model_data.hpp"
 
 #include <algorithm>
-#include <limits>
-#include <utility>
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/messages.hpp"
 
@@ -16,36 +15,15 @@ namespace {
 SparseMatrix assemble(const FactorRows& rows, const Vector& diagonal) {
   const int count = rows.graph.node_count;
   const IndexLists rows_at = rows.graph.edges.transposed(count);
-  detail::CompressedColumns matrix;
-  matrix.rows = count;
-  std::vector<double> sums(count);
-  std::vector<int> last_column(count, -1);
-  for (int column = 0; column < count; ++column) {
-    checkpoint(column);
-    last_column[column] = column;
-    sums[column] = diagonal[column];
-    matrix.indices.push_back(column);
+  return sum_by_columns(count, count, [&](int column, auto add) {
+    add(column, diagonal[column]);
     for (const int edge : rows_at[column]) {
       const auto scope = rows.graph.edges[edge];
       const auto values = rows.row(edge);
       const double weight = values[std::ranges::find(scope, column) - scope.begin()];
-      for (int i = 0; i < count_of(scope); ++i) {
-        if (std::exchange(last_column[scope[i]], column) != column) {
-          sums[scope[i]] = 0;
-          matrix.indices.push_back(scope[i]);
-        }
-        sums[scope[i]] += weight * values[i];
-      }
+      for (int i = 0; i < count_of(scope); ++i) add(scope[i], weight * values[i]);
     }
-    if (std::ssize(matrix.indices) > std::numeric_limits<int>::max()) {
-      throw InvalidInput("J is too large: it must have under 2^31 entries");
-    }
-    const auto filled = std::span(matrix.indices).subspan(matrix.starts.back());
-    std::ranges::sort(filled);
-    for (const int row : filled) matrix.values.push_back(sums[row]);
-    matrix.starts.push_back(count_of(matrix.indices));
-  }
-  return detail::to_sparse(matrix);
+  });
 }
 
 }  // namespace
@@ -73,8 +51,7 @@ void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal
 }
 
 ModelData ModelData::from_split(Split split) {
-  auto information = std::make_shared<SparseMatrix>();
-  assemble(*split.rows, split.diagonal).swap(*information);
+  auto information = to_shared(assemble(*split.rows, split.diagonal));
   check_finite(*information, "J, the sum of the factors,");
   const Index count = split.diagonal.size();
   return {std::move(information), Vector::Zero(count), std::move(split), std::nullopt};

@@ -9,6 +9,7 @@
 #include "graph/decomposition/decompose.hpp"
 #include "linalg/multifrontal/sparse_cholesky.hpp"
 #include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
@@ -16,21 +17,6 @@ namespace {
 
 // Nodes added around a block. A neighbourhood of this size factors in milliseconds.
 constexpr int surrounding_nodes = 1000;
-
-SparseMatrix principal_submatrix(const SparseMatrix& information, const std::vector<int>& nodes,
-                                 const graph::SubsetNumbering& position_of) {
-  detail::CompressedColumns inside;
-  inside.rows = count_of(nodes);
-  for (const int node : nodes) {
-    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      if (position_of[entry.index()] < 0) continue;
-      inside.indices.push_back(position_of[entry.index()]);
-      inside.values.push_back(entry.value());
-    }
-    inside.starts.push_back(count_of(inside.indices));
-  }
-  return detail::to_sparse(inside);
-}
 
 }  // namespace
 
@@ -66,7 +52,12 @@ Matrix covariance_lower_bound(const ModelData& model, std::span<const int> nodes
   std::ranges::sort(neighbourhood);
   graph::SubsetNumbering position_of(model.node_count());
   position_of.select(neighbourhood);
-  const SparseMatrix inside = principal_submatrix(*model.information, neighbourhood, position_of);
+  const SparseMatrix inside =
+      sum_by_columns(count_of(neighbourhood), count_of(neighbourhood), [&](int column, auto add) {
+        for_each_in_column(*model.information, neighbourhood[column], [&](int row, double value) {
+          if (position_of[row] >= 0) add(position_of[row], value);
+        });
+      });
   linalg::SparseCholesky cholesky(inside, std::nullopt);
   if (const auto failed = cholesky.factor(inside)) {
     throw SingularComponent{neighbourhood[*failed]};

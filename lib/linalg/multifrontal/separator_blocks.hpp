@@ -14,14 +14,10 @@ namespace dualfield::linalg {
 /// Calls work(j) for each of `count` columns, on several threads if they are very many.
 template <class Work>
 void for_each_column(int count, Work work) {
-  constexpr int run = 64;
-  if (count <= 8 * run) {
-    for (int j = 0; j < count; ++j) work(j);
-    return;
-  }
-  parallel_for((count + run - 1) / run, [&](int item, int /*worker*/) {
-    for (int j = item * run; j < std::min(count, (item + 1) * run); ++j) work(j);
-  });
+  const auto run = [&](Index first, Index last, int /*worker*/) {
+    for (auto j = static_cast<int>(first); j < last; ++j) work(j);
+  };
+  count <= 512 ? run(0, count, 0) : parallel_blocks(count, 64, run);
 }
 
 /// Entry i of column j, for i >= j, is at index i of the result.

@@ -6,6 +6,7 @@
 
 #include "dualfield/errors.hpp"
 #include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 
 namespace dualfield::spatial {
@@ -29,9 +30,8 @@ LatentModel::LatentModel(const Survey& survey, const Structure& structure, doubl
   const Stage stage("building the model");
   prior_ = std::make_unique<LatentPrior>(survey.frame, structure, regressors_);
   likelihood_ = std::make_unique<Likelihood>(survey, regressors_, scale, *prior_);
-  information_ = std::make_shared<SparseMatrix>();
-  linalg::pattern_of_sum(prior_->information_pattern(), likelihood_->information_pattern())
-      .swap(*information_);
+  information_ = to_shared(
+      linalg::pattern_of_sum(prior_->information_pattern(), likelihood_->information_pattern()));
   posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), method,
                                  variance_tolerance);
   const gaussian::ExactQueries* const exact = posterior_->exact();

@@ -1,6 +1,7 @@
 #include "spatial/prior/latent_prior.hpp"
 
 #include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 
 namespace dualfield::spatial {
 namespace {
@@ -9,26 +10,16 @@ namespace {
 SparseMatrix short_field_map(const SparseMatrix& coarse, const Matrix& regressors) {
   const auto fine = static_cast<int>(coarse.cols());
   const auto first_coefficient = static_cast<int>(fine + coarse.rows());
-  SparseMatrix map(first_coefficient + regressors.cols(), fine);
-  map.reserve(fine + coarse.nonZeros() + regressors.size());
-  for (int node = 0; node < fine; ++node) {
-    map.startVec(node);
-    map.insertBack(node, node) = 1;
-    for (SparseMatrix::InnerIterator entry(coarse, node); entry; ++entry) {
-      map.insertBack(fine + entry.index(), node) = -entry.value();
-    }
-    for (int column = 0; column < regressors.cols(); ++column) {
-      map.insertBack(first_coefficient + column, node) = -regressors(node, column);
-    }
-  }
-  map.finalize();
-  return map;
+  return sum_by_columns(first_coefficient + regressors.cols(), fine, [&](int node, auto add) {
+    add(node, 1);
+    for_each_in_column(coarse, node, [&](int row, double value) { add(fine + row, -value); });
+    for (int column = 0; column < regressors.cols(); ++column)
+      add(first_coefficient + column, -regressors(node, column));
+  });
 }
 
 SparseMatrix selection(Index unknowns, Index first, Index count) {
-  SparseMatrix identity(unknowns, unknowns);
-  identity.setIdentity();
-  return identity.middleCols(first, count);
+  return sum_by_columns(unknowns, count, [&](int column, auto add) { add(first + column, 1); });
 }
 
 std::vector<Stencil> stencils_of(const Structure& structure) {

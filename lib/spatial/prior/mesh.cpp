@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-#include "dualfield/errors.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/index_lists.hpp"
 
@@ -53,13 +52,6 @@ std::pair<int, double> locate(const std::vector<double>& nodes, double coordinat
   const double share =
       below + 1 == nodes.end() ? 0 : (coordinate - below[0]) / (below[1] - below[0]);
   return {static_cast<int>(below - nodes.begin()), share};
-}
-
-void close_column(detail::CompressedColumns& matrix) {
-  if (std::ssize(matrix.indices) > std::numeric_limits<int>::max()) {
-    throw InvalidInput("the grid is too large: its matrices must have under 2^31 entries");
-  }
-  matrix.starts.push_back(count_of(matrix.indices));
 }
 
 }  // namespace
@@ -161,9 +153,8 @@ Vector Mesh::masses() const {
 
 SparseMatrix Mesh::interpolation(std::span<const Position> positions) const {
   const Extents size = extents();
-  detail::CompressedColumns weights;
-  weights.rows = node_count();
-  for (const Position& position : positions) {
+  return sum_by_columns(node_count(), count_of(positions), [&](int column, auto add) {
+    const Position& position = positions[column];
     const std::array places{locate(axes_[0], position[0]), locate(axes_[1], position[1]),
                             locate(axes_[2], position[2])};
     for (int corner = 0; corner < 8; ++corner) {
@@ -174,26 +165,22 @@ SparseMatrix Mesh::interpolation(std::span<const Position> positions) const {
         weight *= above == 1 ? places[axis].second : 1 - places[axis].second;
         node = node * size[axis] + places[axis].first + above;
       }
-      if (weight == 0) continue;
-      weights.indices.push_back(node);
-      weights.values.push_back(weight);
+      if (weight != 0) add(node, weight);
     }
-    close_column(weights);
-    checkpoint(count_of(weights.starts));
-  }
-  return detail::to_sparse(weights);
+  });
 }
 
 SparseMatrix Mesh::matrix(Stencil stencil, const Terms& weights) const {
-  detail::CompressedColumns sum;
-  sum.rows = node_count();
-  for_each_entry(stencil, [&](int node, int row, const Terms& terms) {
-    if (node == count_of(sum.starts)) close_column(sum);
-    sum.indices.push_back(row);
-    sum.values.push_back(terms.dot(weights));
+  const Index most_entries = node_count() * std::ssize(offsets_of(stencil));
+  check_entry_count(most_entries);
+  SparseMatrix sum(node_count(), node_count());
+  sum.reserve(most_entries);
+  for_each_entry(stencil, [&, started = -1](int node, int row, const Terms& terms) mutable {
+    if (std::exchange(started, node) != node) sum.startVec(node);
+    sum.insertBack(row, node) = terms.dot(weights);
   });
-  close_column(sum);
-  return detail::to_sparse(sum);
+  sum.finalize();
+  return sum;
 }
 
 Terms Mesh::traces(Stencil stencil, const SparseMatrix& x) const {
