@@ -5,29 +5,14 @@
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
 #include "linalg/dense/decompositions.hpp"
+#include "support/checks.hpp"
 #include "support/context.hpp"
-#include "support/messages.hpp"
 
 namespace dualfield {
 namespace {
 
 // What a factor may owe to rounding, relative to its diagonal.
 constexpr double negligible_eigenvalue = 1e-12;
-
-std::vector<int> checked_scope(const CliqueFactor& factor, Index index, Index node_count) {
-  std::vector<int> scope;
-  for (const Index node : factor.nodes) {
-    if (node < 0 || node >= node_count) {
-      throw InvalidInput(text("factor ", index, " names node ", node, ", but the model has ",
-                              node_count, " nodes"));
-    }
-    if (std::ranges::find(scope, node) != scope.end()) {
-      throw InvalidInput(text("factor ", index, " names node ", node, " twice"), node);
-    }
-    scope.push_back(static_cast<int>(node));
-  }
-  return scope;
-}
 
 void check_entries(const CliqueFactor& factor, Index index) {
   const Matrix& block = factor.information;
@@ -89,7 +74,8 @@ GaussianModel GaussianModel::from_cliques(Index node_count,
   for (Index index = 0; index < std::ssize(factors); ++index) {
     checkpoint();
     const CliqueFactor& factor = factors[index];
-    const std::vector<int> scope = checked_scope(factor, index, node_count);
+    const std::vector<int> scope =
+        distinct_nodes(factor.nodes, node_count, [&] { return text("factor ", index); });
     check_entries(factor, index);
     if (scope.size() == 1) diagonal[scope[0]] += factor.information(0, 0);
     if (scope.size() > 1) add_rows(factor, index, scope, rows, diagonal);

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "dualfield/matrices.hpp"
+
 /// What bounds are widened by to allow for rounding.
 ///
 /// Computed variances are the exact ones of J + E, where E is a few epsilon at a unit diagonal.
@@ -12,6 +14,12 @@ namespace dualfield::gaussian {
 /// Each pass of updates rounds the stored shares again, which can move their sum away from J.
 inline double rounding_allowance(double scaled_trace, double passes) {
   return (16 + passes) * std::numeric_limits<double>::epsilon() * scaled_trace;
+}
+
+/// The largest (upper - lower) / (upper + lower). Without a finite upper bound it is 1.
+inline double largest_gap(const Vector& lower, const Vector& upper) {
+  const double ratio = lower.size() == 0 ? 1 : lower.cwiseQuotient(upper).minCoeff();
+  return (1 - ratio) / (1 + ratio);
 }
 
 }  // namespace dualfield::gaussian

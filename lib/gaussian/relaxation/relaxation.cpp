@@ -4,6 +4,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/rounding.hpp"
 #include "gaussian/relaxation/lower_bounds.hpp"
 #include "gaussian/relaxation/multiscale/conjugate_cycles.hpp"
 #include "gaussian/relaxation/relax.hpp"
@@ -30,30 +31,6 @@ auto reporting_breakdown(Work work) {
              node_name(failure.node), ". Add a nugget, or use the exact method (--method exact)"),
         failure.node);
   }
-}
-
-std::vector<int> checked_block(const std::vector<Index>& nodes, Index node_count) {
-  std::vector<int> block;
-  for (const Index node : nodes) {
-    if (node < 0 || node >= node_count) {
-      throw InvalidInput(
-          text("the block names node ", node, ", but the model has ", node_count, " nodes"));
-    }
-    block.push_back(static_cast<int>(node));
-  }
-  std::vector<int> sorted = block;
-  std::ranges::sort(sorted);
-  if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end()) {
-    throw InvalidInput(text("the block names node ", *twice, " twice"), *twice);
-  }
-  return block;
-}
-
-double largest_gap(const Vector& lower, const Vector& upper) {
-  if (lower.size() == 0) return 0;
-  // As a function of the ratio, it stays defined where the upper bound is infinite.
-  const double ratio = lower.cwiseQuotient(upper).minCoeff();
-  return (1 - ratio) / (1 + ratio);
 }
 
 }  // namespace
@@ -165,7 +142,7 @@ GaussianResult RelaxationSolver::solve() {
   result.residual = gaussian::relative_residual(state_->data(), result.mean);
   result.variance_lower = variance_lower();
   result.variance_upper = variance_upper();
-  result.variance_gap = largest_gap(result.variance_lower, result.variance_upper);
+  result.variance_gap = gaussian::largest_gap(result.variance_lower, result.variance_upper);
   return result;
 }
 
@@ -190,7 +167,8 @@ Vector RelaxationSolver::variance_lower() const {
 }
 
 CovarianceBounds RelaxationSolver::covariance_bounds(const std::vector<Index>& nodes) const {
-  const std::vector<int> block = checked_block(nodes, state_->model.node_count());
+  const std::vector<int> block =
+      distinct_nodes(nodes, state_->model.node_count(), [] { return "the block"; });
   if (block.empty()) return {};
   const Context context = Context::of(state_->options);
   const gaussian::AugmentedModel& augmented = state_->bounding();

@@ -17,12 +17,6 @@
 namespace dualfield::tiled {
 namespace {
 
-// Without a finite upper bound the gap is 1.
-double relative_gap(double lower, double upper) {
-  const double ratio = lower / upper;
-  return (1 - ratio) / (1 + ratio);
-}
-
 // Refines around the wanted nodes. Once that takes a third of the tiles it takes them all, because
 // equal tiles share their analysis and their lanes.
 void refine(Layout& layout, std::span<const char> wanted, int round) {
@@ -76,7 +70,7 @@ class Refinement {
     assess();
     lower_ /= 1 + allowance_;
     upper_ /= 1 - allowance_;
-    result_->variance_gap = relative_gap(lower_.cwiseQuotient(upper_).minCoeff(), 1);
+    result_->variance_gap = gaussian::largest_gap(lower_, upper_);
     result_->variance_lower = std::move(lower_);
     result_->variance_upper = std::move(upper_);
   }

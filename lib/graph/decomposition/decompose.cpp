@@ -8,7 +8,7 @@
 #include "graph/decomposition/strips.hpp"
 #include "graph/decomposition/thin_pieces.hpp"
 #include "graph/decomposition/trees.hpp"
-#include "support/messages.hpp"
+#include "support/checks.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -40,14 +40,8 @@ IndexLists checked_pieces(const std::vector<std::vector<Index>>& given, int node
   IndexLists pieces;
   for (const std::vector<Index>& piece : given) {
     if (piece.empty()) throw InvalidInput(text("piece ", pieces.size(), " is empty"));
-    std::vector<int> nodes;
-    for (const Index node : piece) {
-      if (node < 0 || node >= node_count) {
-        throw InvalidInput(text("piece ", pieces.size(), " names node ", node,
-                                ", but the model has ", node_count, " nodes"));
-      }
-      nodes.push_back(static_cast<int>(node));
-    }
+    std::vector<int> nodes =
+        checked_nodes(piece, node_count, [&] { return text("piece ", pieces.size()); });
     sort_unique(nodes);
     pieces.push_back(nodes);
   }
