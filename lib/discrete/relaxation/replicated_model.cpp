@@ -129,13 +129,8 @@ void ReplicatedModel::update(int agreement, double temperature, Worker& worker) 
 void ReplicatedModel::average_marginals(double temperature) {
   dual(temperature);  // That leaves each root in focus at this temperature.
   const Context threads = with_workers();
-  for (const int index : schedule_.sequence) {
-    const graph::Stage& stage = schedule_.stages[index];
-    parallel_in_order(stage.successors, [&](int task, int worker) {
-      for (const int agreement : stage.tasks[task])
-        update(agreement, temperature, workers_[worker]);
-    });
-  }
+  schedule_.run(
+      [&](int agreement, int worker) { update(agreement, temperature, workers_[worker]); });
 }
 
 void ReplicatedModel::subgradient_step(double gain) {

@@ -75,16 +75,10 @@ double AugmentedModel::update(int agreement, int worker) {
 
 double AugmentedModel::sweep() {
   const Context threads = with_workers();
-  for (const int index : schedule_.sequence) {
-    const graph::Stage& stage = schedule_.stages[index];
-    const Context of_stage = threads_if(stage.worth_threads);
-    parallel_in_order(stage.successors, [&](int task, int worker) {
-      double& largest = workers_[worker].disagreement;
-      for (const int agreement : stage.tasks[task]) {
-        largest = std::max(largest, update(agreement, worker));
-      }
-    });
-  }
+  schedule_.run([&](int agreement, int worker) {
+    double& largest = workers_[worker].disagreement;
+    largest = std::max(largest, update(agreement, worker));
+  });
   passes_ += count_of(schedule_.sequence);
   const Vector previous = deviation_;
   settle();

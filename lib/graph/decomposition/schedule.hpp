@@ -2,6 +2,7 @@
 
 #include "graph/decomposition/decomposition.hpp"
 #include "graph/decomposition/junction_forest.hpp"
+#include "support/parallel.hpp"
 
 namespace dualfield::graph {
 
@@ -17,6 +18,19 @@ struct Stage {
 struct Schedule {
   std::vector<Stage> stages;
   std::vector<int> sequence;
+
+  /// Calls update(agreement, worker) in order. Stages of few tasks run on this thread alone.
+  template <class Update>
+  void run(Update update, int fewest_threaded_tasks = 0) const {
+    for (const int index : sequence) {
+      const Stage& stage = stages[index];
+      const Context threads =
+          threads_if(stage.worth_threads && stage.tasks.size() >= fewest_threaded_tasks);
+      parallel_in_order(stage.successors, [&](int task, int worker) {
+        for (const int agreement : stage.tasks[task]) update(agreement, worker);
+      });
+    }
+  }
 };
 
 /// Unless the decomposition has its own order, agreements among the same components go together,

@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "support/parallel.hpp"
-
 namespace dualfield::gaussian {
 namespace {
 
@@ -158,17 +156,9 @@ void MeanUpdates::apply(int agreement, double* means, Buffer& scratch) const {
 
 void MeanUpdates::cycle(Vector& means) const {
   std::vector<Buffer> scratch(thread_count());
-  for (const int index : schedule_->sequence) {
-    const graph::Stage& stage = schedule_->stages[index];
-    if (thread_count() == 1 || !stage.worth_threads || stage.tasks.size() < fewest_threaded_tasks) {
-      checkpoint();
-      for (const int agreement : stage.tasks.items()) apply(agreement, means.data(), scratch[0]);
-      continue;
-    }
-    parallel_in_order(stage.successors, [&](int task, int worker) {
-      for (const int agreement : stage.tasks[task]) apply(agreement, means.data(), scratch[worker]);
-    });
-  }
+  schedule_->run(
+      [&](int agreement, int worker) { apply(agreement, means.data(), scratch[worker]); },
+      fewest_threaded_tasks);
 }
 
 }  // namespace dualfield::gaussian
