@@ -52,7 +52,7 @@ void AgreementStep::hand_up(int empty, double share) {
 bool AgreementStep::factor_average() {
   average();
   const linalg::Front front{work_.at_least(linalg::Front::storage(size_) + size_), size_};
-  front.clear();
+  front.cleared();
   const double* packed = forms_.data();
   for (int j = 0; j < size_; ++j, ++packed) {
     for (int i = j; i < size_; ++i) front.column(j)[i] = *packed++;

@@ -12,7 +12,7 @@ namespace dualfield::gaussian {
 inline double clique_cost(int size, int own) {
   const double all = size;
   const double kept = size - own;
-  return 600 + 4 * (all * all + kept * kept) + (all * all * all - kept * kept * kept) / 6;
+  return 600 + 4 * (all * all + kept * kept) + linalg::elimination_multiplications(size, own);
 }
 
 /// Where the numbers of a Gaussian model on a junction tree lie in one array of doubles.

@@ -43,6 +43,11 @@ class ThinFactor {
   void diagonal(std::span<double> values) const;
 
  private:
+  template <class Visit>
+  void forwards(Visit visit) const;
+  template <class Visit>
+  void backwards(Visit visit) const;
+
   const CliqueLayout* layout_;
   const double* storage_;
 };

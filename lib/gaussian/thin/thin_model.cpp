@@ -66,8 +66,7 @@ Front ThinModel::eliminate_onto(int clique, std::span<const int> kept, int skipp
     if (place < 0) place = next++;
   }
 
-  const Front front{scratch.front.at_least(Front::storage(size + 1)), size + 1};
-  front.clear();
+  const Front front = Front::in(scratch.front, size + 1).cleared();
   add_to_front(own_form, places, front);
   if (skipped_edge != clique) {
     add_to_front(message(clique), std::span(places).subspan(tree().own_count[clique]), front);

@@ -30,7 +30,10 @@ struct Front {
   }
   /// The stored one of the entries (i, j) and (j, i).
   [[nodiscard]] double& at(int i, int j) const { return column(std::min(i, j))[std::max(i, j)]; }
-  void clear() const { std::fill_n(data, storage(size), 0.0); }
+  Front cleared() const {
+    std::fill_n(data, storage(size), 0.0);
+    return *this;
+  }
   /// Clears what kernels read of one column: from its group of four downwards.
   void clear_lower(int j) const { std::fill(column(j) + j / 4 * 4, column(j + 1), 0.0); }
 };

@@ -10,13 +10,9 @@
 namespace dualfield::gaussian {
 namespace {
 
-linalg::Front cleared_front(double* storage, int size) {
-  const linalg::Front front{storage, size};
-  front.clear();
-  return front;
-}
+using linalg::Front;
 
-bool eliminates(linalg::Front front, int count) { return linalg::eliminate(front, count) == count; }
+bool eliminates(Front front, int count) { return linalg::eliminate(front, count) == count; }
 
 std::vector<int> nodes_of(const graph::Decomposition& decomposition, const graph::Member& member) {
   const graph::Component& component = decomposition.components[member.component];
@@ -31,8 +27,8 @@ std::vector<int> nodes_of(const graph::Decomposition& decomposition, const graph
 
 bool SummaryMap::has_independent_rows() const {
   constexpr double least_pivot = 1e-10;
-  const Buffer storage(linalg::Front::storage(summaries_));
-  const linalg::Front gram = cleared_front(storage.data(), summaries_);
+  Buffer storage;
+  const Front gram = Front::in(storage, summaries_).cleared();
   std::vector<double> lengths(summaries_);
   for (int j = 0; j < summaries_; ++j) {
     for (int i = j; i < summaries_; ++i) {
@@ -50,11 +46,11 @@ bool SummaryMap::has_independent_rows() const {
 bool SummaryMap::summarize(const double* fine, double* coarse, Buffer& scratch) const {
   const int bordered_size = nodes_ + summaries_ + 1;
   const int inverting_size = 2 * summaries_ + 1;
-  double* const storage = scratch.at_least(linalg::Front::storage(bordered_size) +
-                                           linalg::Front::storage(inverting_size));
+  double* const storage =
+      scratch.at_least(Front::storage(bordered_size) + Front::storage(inverting_size));
 
   // Eliminating J from [J A' h; A 0 0] leaves -A P A' and -A m.
-  const linalg::Front bordered = cleared_front(storage, bordered_size);
+  const Front bordered = Front{storage, bordered_size}.cleared();
   for (int j = 0; j < nodes_; ++j) {
     double* const column = bordered.column(j);
     for (int i = j; i < nodes_; ++i) column[i] = *fine++;
@@ -66,8 +62,7 @@ bool SummaryMap::summarize(const double* fine, double* coarse, Buffer& scratch) 
   if (!eliminates(bordered, nodes_)) return false;
 
   // Eliminating S from [S I s; I 0 0] leaves -S^-1 and -S^-1 s.
-  const linalg::Front inverting =
-      cleared_front(storage + linalg::Front::storage(bordered_size), inverting_size);
+  const Front inverting = Front{storage + Front::storage(bordered_size), inverting_size}.cleared();
   for (int j = 0; j < summaries_; ++j) {
     const double* const moments = bordered.column(nodes_ + j) + nodes_;
     double* const column = inverting.column(j);
