@@ -83,15 +83,9 @@ class CoarseScale {
     graph::Decomposition coarse = graph::decompose({blocks_.size(), pairs_}, std::nullopt,
                                                    {.kind = DecompositionKind::loops});
     const std::vector<Place> pair_places = places(coarse.components, first_coarse, pairs_.size());
-    for (graph::Component& component : coarse.components) {
-      for (int& node : component.nodes) node += model_->variable_count();
-      component.edge_ids.clear();  // Its edges hold no factor.
-      decomposition.components.push_back(std::move(component));
-    }
-    for (graph::Agreement& agreement : coarse.agreements) {
-      for (graph::Member& member : agreement) member.component += first_coarse;
-      decomposition.agreements.push_back(std::move(agreement));
-    }
+    // Their edges hold no factor.
+    for (graph::Component& component : coarse.components) component.edge_ids.clear();
+    graph::append(decomposition, std::move(coarse), model_->variable_count());
     augmented.labels.insert(augmented.labels.end(), labels_.begin(), labels_.end());
     decomposition.in_visiting_order = false;
 

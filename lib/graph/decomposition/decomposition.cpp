@@ -22,25 +22,6 @@ IndexLists edges_by_rarest_member(const Hypergraph& graph) {
   return IndexLists::grouped(rarest, graph.node_count);
 }
 
-Decomposition tie_sets(std::vector<Component> components, int node_count, const Holders& holders,
-                       const IndexLists& sets, const IndexLists& members) {
-  Decomposition decomposition{std::move(components), {}};
-  std::vector<bool> tied(node_count, false);
-  for (int set = 0; set < sets.size(); ++set) {
-    if (members[set].size() < 2) continue;
-    add_agreement(decomposition, members[set], sets[set]);
-    for (const int node : sets[set]) {
-      tied[node] = tied[node] || holders.of(node).size() == members[set].size();
-    }
-  }
-  for (int node = 0; node < node_count; ++node) {
-    if (!tied[node] && holders.of(node).size() > 1) {
-      add_agreement(decomposition, holders.of(node), std::array{node});
-    }
-  }
-  return decomposition;
-}
-
 }  // namespace
 
 Adjacency adjacency_with_blocks(const Component& component) {
@@ -104,20 +85,38 @@ void add_agreement(Decomposition& decomposition, std::span<const int> components
 }
 
 Decomposition agree_on_sets(std::vector<Component> components, int node_count,
-                            const IndexLists& sets) {
+                            const IndexLists& sets, const IndexLists* members) {
   const Holders holders = holders_of(components, node_count);
-  IndexLists members;
+  Decomposition decomposition{std::move(components), {}};
+  std::vector<bool> tied(node_count, false);
+  std::vector<int> found;
   for (int set = 0; set < sets.size(); ++set) {
     checkpoint(set);
-    members.push_back(holders.of_all(sets[set]));
+    const std::span<const int> among =
+        members != nullptr ? (*members)[set] : found = holders.of_all(sets[set]);
+    if (among.size() < 2) continue;
+    add_agreement(decomposition, among, sets[set]);
+    for (const int node : sets[set])
+      tied[node] = tied[node] || holders.of(node).size() == among.size();
   }
-  return tie_sets(std::move(components), node_count, holders, sets, members);
+  for (int node = 0; node < node_count; ++node) {
+    if (!tied[node] && holders.of(node).size() > 1) {
+      add_agreement(decomposition, holders.of(node), std::array{node});
+    }
+  }
+  return decomposition;
 }
 
-Decomposition agree_on_sets(std::vector<Component> components, int node_count,
-                            const IndexLists& sets, const IndexLists& members) {
-  const Holders holders = holders_of(components, node_count);
-  return tie_sets(std::move(components), node_count, holders, sets, members);
+void append(Decomposition& whole, Decomposition part, int first_node) {
+  const int first_component = count_of(whole.components);
+  for (Component& component : part.components) {
+    for (int& node : component.nodes) node += first_node;
+    whole.components.push_back(std::move(component));
+  }
+  for (Agreement& agreement : part.agreements) {
+    for (Member& member : agreement) member.component += first_component;
+    whole.agreements.push_back(std::move(agreement));
+  }
 }
 
 ReplicaCounts count_replicas(const Hypergraph& graph, std::span<const Component> components) {

@@ -82,13 +82,12 @@ void add_member(Decomposition& decomposition, int component, std::span<const int
                 bool summarized);
 
 /// Components that agree on each of `sets` that several hold, and on whatever nodes that leaves
-/// untied.
+/// untied. If given, `members` lists the components that agree on each set.
 Decomposition agree_on_sets(std::vector<Component> components, int node_count,
-                            const IndexLists& sets);
+                            const IndexLists& sets, const IndexLists* members = nullptr);
 
-/// The same, among the components that `members` lists for each set.
-Decomposition agree_on_sets(std::vector<Component> components, int node_count,
-                            const IndexLists& sets, const IndexLists& members);
+/// Adds a decomposition of further nodes, which are numbered from `first_node` in the whole.
+void append(Decomposition& whole, Decomposition part, int first_node);
 
 /// How many times each of the model's nodes and edges is replicated.
 struct ReplicaCounts {

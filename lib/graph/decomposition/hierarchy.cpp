@@ -91,19 +91,13 @@ class Stacker {
     const Holders holders = holders_of(level.components, node_count);
     const int first_component = count_of(whole_.components);
     const int first_agreement = count_of(whole_.agreements);
+    // Factors live on the finest level. The others start empty.
     for (Component& component : level.components) {
-      for (int& node : component.nodes) node += next_node_;
-      // Factors live on the finest level. The others start empty.
-      if (below_) {
-        component.graph.edges = {};
-        component.edge_ids = {};
-      }
-      whole_.components.push_back(std::move(component));
+      if (!below_) break;
+      component.graph.edges = {};
+      component.edge_ids = {};
     }
-    for (Agreement& agreement : level.agreements) {
-      for (Member& member : agreement) member.component += first_component;
-      whole_.agreements.push_back(std::move(agreement));
-    }
+    append(whole_, std::move(level), next_node_);
     whole_.levels.push_back({{first_component, count_of(whole_.components)},
                              {first_agreement, count_of(whole_.agreements)},
                              {}});

@@ -84,8 +84,8 @@ Decomposition spanning_tree_decomposition(const Hypergraph& graph) {
     sort_unique(held);
     scopes_in.push_back(held);
   }
-  return agree_on_sets(std::move(trees), graph.node_count, scopes.sets,
-                       scopes_in.transposed(scopes.sets.size()));
+  const IndexLists members = scopes_in.transposed(scopes.sets.size());
+  return agree_on_sets(std::move(trees), graph.node_count, scopes.sets, &members);
 }
 
 Decomposition unwound_tree(const Hypergraph& graph) {

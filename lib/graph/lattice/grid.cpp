@@ -62,6 +62,28 @@ Adjacency Grid::nearest_neighbours() const {
   return adjacency;
 }
 
+std::optional<std::vector<Point>> Grid::stencil(const Adjacency& graph) const {
+  constexpr int side = 2 * longest_local_reach + 1;
+  std::array<bool, std::size_t{side} * side * side> seen{};
+  std::vector<Point> offsets;
+  for (int from = 0; from < node_count(); ++from) {
+    checkpoint(from);
+    const Point at = point(from);
+    for (const int neighbour : graph[from]) {
+      if (neighbour > from) break;
+      Point offset = point(neighbour);
+      int code = 0;
+      for (int axis = 0; axis < 3; ++axis) {
+        offset[axis] -= at[axis];
+        if (std::abs(offset[axis]) > longest_local_reach) return std::nullopt;
+        code = code * side + offset[axis] + longest_local_reach;
+      }
+      if (!std::exchange(seen[code], true)) offsets.push_back(offset);
+    }
+  }
+  return offsets;
+}
+
 Point Grid::reach(const Hypergraph& graph) const {
   Point longest{};
   for (int edge = 0; edge < graph.edges.size(); ++edge) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "dualfield/graph/lattice.hpp"
@@ -56,6 +57,9 @@ class Grid {
 
   /// On each axis, the greatest distance between two nodes of one edge.
   [[nodiscard]] Point reach(const Hypergraph& graph) const;
+
+  /// The distinct offsets from a node to its earlier neighbours, or nothing if one is not local.
+  [[nodiscard]] std::optional<std::vector<Point>> stencil(const Adjacency& graph) const;
 
  private:
   Grid() = default;

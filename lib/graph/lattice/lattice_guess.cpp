@@ -23,20 +23,6 @@ std::vector<int> possible_strides(const Adjacency& graph) {
   return count_of(strides) <= most_strides ? strides : std::vector<int>();
 }
 
-bool edges_are_local(const Grid& grid, const Adjacency& graph) {
-  for (int node = 0; node < graph.size(); ++node) {
-    const Point from = grid.point(node);
-    for (const int neighbour : graph[node]) {
-      if (neighbour > node) break;
-      const Point to = grid.point(neighbour);
-      for (int axis = 0; axis < 3; ++axis) {
-        if (std::abs(to[axis] - from[axis]) > longest_local_reach) return false;
-      }
-    }
-  }
-  return true;
-}
-
 }  // namespace
 
 std::optional<Lattice> guess_lattice(const Adjacency& graph) {
@@ -52,7 +38,7 @@ std::optional<Lattice> guess_lattice(const Adjacency& graph) {
     }
   }
   for (const Lattice& lattice : candidates) {
-    if (edges_are_local(Grid(lattice), graph)) return lattice;
+    if (Grid(lattice).stencil(graph)) return lattice;
   }
   return std::nullopt;
 }

@@ -23,30 +23,6 @@ int height(const Point& normal, const Point& point) {
   return normal[0] * point[0] + normal[1] * point[1] + normal[2] * point[2];
 }
 
-// The distinct offsets between neighbours, or nothing if one is long.
-std::optional<std::vector<Point>> stencil_of(const std::vector<Point>& points,
-                                             const Adjacency& graph) {
-  constexpr int side = 2 * longest_local_reach + 1;
-  std::array<bool, std::size_t{side} * side * side> seen{};
-  std::vector<Point> offsets;
-  for (int node = 0; node < count_of(points); ++node) {
-    checkpoint(node);
-    for (const int neighbour : graph[node]) {
-      if (neighbour > node) break;
-      Point offset{};
-      int code = 0;
-      for (int axis = 0; axis < 3; ++axis) {
-        offset[axis] = points[neighbour][axis] - points[node][axis];
-        if (std::abs(offset[axis]) > longest_local_reach) return std::nullopt;
-        code = code * side + offset[axis] + longest_local_reach;
-      }
-      if (!seen[code]) offsets.push_back(offset);
-      seen[code] = true;
-    }
-  }
-  return offsets;
-}
-
 std::vector<Direction> cut_directions(const Grid& grid, const std::vector<Point>& stencil) {
   std::vector<Direction> directions;
   // Base-3 codes above 13 are the vectors in {-1, 0, 1}^3 whose first nonzero entry is positive.
@@ -166,10 +142,11 @@ std::vector<int> with_extra_nodes(const std::vector<int>& order, const Adjacency
 }  // namespace
 
 std::optional<std::vector<int>> lattice_dissection_order(const Grid& grid, const Adjacency& graph) {
+  const auto stencil = grid.stencil(graph);
+  if (!stencil) return std::nullopt;
   std::vector<Point> points(grid.node_count());
   for (int node = 0; node < grid.node_count(); ++node) points[node] = grid.point(node);
-  const auto stencil = stencil_of(points, graph);
-  if (!stencil) return std::nullopt;
+
   const std::vector<Direction> directions = cut_directions(grid, *stencil);
 
   std::vector<Dissector> dissectors(thread_count(), Dissector(directions));
