@@ -1,11 +1,26 @@
 #pragma once
 
+#include <cstring>
 #include <span>
 #include <vector>
 
 /// A kernel is written once, with SIMD vector types, and is inlined whole into one entry point for
 /// each instruction set. So no wide instruction can leak into code that other processors run.
 namespace dualfield {
+
+using Two = double __attribute__((vector_size(16)));
+using Four = double __attribute__((vector_size(32)));
+
+/// Vectors pass by reference, because passing them by value depends on the instruction set.
+template <class Lanes, class Number>
+[[gnu::always_inline]] inline void load(Lanes& to, const Number* from) {
+  std::memcpy(&to, from, sizeof to);
+}
+
+template <class Lanes>
+[[gnu::always_inline]] inline void store(double* to, const Lanes& from) {
+  std::memcpy(to, &from, sizeof from);
+}
 
 struct Portable {
   static constexpr const char* name = "portable";

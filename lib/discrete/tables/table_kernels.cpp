@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <numbers>
 #include <vector>
 
@@ -13,23 +12,18 @@
 namespace dualfield::discrete {
 namespace {
 
-using Quad = double __attribute__((vector_size(32)));
-using QuadBits = std::int64_t __attribute__((vector_size(32)));
+using FourBits = std::int64_t __attribute__((vector_size(32)));
 
-// Vectors pass by reference, because passing them by value depends on the instruction set.
-[[gnu::always_inline]] inline void load_quad(Quad& to, const double* from) {
-  std::memcpy(&to, from, sizeof to);
-}
-[[gnu::always_inline]] inline void raise_to(Quad& high, const Quad& other) {
+[[gnu::always_inline]] inline void raise_to(Four& high, const Four& other) {
   high = other > high ? other : high;
 }
 
 // The even and the odd terms are summed apart, which halves the chain of dependent operations.
 template <std::size_t Count>
-[[gnu::always_inline]] inline void polynomial(Quad& x, const std::array<double, Count>& terms) {
-  const Quad square = x * x;
-  Quad even = Quad{} + terms[Count - 2];
-  Quad odd = Quad{} + terms[Count - 1];
+[[gnu::always_inline]] inline void polynomial(Four& x, const std::array<double, Count>& terms) {
+  const Four square = x * x;
+  Four even = Four{} + terms[Count - 2];
+  Four odd = Four{} + terms[Count - 1];
 #pragma GCC unroll 8
   for (int i = Count - 4; i >= 0; i -= 2) {
     even = even * square + terms[i];
@@ -40,30 +34,30 @@ template <std::size_t Count>
 
 // exp(x) = 2^k exp(r) with |r| <= log(2) / 2, for x <= 0. Below -60, and for NaN, it is exp(-60),
 // which adds nothing to a sum that holds 1.
-[[gnu::always_inline]] inline void exponentiate(Quad& x) {
+[[gnu::always_inline]] inline void exponentiate(Four& x) {
   constexpr auto taylor = [] {
     std::array<double, 12> terms{1};
     for (std::size_t i = 1; i < terms.size(); ++i) terms[i] = terms[i - 1] / static_cast<double>(i);
     return terms;
   }();
   constexpr double to_integer = 0x1.8p52;  // Adding it leaves the nearest integer in the low bits.
-  x = x > -60 ? x : Quad{} - 60;
-  const Quad shifted = x * std::numbers::log2e + to_integer;
+  x = x > -60 ? x : Four{} - 60;
+  const Four shifted = x * std::numbers::log2e + to_integer;
   x -= (shifted - to_integer) * std::numbers::ln2;
   polynomial(x, taylor);
-  x = reinterpret_cast<Quad>(reinterpret_cast<QuadBits>(x) +
-                             (reinterpret_cast<QuadBits>(shifted) << 52));
+  x = reinterpret_cast<Four>(reinterpret_cast<FourBits>(x) +
+                             (reinterpret_cast<FourBits>(shifted) << 52));
 }
 
 // log(x) = k log 2 + 2 atanh((m - 1) / (m + 1)) with m near 1, for x >= 2^-100.
-[[gnu::always_inline]] inline void take_logarithm(Quad& x) {
+[[gnu::always_inline]] inline void take_logarithm(Four& x) {
   constexpr std::array series{2.0,     2.0 / 3,  2.0 / 5,  2.0 / 7,
                               2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15};
   constexpr std::int64_t exponent_bits = std::int64_t{0x7FF} << 52;
-  const QuadBits power = reinterpret_cast<QuadBits>(x * std::numbers::sqrt2) & exponent_bits;
-  const Quad ratio = (x - reinterpret_cast<Quad>(power)) / (x + reinterpret_cast<Quad>(power));
-  const Quad exponent =
-      reinterpret_cast<Quad>((power >> 52) | (std::int64_t{0x433} << 52)) - (0x1p52 + 1023);
+  const FourBits power = reinterpret_cast<FourBits>(x * std::numbers::sqrt2) & exponent_bits;
+  const Four ratio = (x - reinterpret_cast<Four>(power)) / (x + reinterpret_cast<Four>(power));
+  const Four exponent =
+      reinterpret_cast<Four>((power >> 52) | (std::int64_t{0x433} << 52)) - (0x1p52 + 1023);
   x = ratio * ratio;
   polynomial(x, series);
   x = x * ratio + exponent * std::numbers::ln2;
@@ -73,24 +67,24 @@ template <std::size_t Count>
                                                     double temperature, double* out) {
   const double inverse = temperature > 0 ? 1 / temperature : 0;
   for (std::ptrdiff_t column = 0; column < width; column += 4) {
-    Quad high;
-    Quad entry;
-    load_quad(high, rows + column);
-    const Quad first = high;
+    Four high;
+    Four entry;
+    load(high, rows + column);
+    const Four first = high;
     entry = first;
     for (std::ptrdiff_t row = 1; row < count; ++row) {
-      load_quad(entry, rows + row * width + column);
+      load(entry, rows + row * width + column);
       raise_to(high, entry);
     }
     if (temperature > 0) {
-      Quad sum{};
+      Four sum{};
       if (count == 2) {  // A binary variable needs one exponential.
         sum = ((first < entry ? first : entry) - high) * inverse;
         exponentiate(sum);
         sum += 1;
       }
       for (std::ptrdiff_t row = 0; count != 2 && row < count; ++row) {
-        load_quad(entry, rows + row * width + column);
+        load(entry, rows + row * width + column);
         entry = (entry - high) * inverse;
         exponentiate(entry);
         sum += entry;
@@ -98,7 +92,7 @@ template <std::size_t Count>
       take_logarithm(sum);
       high += temperature * sum;
     }
-    std::memcpy(out + column, &high, sizeof high);
+    store(out + column, high);
   }
 }
 
@@ -114,11 +108,11 @@ template <std::size_t Count>
 [[gnu::always_inline]] inline void row_maxima_with(const double* table, int rows, int columns,
                                                    const double* less, double* out) {
   for (int row = 0; row < rows; ++row, table += columns) {
-    Quad high = Quad{} - HUGE_VAL;
+    Four high = Four{} - HUGE_VAL;
     int j = 0;
-    for (Quad entry, cost; j + 4 <= columns; j += 4) {
-      load_quad(entry, table + j);
-      load_quad(cost, less + j);
+    for (Four entry, cost; j + 4 <= columns; j += 4) {
+      load(entry, table + j);
+      load(cost, less + j);
       raise_to(high, entry - cost);
     }
     double best = std::max(std::max(high[0], high[1]), std::max(high[2], high[3]));

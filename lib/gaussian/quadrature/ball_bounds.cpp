@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <utility>
 
 #include "linalg/batched/lane_fronts.hpp"
@@ -155,9 +154,9 @@ template <int Axes>
 #pragma GCC unroll 3
       for (int i = 0; i < Axes; ++i) {
         Item edge;
-        std::memcpy(&edge, up[i] + run.offset + at, sizeof edge);
+        load(edge, up[i] + run.offset + at);
         forward += edge * value[across[i]];
-        std::memcpy(&edge, down[i] + run.offset + at, sizeof edge);
+        load(edge, down[i] + run.offset + at);
         backward += edge * value[-across[i]];
       }
       *value = forward + backward;

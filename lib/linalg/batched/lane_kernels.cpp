@@ -84,7 +84,7 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
 
 [[gnu::always_inline]] inline void load_entry(Item& to, const LaneColumns& factor, int entry) {
   SingleItem single;
-  std::memcpy(&single, &factor.values[std::size_t{lane_count} * entry], sizeof single);
+  load(single, &factor.values[std::size_t{lane_count} * entry]);
   to = Item{single[0], single[1], single[2], single[3]};
 }
 
@@ -104,7 +104,7 @@ Item* items(double* values) { return reinterpret_cast<Item*>(values); }
   int entry = count_of(factor.rows) - 1;
   for (int j = count_of(factor.pivots) - 1; j >= 0; --j) {
     Item sum;
-    std::memcpy(&sum, &factor.inverse_diagonal[std::size_t{lane_count} * j], sizeof sum);
+    load(sum, &factor.inverse_diagonal[std::size_t{lane_count} * j]);
     sum *= items(x)[factor.pivots[j]];
     // Two sums, so that one need not wait for the other.
     const int first = j > 0 ? factor.ends[j - 1] : 0;

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <cstring>
 #include <vector>
 
 #include "support/instruction_sets.hpp"
@@ -10,21 +9,8 @@
 namespace dualfield::linalg {
 namespace {
 
-using Two = double __attribute__((vector_size(16)));
-using Four = double __attribute__((vector_size(32)));
-
 template <class Lanes>
 constexpr std::ptrdiff_t lanes = sizeof(Lanes) / sizeof(double);
-
-template <class Lanes>
-[[gnu::always_inline]] inline void load(Lanes& to, const double* from) {
-  std::memcpy(&to, from, sizeof to);
-}
-
-template <class Lanes>
-[[gnu::always_inline]] inline void store(double* to, const Lanes& from) {
-  std::memcpy(to, &from, sizeof from);
-}
 
 // F(rows, four columns) -= L(rows, :depth) L(four columns, :depth)', held in registers.
 template <class Lanes, int Height>
