@@ -1,5 +1,6 @@
 #pragma once
 
+#include <dlfcn.h>
 #include <gtest/gtest.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -32,6 +33,12 @@ inline void expect_in_fork(const std::function<void()>& checks) {
 inline void expect_in_new_process(const std::function<void()>& checks) {
   GTEST_FLAG_SET(death_test_style, "threadsafe");
   expect_in_fork(checks);
+}
+
+/// A setting of whichever BLAS or OpenMP is loaded, or -1 if there is none.
+inline int loaded_setting(const char* getter) {
+  const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
+  return get == nullptr ? -1 : get();
 }
 
 /// As `ulimit -v`, with room for this many bytes more than the process has now.

@@ -1,13 +1,13 @@
 // The library as a guest in someone else's program.
 
 #include <SuiteSparse_config.h>
-#include <dlfcn.h>
 
 #include <atomic>
 #include <future>
 #include <locale>
 
 #include "dualfield/dualfield.hpp"
+#include "helpers/child_process.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
 #include "helpers/jobs.hpp"
@@ -41,19 +41,15 @@ class CommaLocale : public std::numpunct<char> {
   [[nodiscard]] std::string do_grouping() const override { return "\3"; }
 };
 
-int host_setting(const char* getter) {
-  const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
-  return get == nullptr ? -1 : get();
-}
-
 using HostFiles = InFolder;
 
 TEST_F(HostFiles, ItsLocaleThreadsAndRandomStateStayAndDoNotMatter) {
   const std::locale commas(std::locale::classic(), new CommaLocale);
   const std::locale earlier = std::locale::global(commas);
   const auto settings = [] {
-    return std::array{host_setting("openblas_get_num_threads"), host_setting("omp_get_max_threads"),
-                      host_setting("omp_get_max_active_levels")};
+    return std::array{loaded_setting("openblas_get_num_threads"),
+                      loaded_setting("omp_get_max_threads"),
+                      loaded_setting("omp_get_max_active_levels")};
   };
   const auto before = settings();
   std::srand(5);

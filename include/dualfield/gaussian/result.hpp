@@ -54,8 +54,8 @@ struct TilingRecord {
   Index tiles = 0;
   Index tiles_inverted = 0;  ///< Those that held a node outside the variance tolerance.
   Index largest_tile = 0;    ///< In nodes.
-  Index summaries =
-      0;  ///< The coarse variables that join the tiles, in the larger of its two models.
+  /// The coarse variables that join the tiles, in the larger of its two models.
+  Index summaries = 0;
   int refinement = 0;    ///< How often its finest patches were halved.
   Index nodes_left = 0;  ///< Those that still need a better bound.
   double seconds = 0;

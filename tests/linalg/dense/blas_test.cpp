@@ -12,11 +12,6 @@
 namespace dualfield::test {
 namespace {
 
-int loaded_setting(const char* getter) {
-  const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
-  return get == nullptr ? -1 : get();
-}
-
 // The cube's top fronts are large enough to go to BLAS in blocks.
 Vector solve_through_blas(int threads) {
   const dualfield::Run run({.threads = threads});
