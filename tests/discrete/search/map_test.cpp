@@ -174,5 +174,15 @@ TEST_F(MapOnData, SlowAgreesWithPublishedOptima) {
   }
 }
 
+// In double precision these tables sum to zero, which hides the better label.
+TEST(Map, TablesThatCancelGiveNoFalseProof) {
+  DiscreteModel model({2});
+  for (const auto& table : {std::vector{1e16, 1e16}, {0.25, 0.75}, {-1e16, -1e16}})
+    model.add_factor({0}, table);
+  const Enumeration truth(model);
+  ASSERT_EQ(truth.optimum, 0.75);
+  truth.expect_true(solve_map(model));
+}
+
 }  // namespace
 }  // namespace dualfield::test
