@@ -66,6 +66,13 @@ Backend choose_backend(const graph::Decomposition& decomposition, const graph::S
   if (options.backend == Backend::cholmod) forest = by_minimum_degree();
   if (options.backend != Backend::automatic) return options.backend;
 
+  // Up to this size, CHOLMOD takes twice as long on every clique.
+  constexpr int thin_clique = 90;
+  const auto is_thin = [](const graph::JunctionTree& tree) {
+    return std::ranges::all_of(first_indices(tree.size()),
+                               [&](int clique) { return tree.size_of(clique) <= thin_clique; });
+  };
+  if (std::ranges::all_of(forest.trees, is_thin)) return Backend::kernels;
   // The forest at hand tells whether the other is worth building. That can halve the work.
   const auto time_by = [&](Backend backend, const graph::JunctionForest& trees) {
     return sweep_time(backend, decomposition, schedule, trees);

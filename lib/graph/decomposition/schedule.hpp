@@ -24,8 +24,13 @@ struct Schedule {
   void run(Update update, int fewest_threaded_tasks = 0) const {
     for (const int index : sequence) {
       const Stage& stage = stages[index];
-      const Context threads =
-          threads_if(stage.worth_threads && stage.tasks.size() >= fewest_threaded_tasks);
+      if (!stage.worth_threads || stage.tasks.size() < fewest_threaded_tasks) {
+        for (Index step = 0; const int agreement : stage.tasks.items()) {
+          checkpoint(step++);
+          update(agreement, 0);
+        }
+        continue;
+      }
       parallel_in_order(stage.successors, [&](int task, int worker) {
         for (const int agreement : stage.tasks[task]) update(agreement, worker);
       });
