@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "support/context.hpp"
+
 namespace dualfield {
 namespace {
 
@@ -24,6 +26,7 @@ IndexLists IndexLists::transposed(int index_count) const {
   result.items_.resize(items_.size());
   std::vector<std::size_t> next = result.starts_;
   for (int list = 0; list < size(); ++list) {
+    checkpoint(list);
     for (const int index : (*this)[list]) result.items_[next[index]++] = list;
   }
   return result;

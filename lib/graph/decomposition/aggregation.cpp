@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "graph/node_sets.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -44,6 +45,7 @@ IndexLists pair_up(const Hypergraph& graph, std::span<const double> strengths) {
     return cell_of[node] = cell;
   };
   for (int node = 0; node < graph.node_count; ++node) {
+    checkpoint(node);
     if (cell_of[node] >= 0) continue;
     const Neighbour any = strongest_neighbour(graph, edges_at[node], strengths,
                                               [&](int other) { return other != node; });

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "graph/node_sets.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -77,6 +78,7 @@ IndexLists short_loops(const Hypergraph& graph, int longest) {
   IndexLists loops;
   LoopFinder finder(scopes, graph.node_count);
   for (int scope = 0; scope < scopes.size(); ++scope) {
+    checkpoint(scope);
     loops.push_back(scopes[scope]);
     finder.add_loops(scope, longest, loops);
   }

@@ -99,6 +99,7 @@ class Planner {
     int previous_step = 0;
     double work = 0;
     for (int position = 0; position < count_of(order); ++position) {
+      checkpoint(position);
       const Agreement& agreement = decomposition_->agreements[order[position]];
       int step = 0;
       for (const Member& member : agreement) {

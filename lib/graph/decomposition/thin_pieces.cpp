@@ -5,6 +5,7 @@
 #include "graph/decomposition/decomposition.hpp"
 #include "graph/ordering/metis.hpp"
 #include "graph/ordering/ordering.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::graph {
 namespace {
@@ -26,6 +27,7 @@ class PieceFinder {
     IndexLists pieces;
     divide(ordinary, count_of(ordinary) / core_size + 1);
     while (!cores_.empty()) {
+      checkpoint();
       const std::vector<int> core = std::move(cores_.back());
       cores_.pop_back();
       const std::vector<int> piece = with_neighbours(core);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 
+#include "support/context.hpp"
+
 namespace dualfield::graph {
 namespace {
 
@@ -55,6 +57,7 @@ std::vector<Component> trees_on(const Hypergraph& graph, const DistinctSets& sco
     Component& tree = trees.emplace_back(on_all_nodes(graph.node_count));
     Forest forest(graph.node_count);
     for (const int scope : order) {
+      checkpoint(scope);
       if (!forest.closing_cycles(scopes.sets[scope]).empty()) continue;
       forest.connect(scopes.sets[scope]);
       held[scope] = true;
@@ -98,6 +101,7 @@ Decomposition unwound_tree(const Hypergraph& graph) {
   std::vector<int> replica_of = first_indices(graph.node_count);
   std::vector<int> replicas;
   for (int scope = 0; scope < scopes.sets.size(); ++scope) {
+    checkpoint(scope);
     const std::vector<int> unwound = forest.closing_cycles(scopes.sets[scope]);
     forest.connect(scopes.sets[scope]);
     for (const int node : unwound) {

@@ -131,6 +131,7 @@ SparseMatrix SparseCholesky::inverse_on(const SparseMatrix& pattern) const {
   // Going through the columns in order meets the mirror images of any one column in order too.
   std::vector<int> next_mirror(pattern.outerIndexPtr(), pattern.outerIndexPtr() + size());
   for (int entry = 0; entry < pattern.nonZeros(); ++entry) {
+    checkpoint(entry);
     const int mirror = next_mirror[pattern.innerIndexPtr()[entry]]++;
     if (row_in_front_[entry] < 0) values[entry] = values[mirror];
   }

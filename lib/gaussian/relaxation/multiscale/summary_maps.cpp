@@ -5,6 +5,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/thin/packed_form.hpp"
 #include "linalg/dense/front_steps.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::gaussian {
@@ -100,6 +101,7 @@ SummaryMaps::SummaryMaps(const graph::Decomposition& decomposition, int node_cou
   const IndexLists& supports = decomposition.summaries.supports;
   std::map<std::pair<int, std::vector<double>>, int> known;
   for (int index = 0; index < count_of(map_of_); ++index) {
+    checkpoint(index);
     const graph::Agreement& agreement = decomposition.agreements[index];
     if (!agreement.back().summarized) continue;
     const std::vector<int> summaries = nodes_of(decomposition, agreement.front());
