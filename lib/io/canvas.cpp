@@ -38,10 +38,12 @@ Canvas::Canvas(int width, int height)
       pixels_(static_cast<std::size_t>(width) * height, {255, 255, 255}) {}
 
 void Canvas::fill(int x, int y, int width, int height, Colour colour) {
-  for (int row = std::max(y, 0); row < std::min(y + height, height_); ++row) {
-    for (int column = std::max(x, 0); column < std::min(x + width, width_); ++column) {
-      pixels_[row * width_ + column] = colour;
-    }
+  const int left = std::clamp(x, 0, width_);
+  const int count = std::min(x + width, width_) - left;
+  const int top = std::max(y, 0);
+  for (int row = top; count > 0 && row < std::min(y + height, height_); ++row) {
+    Colour* const line = &pixels_[row * width_ + left];
+    row == top ? std::fill_n(line, count, colour) : std::copy_n(line - width_, count, line);
   }
 }
 

@@ -112,6 +112,17 @@ Canvas framed(const ColourScale& scale, int width, int height) {
   return canvas;
 }
 
+// Calls visit(cell, first pixel, pixels) for the cells that show when they share some pixels.
+template <class Visit>
+void for_each_span(Index cells, int pixels, Visit visit) {
+  for (int first = 0; first < pixels;) {
+    const Index cell = first * cells / pixels;
+    const auto last = static_cast<int>(((cell + 1) * pixels + cells - 1) / cells);
+    visit(cell, first, last - first);
+    first = last;
+  }
+}
+
 // The colour scale serves as the vertical axis.
 Canvas draw_curve(const VectorView& values) {
   constexpr int width = 800;
@@ -157,14 +168,14 @@ Canvas draw_map(const RasterGrid& grid, const VectorView& values) {
       framed(scale, across * (width + gutter) - gutter, down * (height + gutter) - gutter);
   for (int panel = 0; panel < layers; ++panel) {
     const Index layer = layers == 1 ? 0 : panel * (extents[0] - 1) / (layers - 1);
-    for (int y = 0; y < height; ++y) {
-      const Index row = layer * extents[1] + y * extents[1] / height;
-      for (int x = 0; x < width; ++x) {
+    for_each_span(extents[1], height, [&](Index row, int y, int tall) {
+      for_each_span(extents[2], width, [&](Index column, int x, int wide) {
+        const double value = values[(layer * extents[1] + row) * extents[2] + column];
         canvas.fill(margin + panel % across * (width + gutter) + x,
-                    margin + panel / across * (height + gutter) + y, 1, 1,
-                    colour_at(scale.share(values[row * extents[2] + x * extents[2] / width])));
-      }
-    }
+                    margin + panel / across * (height + gutter) + y, wide, tall,
+                    colour_at(scale.share(value)));
+      });
+    });
   }
   return canvas;
 }
