@@ -50,7 +50,7 @@ void check_every_step(const Enumeration& truth, bool tightens) {
 }
 
 TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
-  for (int seed = 0; seed < 120; ++seed) {
+  for (int seed = 0; seed < sized(120, 40); ++seed) {
     SCOPED_TRACE(seed);
     const Enumeration truth(random_discrete_model(seed));
     const MapResult result = solve_map(truth.model);
@@ -64,8 +64,8 @@ TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
 TEST(Map, EveryStepKeepsItsBoundsOnLooseModels) {
   for (int seed = 0; seed < sized(40, 3); ++seed) {
     SCOPED_TRACE(seed);
-    const Enumeration truth(seed % 3 == 0 ? dense_discrete_model(seed, 14, 2)
-                                          : dense_discrete_model(seed, 8, 4));
+    const Enumeration truth(seed % 3 == 0 ? dense_discrete_model(seed, sized(14, 12), 2)
+                                          : dense_discrete_model(seed, sized(8, 6), 4));
     check_every_step(truth, seed % 4 < 2);
     const auto watch = [&](const MapProgress& progress) {
       EXPECT_GE(progress.upper_bound, truth.optimum);

@@ -61,7 +61,7 @@ class RelaxationBy : public testing::TestWithParam<Way> {};
 TEST_P(RelaxationBy, ReachesTheMaximumWithValidBounds) {
   RelaxationOptions options = GetParam().options;
   options.max_iterations = 100'000;
-  for (int seed = 20; seed < 28; ++seed) {
+  for (int seed = 20; seed < sized(28, 24); ++seed) {
     SCOPED_TRACE(seed);
     const GaussianModel prior = random_model(seed, 30);
     // The weakest decompositions need short correlations to finish soon.
@@ -283,7 +283,8 @@ TEST_P(WalkSummableMatrix, HasValidBoundsAndAnHonestStatus) {
   const DenseOracle dense(model);
   for (const int width : {0, 3}) {
     const GaussianResult result =
-        RelaxationSolver(model, {.decomposition = {.width = width}, .max_iterations = 40}).solve();
+        RelaxationSolver(model, {.decomposition = {.width = width}, .max_iterations = sized(40, 3)})
+            .solve();
     dense.expect_bounds(result.variance_lower, result.variance_upper);
     const double residual = relative_error(model.information() * result.mean, model.potential());
     EXPECT_EQ(result.converged, residual <= 1e-8 && result.history.back().disagreement <= 1e-4);
