@@ -23,7 +23,7 @@ BaselineOptions recording(const Problem& problem, const Goal& goal, Trace& trace
 
 }  // namespace
 
-Problem::Problem(const GaussianModel& prior) : model(prior.with_random_potential(1)) {
+Problem::Problem(const GaussianModel& prior) : model(with_random_potential(prior)) {
   const ExactSolver exact(model);
   mean = exact.mean();
   variances = exact.variances();

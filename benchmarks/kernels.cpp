@@ -28,7 +28,7 @@ double elimination_seconds(int size, Backend backend) {
 }
 
 void compare_sweeps(const Lattice& lattice, int width) {
-  const GaussianModel model = GaussianModel::thin_membrane(lattice, 0.12).with_random_potential(1);
+  const GaussianModel model = with_random_potential(GaussianModel::thin_membrane(lattice, 0.12));
 
   const auto relaxed = [&](Backend backend) {
     return gaussian::relax(

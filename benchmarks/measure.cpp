@@ -70,6 +70,14 @@ std::vector<int> thread_counts() {
   return counts;
 }
 
+GaussianModel with_random_potential(const GaussianModel& model) {
+  std::mt19937_64 random(1);
+  std::normal_distribution<double> normal;
+  Vector potential(model.node_count());
+  for (double& entry : potential) entry = normal(random);
+  return model.with_potential(potential);
+}
+
 SparseMatrix reordered(const SparseMatrix& symmetric, std::span<const int> order) {
   Eigen::PermutationMatrix<Eigen::Dynamic> permutation(symmetric.cols());
   std::ranges::copy(inverse_permutation(order), permutation.indices().begin());

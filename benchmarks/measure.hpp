@@ -21,6 +21,9 @@ std::string output_of(const std::string& command);
 /// One thread and every core: a peer is quoted at the better of them.
 std::vector<int> thread_counts();
 
+/// A model with the h on which the manual counts its sweeps and cycles.
+GaussianModel with_random_potential(const GaussianModel& model);
+
 /// The matrix with its nodes in a given order, and in a random one that hides any lattice.
 SparseMatrix reordered(const SparseMatrix& symmetric, std::span<const int> order);
 SparseMatrix shuffled(const SparseMatrix& symmetric);

@@ -32,12 +32,12 @@ void transfer_run(ScaleRun& run, Index node_count, Transfer transfer) {
 
 GaussianModel ScaleModel::build() const {
   const auto prior = kind == Kind::plate ? GaussianModel::thin_plate : GaussianModel::thin_membrane;
-  if (kind != Kind::siden) return prior(lattice, nugget).with_random_potential(1);
+  if (kind != Kind::siden) return with_random_potential(prior(lattice, nugget));
   std::mt19937_64 bits(2);
   std::uniform_real_distribution<double> uniform(0.1, 0.2);
   Vector diagonal(lattice.node_count());
   for (double& entry : diagonal) entry = uniform(bits);
-  return prior(lattice, 0).with_observations(diagonal, diagonal).with_random_potential(1);
+  return with_random_potential(prior(lattice, 0).with_observations(diagonal, diagonal));
 }
 
 std::string ScaleModel::name() const {

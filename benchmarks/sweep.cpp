@@ -9,7 +9,7 @@ namespace dualfield::benchmarks {
 namespace {
 
 GaussianModel membrane(Index side) {
-  return GaussianModel::thin_membrane({side, side}, 0.12).with_random_potential(1);
+  return with_random_potential(GaussianModel::thin_membrane({side, side}, 0.12));
 }
 
 RelaxationOptions strips_of_eight(int threads) {

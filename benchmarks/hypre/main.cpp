@@ -105,7 +105,7 @@ void time_hypre(const std::string& prior, Index side, double nugget) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   const auto build = prior == "plate" ? GaussianModel::thin_plate : GaussianModel::thin_membrane;
-  HypreSystem system(build({side, side}, nugget).with_random_potential(1), rank, ranks);
+  HypreSystem system(with_random_potential(build({side, side}, nugget)), rank, ranks);
   double best = HUGE_VAL;
   std::string winner = "0 none";
   for (const AmgSetting& setting : amg_settings) {
