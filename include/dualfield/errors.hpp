@@ -56,7 +56,14 @@ class DUALFIELD_EXPORT FileError : public Error {
 /// A computation needs more memory than it may have.
 class DUALFIELD_EXPORT OutOfMemory : public Error {
  public:
-  using Error::Error;
+  explicit OutOfMemory(const std::string& message, std::optional<double> least_limit = std::nullopt)
+      : Error(message), least_limit_(least_limit) {}
+
+  /// The least memory limit under which the same call would go on, in bytes, if that is known.
+  [[nodiscard]] std::optional<double> least_limit() const noexcept { return least_limit_; }
+
+ private:
+  std::optional<double> least_limit_;
 };
 
 /// A Run ended the call: by its time limit, its interrupt or its callback.

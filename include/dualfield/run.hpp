@@ -35,6 +35,11 @@ struct RunOptions {
   /// Called up to ten times a second while the library works, on the thread that made the Run. If
   /// it throws, the Run stops with that exception.
   std::function<Control(const RunProgress&)> on_progress{};
+
+  /// Memory limits then cover all that the process holds, the model included, as a job's quota
+  /// does. A limit under 32 MB still lets the process reach 32 MB, since its libraries take much of
+  /// that.
+  bool limits_whole_process = false;
 };
 
 /// Governs every call that this thread makes to the library, for as long as it lives.

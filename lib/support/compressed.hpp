@@ -6,6 +6,7 @@
 #include "dualfield/errors.hpp"
 #include "dualfield/matrices.hpp"
 #include "support/context.hpp"
+#include "support/extended.hpp"
 
 namespace dualfield {
 
@@ -38,19 +39,19 @@ SparseMatrix sum_by_columns(Index rows, Index columns, Terms terms) {
   }
   SparseMatrix matrix(rows, columns);
   matrix.resizeNonZeros(count);
-  std::vector<double> sums(rows, 0);
+  std::vector<Extended> sums(rows, 0);  // A fixed effect's entry can have a million terms.
   std::ranges::fill(last_column, -1);
   int* const indices = matrix.innerIndexPtr();
   for (int column = 0, end = 0; column < columns; ++column) {
     checkpoint(column);
     const int start = end;
     terms(column, [&](Index row, double value) {
-      if (std::exchange(last_column[row], column) != column) indices[end++] = static_cast<int>(row);
-      sums[row] += value;
+      if (last_column[row] != column) indices[end++] = static_cast<int>(row);
+      Extended& sum = sums[row];
+      sum = std::exchange(last_column[row], column) == column ? sum + value : value;
     });
     std::sort(indices + start, indices + end);
-    for (int at = start; at < end; ++at)
-      matrix.valuePtr()[at] = std::exchange(sums[indices[at]], 0);
+    for (int at = start; at < end; ++at) matrix.valuePtr()[at] = sums[indices[at]].high;
     matrix.outerIndexPtr()[column + 1] = end;
   }
   return matrix;

@@ -61,6 +61,13 @@ void throw_if_told_to_stop(RunState& run) {
   if (control == Control::stop) throw Stopped("the run was stopped by its progress callback");
 }
 
+bool whole_process_is_limited() {
+  for (const RunState* run = view().run; run != nullptr; run = run->outer) {
+    if (run->options.limits_whole_process) return true;
+  }
+  return false;
+}
+
 // The innermost Run that has stopped, or null.
 const RunState* stopped_run() noexcept {
   for (RunState* run = view().run; run != nullptr; run = run->outer) {
@@ -101,7 +108,8 @@ Resources Resources::resolved() const {
 
 Context::Context(Resources resources, double time_limit, const std::atomic<bool>* interrupt)
     : Context(View{resources.resolved(), Deadline(time_limit), false, interrupt, view().run,
-                   view().stage, address_space_is_limited()}) {}
+                   view().stage, address_space_is_limited(), whole_process_is_limited(),
+                   view().held_bytes}) {}
 
 Context::Context(const View& shared) : outer_(std::exchange(view(), shared)) {}
 Context::~Context() { view() = outer_; }
@@ -112,27 +120,6 @@ int thread_count() {
   return resources.threads > 0 ? resources.threads : resources.resolved().threads;
 }
 
-double memory_budget() {
-  const double limit = view().resources.memory_limit;
-  return limit > 0 ? limit : available_memory();
-}
-
-std::string memory_shortage(const char* job, double bytes) {
-  // Reading the system's figures would take longer than a small job itself.
-  constexpr double always_free = 1e7;
-  const bool limited = view().resources.memory_limit > 0;
-  if (!limited && bytes <= always_free) return {};
-  const double budget = memory_budget();
-  if (bytes <= budget) return {};
-  return text(job, " needs about ", byte_size(bytes), " of memory, but only ", byte_size(budget),
-              limited ? " is allowed" : " is free");
-}
-
-void check_fits(const char* job, double bytes) {
-  if (const std::string shortage = memory_shortage(job, bytes); !shortage.empty())
-    throw OutOfMemory(shortage);
-}
-
 bool must_finish() {
   checkpoint();
   const Context::View& context = view();
@@ -141,6 +128,21 @@ bool must_finish() {
 }
 
 void finish_early() { view().told_to_finish = true; }
+
+bool ends_in_time(double seconds, const std::function<void()>& work) {
+  const double last_moment = seconds > 0 ? seconds + 0.5 : 0;
+  const Deadline deadline(last_moment);
+  try {
+    std::optional<Run> run;
+    if (seconds > 0) run.emplace(RunOptions{.time_limit = last_moment});
+    work();
+    return true;
+  } catch (const Stopped&) {
+    checkpoint();  // The caller's own Run may be the cause.
+    if (!deadline.passed()) throw;
+    return false;
+  }
+}
 
 void checkpoint() {
   if (const RunState* const run = stopped_run()) std::rethrow_exception(run->cause);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <string>
 
 #include "dualfield/index.hpp"
 #include "dualfield/run.hpp"
@@ -52,6 +51,8 @@ class Context {
     detail::RunState* run = nullptr;
     const Stage* stage = nullptr;
     bool may_have_ulimit = true;  ///< As the call began. Asking at each use would be slow.
+    bool limits_whole_process = false;
+    double held_bytes = 0;  ///< What outer parts of the call hold of the memory limit.
   };
   static const View& current();
   explicit Context(const View& shared);
@@ -63,17 +64,14 @@ class Context {
 /// How many threads a parallel loop started here may use. It is 1 inside another.
 int thread_count();
 
-/// The memory limit, or else what is free.
-double memory_budget();
-/// Why `job` does not fit in the budget, or nothing if it does.
-std::string memory_shortage(const char* job, double bytes);
-/// Throws that as OutOfMemory.
-void check_fits(const char* job, double bytes);
-
 /// Whether the call's own time limit has passed, or its own interrupt is set.
 bool must_finish();
 /// Makes that true for the rest of the call.
 void finish_early();
+
+/// Holds work to a time limit even where it does not ask must_finish(). It gets a little longer, in
+/// which to end by itself, and is then stopped. False if it was. 0 stands for no limit.
+bool ends_in_time(double seconds, const std::function<void()>& work);
 
 /// Reports progress if that is due, and throws if the Run has stopped.
 void checkpoint();

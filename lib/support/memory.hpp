@@ -14,14 +14,22 @@ void prefer_huge_pages(void* memory, std::size_t bytes);
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(std::size_t count);
+  /// Small pages suit memory that is only partly touched, such as the lower triangle of a square.
+  enum class Pages { huge, small };
+  explicit Buffer(std::size_t count, Pages pages = Pages::huge);
 
-  [[nodiscard]] double* data() const { return data_.get(); }
+  /// A Real is a double, or several.
+  template <class Real = double>
+  [[nodiscard]] Real* data() const {
+    return reinterpret_cast<Real*>(data_.get());
+  }
 
-  /// Room for `count` doubles. Growing discards the contents.
-  double* at_least(std::size_t count) {
-    if (count > count_) *this = Buffer(count);
-    return data();
+  /// Room for `count` numbers. Growing discards the contents.
+  template <class Real = double>
+  Real* at_least(std::size_t count, Pages pages = Pages::huge) {
+    count *= sizeof(Real) / sizeof(double);
+    if (count > count_) *this = Buffer(count, pages);
+    return data<Real>();
   }
 
  private:

@@ -49,6 +49,8 @@ inline RandomStream random_stream(std::uint64_t seed, std::uint64_t stream = 0) 
 
 /// For the library's own look at a model, which must repeat.
 inline Draws<std::minstd_rand> probe_draws() { return Draws(std::minstd_rand(1)); }
+/// The same in several independent streams.
+inline RandomStream probe_draws(int stream) { return random_stream(1, stream); }
 
 /// For breaking ties in a discrete search.
 using SearchDraws = Draws<std::mt19937>;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 
 namespace dualfield {
@@ -8,6 +9,11 @@ class Stopwatch {
  public:
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+  /// What is left of a time limit, where 0 stands for none.
+  [[nodiscard]] double left_of(double limit) const {
+    return limit > 0 ? std::max(limit - seconds(), 1e-9) : 0;
   }
 
  private:

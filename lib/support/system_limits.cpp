@@ -1,5 +1,6 @@
 #include "support/system_limits.hpp"
 
+#include <malloc.h>
 #include <sched.h>
 #include <sys/resource.h>
 
@@ -131,6 +132,14 @@ double available_memory(const std::string& root) {
     }
   }
   return std::max(bytes, 0.0);
+}
+
+ResidentMemory resident_memory() {
+  malloc_trim(0);
+  const auto figure = [](const char* label) {
+    return 1024 * system_figure("/proc/self/status", label).value_or(0);
+  };
+  return {figure("VmRSS:"), figure("VmHWM:")};
 }
 
 bool address_space_is_limited() {

@@ -14,6 +14,14 @@ double cores_in_quota(const std::string& root = "");
 /// it, and under `ulimit -v` and `ulimit -d`.
 double available_memory(const std::string& root = "");
 
+/// What the process has in memory, once the allocator has returned what it can, and the most that
+/// it has had.
+struct ResidentMemory {
+  double now;
+  double peak;
+};
+ResidentMemory resident_memory();
+
 /// Whether either of those two ulimits is set.
 bool address_space_is_limited();
 

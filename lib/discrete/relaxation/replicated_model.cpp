@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "support/memory_budget.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 

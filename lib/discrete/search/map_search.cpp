@@ -4,6 +4,7 @@
 
 #include "discrete/search/branching.hpp"
 
+#include "support/memory_budget.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 #include "support/system_limits.hpp"
