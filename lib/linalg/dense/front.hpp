@@ -12,8 +12,9 @@ constexpr std::ptrdiff_t triangle(std::ptrdiff_t size) { return size * (size + 1
 
 /// A dense symmetric matrix in columns, of which the lower triangle counts. Its storage is square
 /// and padded to a multiple of four, so that kernels need no code for edges.
-struct Front {
-  double* data = nullptr;
+template <class Real>
+struct FrontOf {
+  Real* data = nullptr;
   int size = 0;
 
   static int padded(int size) { return (size + 3) / 4 * 4; }
@@ -22,21 +23,31 @@ struct Front {
   }
 
   /// A front in a buffer, whose entries are not set.
-  static Front in(Buffer& buffer, int size) { return {buffer.at_least(storage(size) + 1), size}; }
+  static FrontOf in(Buffer& buffer, int size) {
+    return {buffer.at_least<Real>(storage(size) + 1), size};
+  }
 
   [[nodiscard]] int stride() const { return padded(size); }
-  [[nodiscard]] double* column(int index) const {
+  [[nodiscard]] Real* column(int index) const {
     return data + static_cast<std::ptrdiff_t>(index) * stride();
   }
   /// The stored one of the entries (i, j) and (j, i).
-  [[nodiscard]] double& at(int i, int j) const { return column(std::min(i, j))[std::max(i, j)]; }
-  Front cleared() const {
+  [[nodiscard]] Real& at(int i, int j) const { return column(std::min(i, j))[std::max(i, j)]; }
+  FrontOf cleared() const {
     std::fill_n(data, storage(size), 0.0);
     return *this;
   }
   /// Clears what kernels read of one column: from its group of four downwards.
   void clear_lower(int j) const { std::fill(column(j) + j / 4 * 4, column(j + 1), 0.0); }
+
+  /// Negates the lower triangle from column `first` on.
+  void negate(int first = 0) const {
+    for (int j = first; j < size; ++j) {
+      for (int i = j; i < size; ++i) column(j)[i] = -column(j)[i];
+    }
+  }
 };
+using Front = FrontOf<double>;
 
 /// The work of eliminating `own` variables from a front.
 inline double elimination_multiplications(double size, double own) {
@@ -45,14 +56,16 @@ inline double elimination_multiplications(double size, double own) {
 }
 
 /// The first columns of a Cholesky factor: a lower triangle above a rectangle.
-struct Panel {
-  const double* data = nullptr;
+template <class Real>
+struct PanelOf {
+  const Real* data = nullptr;
   int columns = 0;
   int stride = 0;
 
-  [[nodiscard]] const double* column(int index) const {
+  [[nodiscard]] const Real* column(int index) const {
     return data + static_cast<std::ptrdiff_t>(index) * stride;
   }
 };
+using Panel = PanelOf<double>;
 
 }  // namespace dualfield::linalg

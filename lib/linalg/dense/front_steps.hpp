@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/dense/front.hpp"
+#include "support/extended.hpp"
 #include "support/memory.hpp"
 
 /// The arithmetic on one front. SIMD kernels take the small ones. Large ones go to BLAS in blocks,
@@ -25,5 +26,11 @@ double inverse_scratch_size(int front_size);
 /// of the panel's.
 void substitute_forward(Panel factor, double* x, int count);
 void substitute_backward(Panel factor, double* x, int count);
+
+/// The same in extended precision, at about a twentieth of the speed.
+int eliminate(FrontOf<Extended> front, int count);
+void extend_inverse(PanelOf<Extended> factor, FrontOf<Extended> inverse, Buffer& scratch);
+void substitute_forward(PanelOf<Extended> factor, Extended* x, int count);
+void substitute_backward(PanelOf<Extended> factor, Extended* x, int count);
 
 }  // namespace dualfield::linalg

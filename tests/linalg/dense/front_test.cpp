@@ -31,8 +31,10 @@ double lower_distance(const MatrixXd& a, const MatrixXd& b) {
 
 std::vector<std::function<int(Front, int)>> every_eliminator() {
   std::vector<std::function<int(Front, int)>> eliminators{
-      linalg::eliminate, [fronts = std::make_shared<linalg::CholmodFronts>()](
-                             Front front, int count) { return fronts->eliminate(front, count); }};
+      [](Front front, int count) { return linalg::eliminate(front, count); },
+      [fronts = std::make_shared<linalg::CholmodFronts>()](Front front, int count) {
+        return fronts->eliminate(front, count);
+      }};
   for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
     eliminators.emplace_back(kernels.eliminate);
   }
