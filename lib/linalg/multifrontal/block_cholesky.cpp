@@ -34,15 +34,16 @@ std::vector<int> clique_numbers(std::span<const int> parents, int block_count) {
   return cliques;
 }
 
-graph::AssemblyTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at,
-                              int variable_count, std::vector<int> parent) {
+SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int variable_count,
+                     std::vector<int> parent) {
   const int count = count_of(parent);
   const IndexLists children = IndexLists::grouped(parent, count);
   const IndexLists own =
       IndexLists::grouped(meeting_cliques(blocks, blocks_at, variable_count, parent), count);
   std::vector<int> rank(variable_count);
   for (int step = 0; const int variable : own.items()) rank[variable] = step++;
-  graph::AssemblyTree tree;
+  SignedTree tree;
+  tree.variable_count = variable_count;
   std::vector<int> members;
   for (int clique = 0; clique < count; ++clique) {
     checkpoint();
@@ -69,13 +70,14 @@ BlockCholesky::BlockCholesky(IndexLists blocks, int variable_count, std::span<co
     : blocks_(std::move(blocks)),
       blocks_at_(IndexLists::grouped(clique_numbers(parents.first(blocks_.size()), blocks_.size()),
                                      count_of(parents) - blocks_.size())),
-      factor_(tree_over(blocks_, blocks_at_, variable_count,
-                        clique_numbers(parents.subspan(blocks_.size()), blocks_.size())),
-              variable_count),
+      tree_(std::make_shared<SignedTree>(
+          tree_over(blocks_, blocks_at_, variable_count,
+                    clique_numbers(parents.subspan(blocks_.size()), blocks_.size())))),
+      factor_(tree_),
       positions_(blocks_.items().size()) {
   std::vector<int> position(variable_count);
   for (int clique = 0; clique < blocks_at_.size(); ++clique) {
-    for (int next = 0; const int variable : factor_.tree().cliques[clique]) {
+    for (int next = 0; const int variable : tree_->cliques[clique]) {
       position[variable] = next++;
     }
     for (const int block : blocks_at_[clique]) {
@@ -89,7 +91,8 @@ BlockCholesky::BlockCholesky(IndexLists blocks, int variable_count, std::span<co
 }
 
 double BlockCholesky::bytes() const {
-  return sizeof(double) * static_cast<double>(value_starts_.back()) + factor_.bytes();
+  return sizeof(double) * static_cast<double>(value_starts_.back()) + factor_.panel_bytes() +
+         factor_.front_bytes();
 }
 
 template <class Visit>
@@ -104,15 +107,16 @@ void BlockCholesky::for_each_value(int clique, Front front, Visit visit) const {
 }
 
 std::optional<int> BlockCholesky::factor() {
-  return factor_.factor([&](int clique, Front front) {
+  const Pivots pivots = factor_.factor([&](int clique, Front front) {
     for_each_value(clique, front, [](double value, double& entry) { entry += value; });
   });
+  return pivots.failed.empty() ? std::nullopt : std::optional(pivots.failed[0]);
 }
 
 void BlockCholesky::invert() {
-  factor_.invert([&](int clique, Front inverse) {
+  factor_.answer({.read = [&](int clique, Front inverse) {
     for_each_value(clique, inverse, [](double& value, double entry) { value = entry; });
-  });
+  }});
 }
 
 }  // namespace dualfield::linalg

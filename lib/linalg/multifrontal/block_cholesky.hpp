@@ -28,7 +28,7 @@ class BlockCholesky {
   /// After factor(), overwrites each block's values with the inverse on its variables.
   void invert();
   /// After factor(), overwrites x with A^-1 x.
-  void solve(std::span<double> x) const { factor_.solve(x.data(), 1); }
+  void solve(std::span<double> x) const { factor_.answer({x.data(), 1}); }
 
  private:
   template <class Visit>
@@ -36,7 +36,8 @@ class BlockCholesky {
 
   IndexLists blocks_;
   IndexLists blocks_at_;  // Of each clique.
-  MultifrontalFactor factor_;
+  std::shared_ptr<const SignedTree> tree_;
+  MultifrontalFactor<double> factor_;
   std::vector<int> positions_;  // In its clique, of each variable of each block.
   std::vector<std::size_t> value_starts_{0};
   Buffer values_;

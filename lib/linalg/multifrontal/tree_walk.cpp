@@ -44,39 +44,64 @@ double TreeWalk::front_work(const graph::AssemblyTree& tree, int clique) {
   return elimination_multiplications(size, tree.own_count[clique]) + 15 * size * size + 1000;
 }
 
-TreeWalk::TreeWalk(const graph::AssemblyTree& tree, Work work) : tree_(&tree), waves_(1) {
-  std::vector<double> below(tree.size(), 0);  // The work in each clique's subtree.
-  std::vector<int> roots;
+TreePart TreePart::all_of(const graph::AssemblyTree& tree) {
+  std::vector<int> roots = first_indices(tree.size());
+  std::erase_if(roots, [&](int clique) { return tree.parent[clique] >= 0; });
+  return {std::move(roots)};
+}
+
+std::vector<int> TreePart::postorder(const graph::AssemblyTree& tree) const {
+  if (!with_subtrees) return tops;
+  std::vector<int> order;
+  for (const int top : tops) {
+    const std::vector<int> below = tree.preorder(top);
+    order.insert(order.end(), below.rbegin(), below.rend());
+  }
+  return order;
+}
+
+TreeWalk::TreeWalk(const graph::AssemblyTree& tree, const TreePart& part, Work work)
+    : tree_(&tree), waves_(1) {
+  std::vector<int> order = part.postorder(tree);
+  const auto work_at = [&](int clique) {
+    return work == Work::fronts ? front_work(tree, clique) : 4 * panel_entries(tree, clique) + 300;
+  };
   double total = 0;
   double factor_entries = 0;
-  for (int clique = 0; clique < tree.size(); ++clique) {
-    below[clique] +=
-        work == Work::fronts ? front_work(tree, clique) : 4 * panel_entries(tree, clique) + 300;
-    (tree.parent[clique] < 0 ? total : below[tree.parent[clique]]) += below[clique];
-    if (tree.parent[clique] < 0) roots.push_back(clique);
+  for (const int clique : order) {
+    total += work_at(clique);
     factor_entries += panel_entries(tree, clique);
   }
-  const bool shared = thread_count() > 1 && total >= least_work_to_share;
-  const double most_work = shared ? total / (subtrees_per_thread * thread_count()) : 0;
-  const double most_waiting = work == Work::fronts ? factor_entries / 4 + 1e6 : HUGE_VAL;
-  const auto is_above = [&](int clique) { return clique < 0 || below[clique] > most_work; };
+  if (!part.with_subtrees || thread_count() == 1 || total < least_work_to_share) {
+    waves_[0].above = std::move(order);
+    return;
+  }
+  const double most_work = total / (subtrees_per_thread * thread_count());
+  const double most_waiting = work == Work::fronts ? factor_entries / 4 + 1e5 : HUGE_VAL;
   double waiting = 0;
-  for (const int root : roots) {
-    const std::vector<int> order = tree.preorder(root);
-    std::for_each(order.rbegin(), order.rend(), [&](int clique) {
-      if (is_above(clique)) return waves_.back().above.push_back(clique);
-      if (!is_above(tree.parent[clique])) return;
-      if (waiting > most_waiting) {
-        waves_.emplace_back();
-        waiting = 0;
-      }
-      waves_.back().subtrees.push_back(clique);
-      waiting += passed_entries(tree, clique);
-    });
+  const auto add_if_small = [&](Subtree subtree) {
+    if (subtree.work > most_work) return;
+    if (waiting > most_waiting) {
+      waves_.emplace_back();
+      waiting = 0;
+    }
+    waves_.back().subtrees.push_back(subtree);
+    waiting += passed_entries(tree, subtree.top);
+  };
+  std::vector<Subtree> open;  // Those whose parent is still to come.
+  for (const int clique : order) {
+    const auto children = open.end() - std::ssize(tree.children[clique]);
+    Subtree joined{clique, work_at(clique)};
+    std::for_each(children, open.end(), [&](Subtree child) { joined.work += child.work; });
+    if (joined.work > most_work) {
+      std::for_each(children, open.end(), add_if_small);
+      waves_.back().above.push_back(clique);
+    }
+    open.erase(children, open.end());
+    open.push_back(joined);
   }
-  for (Wave& wave : waves_) {
-    std::ranges::sort(wave.subtrees, std::greater<>(), [&](int top) { return below[top]; });
-  }
+  std::ranges::for_each(open, add_if_small);
+  for (Wave& wave : waves_) std::ranges::sort(wave.subtrees, std::greater<>(), &Subtree::work);
 }
 
 void TreeWalk::up(const Task& visit) const {
@@ -86,7 +111,7 @@ void TreeWalk::up(const Task& visit) const {
   };
   for (const Wave& wave : waves_) {
     parallel_for(count_of(wave.subtrees), [&](int index, int worker) {
-      const std::vector<int> order = tree_->preorder(wave.subtrees[index]);
+      const std::vector<int> order = tree_->preorder(wave.subtrees[index].top);
       std::for_each(order.rbegin(), order.rend(), [&](int clique) { step(clique, worker); });
     });
     for (const int clique : wave.above) step(clique, 0);
@@ -101,20 +126,20 @@ void TreeWalk::down(const Task& visit) const {
   std::for_each(waves_.rbegin(), waves_.rend(), [&](const Wave& wave) {
     std::for_each(wave.above.rbegin(), wave.above.rend(), [&](int clique) { step(clique, 0); });
     parallel_for(count_of(wave.subtrees), [&](int index, int worker) {
-      for (const int clique : tree_->preorder(wave.subtrees[index])) step(clique, worker);
+      for (const int clique : tree_->preorder(wave.subtrees[index].top)) step(clique, worker);
     });
   });
 }
 
 // The way down is the way up in reverse, and has the same peak.
-double TreeWalk::front_bytes() const {
+double TreeWalk::front_entries() const {
   WalkMemory above;
   double subtree_front = 0;
   for (const Wave& wave : waves_) {
     double subtree_peak = 0;
-    for (const int top : wave.subtrees) {
+    for (const Subtree& subtree : wave.subtrees) {
       WalkMemory inside;
-      const std::vector<int> order = tree_->preorder(top);
+      const std::vector<int> order = tree_->preorder(subtree.top);
       std::for_each(order.rbegin(), order.rend(),
                     [&](int clique) { inside.visit(*tree_, clique); });
       subtree_peak = std::max(subtree_peak, inside.peak - inside.waiting);
@@ -124,8 +149,7 @@ double TreeWalk::front_bytes() const {
     above.peak = std::max(above.peak, above.waiting + thread_count() * subtree_peak);
     for (const int clique : wave.above) above.visit(*tree_, clique);
   }
-  return sizeof(double) *
-         (above.peak + std::max(above.front, subtree_front) + (thread_count() - 1) * subtree_front);
+  return above.peak + std::max(above.front, subtree_front) + (thread_count() - 1) * subtree_front;
 }
 
 }  // namespace dualfield::linalg
