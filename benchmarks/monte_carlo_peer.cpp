@@ -79,9 +79,10 @@ class EnclosureSolver {
     if (!analyses_.contains(shape))
       analyses_.emplace(shape, linalg::SparseCholesky(inside, Lattice(shape)));
     linalg::SparseCholesky& cholesky = analyses_.at(shape);
-    if (cholesky.factor(inside)) throw std::runtime_error("an enclosure is singular");
-    const Vector conditional = cholesky.inverse_diagonal();
-    cholesky.solve(pulls);
+    Vector conditional;
+    const linalg::Pivots pivots = cholesky.factor({std::make_shared<SparseMatrix>(inside)},
+                                                  {.columns = &pulls, .diagonal = &conditional});
+    if (!pivots.failed.empty()) throw std::runtime_error("an enclosure is singular");
     for (const int node : grid.nodes_in(block)) {
       variances[node] =
           conditional[numbering_[node]] + pulls.row(numbering_[node]).cwiseAbs2().mean();

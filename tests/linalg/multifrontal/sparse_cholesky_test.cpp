@@ -6,6 +6,7 @@
 #include "helpers/lattice_models.hpp"
 #include "helpers/sizes.hpp"
 #include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 
 namespace dualfield::test {
@@ -26,7 +27,8 @@ TEST(SparseCholesky, ReportsTheColumnOfABadPivot) {
   for (const double bad : {-1.0, std::nan("")}) {
     SparseMatrix chain = GaussianModel::thin_membrane({5}, 1).information();
     chain.coeffRef(3, 3) = bad;
-    EXPECT_EQ(linalg::SparseCholesky(chain, std::nullopt).factor(chain), 3);
+    EXPECT_EQ(linalg::SparseCholesky(chain, std::nullopt).factor({to_shared(chain)}).failed,
+              std::vector{3});
   }
 }
 
@@ -39,8 +41,9 @@ GaussianModel crossed_effects(Random& random, int leaves, int hubs) {
   return random_factor_model(random, edges);
 }
 
-TEST(SparseCholesky, MatchesDenseAlgebraOnEveryShapeOfTreeAndAnyThreads) {
+TEST(SparseCholesky, MatchesDenseAlgebraOnEveryShapeOfTreeInAnyThreadsAndMemory) {
   Random random(1);
+  double repeated = 0;
   const Index side = sized(12, 6);
   for (const GaussianModel& model :
        {GaussianModel::thin_plate({side, side, side}, 0.1),
@@ -51,21 +54,36 @@ TEST(SparseCholesky, MatchesDenseAlgebraOnEveryShapeOfTreeAndAnyThreads) {
     const SparseMatrix& matrix = model.information();
     const DenseOracle dense(model);
     const Matrix right = random.normals(11 * matrix.cols()).reshaped(matrix.cols(), 11);
-    const auto answers_on = [&](int threads) {
+    // The share is of the memory between the least and the whole factor's.
+    const auto answers_on = [&](int threads, double share, bool extended) {
       const Context context(Resources{.threads = threads});
       linalg::SparseCholesky cholesky(matrix, model.lattice());
-      EXPECT_FALSE(cholesky.factor(matrix));
-      EXPECT_NEAR(cholesky.log_determinant(), dense.log_determinant, 1e-9);
+      const double beside = cholesky.list_bytes() + cholesky.working_bytes(11, extended) +
+                            8.0 * static_cast<double>(right.size());
+      const Context limited = within_memory(
+          beside + 1 +
+          std::lerp(cholesky.least_bytes(extended), cholesky.whole_bytes(extended), share));
       Matrix solved = right;
-      cholesky.solve(solved);
-      return std::pair{solved, Matrix(cholesky.inverse_on(matrix))};
+      SparseMatrix inverse;
+      const linalg::Pivots pivots = cholesky.factor({to_shared(matrix), extended},
+                                                    {.columns = &solved, .on_pattern = &inverse});
+      EXPECT_TRUE(pivots.failed.empty());
+      EXPECT_NEAR(pivots.log_determinant, dense.log_determinant, 1e-9);
+      EXPECT_TRUE(solved.isApprox(dense.covariance * right, dense.tolerance));
+      EXPECT_TRUE(Matrix(inverse).isApprox(
+          (Matrix(matrix).array() != 0).select(dense.covariance, 0), dense.tolerance));
+      repeated += cholesky.effort().repeated_share;
+      return std::tuple{solved, Matrix(inverse), pivots.log_determinant};
     };
-    const auto alone = answers_on(1);
-    EXPECT_TRUE(alone.first.isApprox(dense.covariance * right, dense.tolerance));
-    EXPECT_TRUE(alone.second.isApprox((Matrix(matrix).array() != 0).select(dense.covariance, 0),
-                                      dense.tolerance));
-    EXPECT_TRUE(answers_on(3) == alone);
+    const auto alone = answers_on(1, 1, false);
+    EXPECT_TRUE(answers_on(3, 1, false) == alone);
+    EXPECT_TRUE(answers_on(1, 0.5, false) == alone);
+    EXPECT_TRUE(answers_on(3, 0, false) == alone);
+    if (at_full_size() || matrix.cols() < 250) {
+      EXPECT_TRUE(answers_on(3, 0, true) == answers_on(1, 1, true));
+    }
   }
+  EXPECT_GT(repeated, 2);
 }
 
 }  // namespace
