@@ -133,7 +133,10 @@ Entries read_entries(Tokenizer& file, const Header& header) {
 // counts once.
 SparseMatrix mirrored(const SparseMatrix& stored, const std::filesystem::path& path) {
   const SparseMatrix transposed = stored.transpose();
-  SparseMatrix whole = stored + transposed;
+  SparseMatrix whole = sum_by_columns(stored.rows(), stored.cols(), [&](int column, auto add) {
+    for_each_in_column(stored, column, add);
+    for_each_in_column(transposed, column, add);
+  });
   for (Index column = 0; column < whole.cols(); ++column) {
     SparseMatrix::InnerIterator entry(stored, column);
     SparseMatrix::InnerIterator mirror(transposed, column);
@@ -158,9 +161,10 @@ SparseMatrix mirrored(const SparseMatrix& stored, const std::filesystem::path& p
 }
 
 SparseMatrix read_body(Tokenizer& file, const Header& header, const std::filesystem::path& path) {
-  const Entries entries = read_entries(file, header);
+  Entries entries = read_entries(file, header);
   SparseMatrix stored(header.rows, header.columns);
   stored.setFromTriplets(entries.begin(), entries.end());
+  entries = Entries();
   if (header.symmetric) return mirrored(stored, path);
   return stored;
 }

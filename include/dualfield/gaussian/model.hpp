@@ -60,9 +60,16 @@ class DUALFIELD_EXPORT GaussianModel {
   [[nodiscard]] GaussianModel with_observations(const VectorView& values,
                                                 const VectorView& precisions) const;
 
+  /// This model given values = Z x + noise, for a design matrix Z with a column for each node.
+  /// Values and precisions are as above, with one for each row. The rows join the model's factors,
+  /// if it has any.
+  [[nodiscard]] GaussianModel with_observations(const SparseMatrix& design,
+                                                const VectorView& values,
+                                                const VectorView& precisions) const;
+
   /// This model given A x = e, besides any earlier constraints. J then need only be semidefinite,
-  /// and definite where A x = 0. Only the exact method takes constraints. Each costs it two solves
-  /// and a few dense vectors, unless they act on unconnected parts of the graph.
+  /// and definite where A x = 0. Rows may be redundant. The exact method takes any number, each at
+  /// about the cost of a node next to those in its row. The other methods take up to 32.
   [[nodiscard]] GaussianModel with_constraints(const SparseMatrix& rows,
                                                const VectorView& values) const;
 
@@ -77,6 +84,19 @@ class DUALFIELD_EXPORT GaussianModel {
   [[nodiscard]] SparseView information() const;
   [[nodiscard]] const Vector& potential() const noexcept;
 
+  /// A matrix B with J = B'B, unless the model is a bare J.
+  [[nodiscard]] std::optional<SparseMatrix> factors() const {
+    const std::optional<detail::CompressedColumns> columns = factor_columns();
+    if (!columns) return std::nullopt;
+    return detail::to_sparse(*columns);
+  }
+
+  /// A and e, with each row scaled to unit length. Without constraints they have no rows.
+  [[nodiscard]] SparseMatrix constraint_rows() const {
+    return detail::to_sparse(constraint_columns());
+  }
+  [[nodiscard]] Vector constraint_values() const;
+
   // Copying is cheap, and leaves no moved-from model to misuse.
   GaussianModel(const GaussianModel&) = default;
   GaussianModel& operator=(const GaussianModel&) = default;
@@ -85,6 +105,8 @@ class DUALFIELD_EXPORT GaussianModel {
  private:
   friend struct gaussian::ModelData;
   explicit GaussianModel(gaussian::ModelData data);
+  [[nodiscard]] std::optional<detail::CompressedColumns> factor_columns() const;
+  [[nodiscard]] detail::CompressedColumns constraint_columns() const;
 
   std::shared_ptr<const gaussian::ModelData> data_;
 };

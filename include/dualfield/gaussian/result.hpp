@@ -68,13 +68,14 @@ struct GaussianResult {
 
   /// False if the method stopped short of a tolerance. The variance bounds hold all the same.
   bool converged = false;
-  std::string shortfall;  ///< What a tiled run missed, and why.
+  std::string shortfall;  ///< What it missed, and why.
   int iterations = 0;     ///< Sweeps, cycles, or steps for the mean.
 
   Vector mean;
   double residual = std::numeric_limits<double>::infinity();  ///< As in SweepRecord.
 
-  /// lower <= variance <= upper at every node. The exact method gives the variance in both.
+  /// lower <= variance <= upper at every node. The exact method gives the variance in both,
+  /// unless its error estimate misses the variance tolerance.
   Vector variance_lower;
   Vector variance_upper;
 
@@ -85,6 +86,23 @@ struct GaussianResult {
   std::vector<SweepRecord> history;       ///< Of a relaxation: every sweep so far.
   std::vector<TilingRecord> tilings;      ///< Of the tiled method.
   std::optional<Backend> backend;         ///< Of a relaxation: the one that ran.
+
+  /// Of the exact method: an estimate from above of the largest relative error of a variance. Under
+  /// constraints, it is relative to 1 / J_ii where that is the larger; a J_ii of 0 counts as the
+  /// largest.
+  std::optional<double> error_estimate;
+  /// Of the exact method: the least memory limit that its plan was predicted to need, in bytes, and
+  /// the work that it repeated to stay within its limit, in factorizations.
+  std::optional<double> predicted_memory;
+  double repeated_work = 0;
+};
+
+/// A mean without variances. Its members are as in GaussianResult.
+struct MeanResult {
+  Vector mean;
+  double residual = std::numeric_limits<double>::infinity();  ///< |h - Jx| / |h|.
+  int iterations = 0;
+  bool converged = false;
 };
 
 }  // namespace dualfield

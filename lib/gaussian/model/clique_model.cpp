@@ -80,7 +80,9 @@ GaussianModel GaussianModel::from_cliques(Index node_count,
     if (scope.size() == 1) diagonal[scope[0]] += factor.information(0, 0);
     if (scope.size() > 1) add_rows(factor, index, scope, rows, diagonal);
   }
-  return GaussianModel(gaussian::ModelData::from_rows(std::move(rows), std::move(diagonal)));
+  gaussian::Split split = gaussian::Split::of(std::move(rows), std::move(diagonal));
+  split.is_given = false;
+  return GaussianModel(gaussian::ModelData::from_split(std::move(split)));
 }
 
 }  // namespace dualfield

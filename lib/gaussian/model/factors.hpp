@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,17 @@ struct FactorRows {
   [[nodiscard]] std::span<const double> row(int edge) const {
     return {values.data() + graph.edges.start(edge), graph.edges[edge].size()};
   }
+  /// Calls visit(other node, a, b) for each term a b in a node's column of B'B, given its edges.
+  template <class Visit>
+  void for_each_product(int node, std::span<const int> edges, Visit visit) const {
+    for (const int edge : edges) {
+      const auto scope = graph.edges[edge];
+      const auto entries = row(edge);
+      const double weight = entries[std::ranges::find(scope, node) - scope.begin()];
+      for (int i = 0; i < count_of(scope); ++i) visit(scope[i], weight, entries[i]);
+    }
+  }
+
   void add(std::span<const int> scope, std::span<const double> coefficients) {
     graph.edges.push_back(scope);
     values.insert(values.end(), coefficients.begin(), coefficients.end());

@@ -105,8 +105,7 @@ SparseMatrix checked_information(const SparseMatrix& information) {
   return symmetric;
 }
 
-void check_positive_diagonal(const SparseMatrix& information) {
-  const Vector diagonal = information.diagonal();
+void check_positive_diagonal(const VectorView& diagonal, const SparseMatrix& information) {
   for (Index node = 0; node < diagonal.size(); ++node) {
     if (diagonal[node] > 0) continue;
     const bool untouched = information.col(node).cwiseAbs().sum() == 0;

@@ -22,7 +22,10 @@ bool is_symmetric_pair(double entry, double mirror, double diagonal_i, double di
 SparseMatrix checked_information(const SparseMatrix& information);
 
 /// Every diagonal entry of a definite matrix is positive.
-void check_positive_diagonal(const SparseMatrix& information);
+void check_positive_diagonal(const VectorView& diagonal, const SparseMatrix& information);
+inline void check_positive_diagonal(const SparseMatrix& information) {
+  check_positive_diagonal(Vector(information.diagonal()), information);
+}
 
 /// A result that has left the range of doubles must not pass for an answer.
 void check_no_overflow(const VectorView& values, std::string_view name);

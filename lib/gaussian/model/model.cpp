@@ -5,6 +5,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/model_data.hpp"
+#include "linalg/sparse_products.hpp"
 #include "support/compressed.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
@@ -68,6 +69,41 @@ GaussianModel GaussianModel::with_observations(const VectorView& values,
   return GaussianModel(std::move(data));
 }
 
+GaussianModel GaussianModel::with_observations(const SparseMatrix& design, const VectorView& values,
+                                               const VectorView& precisions) const {
+  gaussian::check_node_columns(design, node_count(), "the design matrix");
+  if (values.size() != design.rows() || precisions.size() != design.rows()) {
+    throw InvalidInput(text("the design matrix has ", design.rows(), " rows, but there are ",
+                            values.size(), " values and ", precisions.size(), " precisions"));
+  }
+  const Vector observed = (precisions.array() == 0).select(0.0, values);
+  for (Index row = 0; row < design.rows(); ++row) {
+    if (std::isfinite(observed[row]) && std::isfinite(precisions[row]) && precisions[row] >= 0)
+      continue;
+    throw InvalidInput(text("observation ", row + 1, " (counting from 1) has the value ",
+                            values[row], " and the precision ", precisions[row],
+                            "; both must be finite, and the precision 0 or more"));
+  }
+  const SparseMatrix columns = design.transpose();
+  gaussian::Split split = data_->factors.value_or(
+      gaussian::Split::of({{data_->node_count(), {}}, {}}, Vector::Zero(node_count())));
+  gaussian::FactorRows rows = *split.rows;
+  gaussian::add_factors(linalg::scaled_columns(columns, precisions.cwiseSqrt()), rows,
+                        split.diagonal);
+  split.rows = std::make_shared<gaussian::FactorRows>(std::move(rows));
+  ModelData data = *data_;
+  data.information = ModelData::from_split(split).information;
+  if (data.factors) {
+    data.factors = std::move(split);
+  } else {
+    data.information = to_shared(*data.information + *data_->information);
+    gaussian::check_finite(*data.information, "J");
+  }
+  data.potential += linalg::transposed_product(design, precisions.cwiseProduct(observed));
+  gaussian::check_no_overflow(data.potential, "h");
+  return GaussianModel(std::move(data));
+}
+
 GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
                                               const VectorView& values) const {
   gaussian::check_node_columns(rows, node_count(), "A");
@@ -113,6 +149,19 @@ GaussianModel GaussianModel::with_lattice(const Lattice& lattice) const {
 Index GaussianModel::node_count() const noexcept { return data_->node_count(); }
 const std::optional<Lattice>& GaussianModel::lattice() const noexcept { return data_->lattice; }
 const Vector& GaussianModel::potential() const noexcept { return data_->potential; }
+
+std::optional<detail::CompressedColumns> GaussianModel::factor_columns() const {
+  if (!data_->factors) return std::nullopt;
+  return columns_of(gaussian::factor_columns(*data_->factors).transpose());
+}
+
+detail::CompressedColumns GaussianModel::constraint_columns() const {
+  return columns_of(data_->constraints ? data_->constraints->rows : SparseMatrix(0, node_count()));
+}
+
+Vector GaussianModel::constraint_values() const {
+  return data_->constraints ? data_->constraints->values : Vector();
+}
 
 SparseView GaussianModel::information() const {
   const SparseMatrix& matrix = *data_->information;

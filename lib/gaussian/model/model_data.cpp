@@ -17,16 +17,25 @@ SparseMatrix assemble(const FactorRows& rows, const Vector& diagonal) {
   const IndexLists rows_at = rows.graph.edges.transposed(count);
   return sum_by_columns(count, count, [&](int column, auto add) {
     add(column, diagonal[column]);
-    for (const int edge : rows_at[column]) {
-      const auto scope = rows.graph.edges[edge];
-      const auto values = rows.row(edge);
-      const double weight = values[std::ranges::find(scope, column) - scope.begin()];
-      for (int i = 0; i < count_of(scope); ++i) add(scope[i], weight * values[i]);
-    }
+    rows.for_each_product(column, rows_at[column],
+                          [&](int row, double a, double b) { add(row, a * b); });
   });
 }
 
 }  // namespace
+
+SparseMatrix factor_columns(const Split& split) {
+  const FactorRows& rows = *split.rows;
+  std::vector<int> held = first_indices(rows.graph.node_count);
+  std::erase_if(held, [&](int node) { return split.diagonal[node] == 0; });
+  const int edges = rows.graph.edges.size();
+  return sum_by_columns(rows.graph.node_count, edges + count_of(held), [&](int column, auto add) {
+    if (column >= edges)
+      return add(held[column - edges], std::sqrt(split.diagonal[held[column - edges]]));
+    const double* value = rows.row(column).data();
+    for (const int node : rows.graph.edges[column]) add(node, *value++);
+  });
+}
 
 void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal) {
   constexpr std::size_t longest_row = 46'340;
@@ -59,7 +68,7 @@ ModelData ModelData::from_split(Split split) {
 
 const ModelData& ModelData::unconstrained(const GaussianModel& model) {
   if (of(model).constraints)
-    throw InvalidInput("a model with linear constraints needs the exact method");
+    throw InvalidInput("this solver takes no linear constraints. Use estimate()");
   return of(model);
 }
 
@@ -68,9 +77,15 @@ Vector residual_of(const ModelData& model, const Vector& mean) {
   return model.potential - model.information->transpose() * mean;
 }
 
+double constraint_forces(const ModelData& model) {
+  if (!model.constraints) return 0;
+  const Vector nearest = model.constraints->rows.transpose() * model.constraints->values;
+  return nearest.cwiseProduct(Vector(model.information->diagonal())).stableNorm();
+}
+
 double relative_to_potential(const ModelData& model, const Vector& residual) {
   if (model.node_count() == 0) return 0;
-  const double scale = model.potential.stableNorm();
+  const double scale = std::hypot(model.potential.stableNorm(), constraint_forces(model));
   return residual.stableNorm() / (scale > 0 ? scale : 1);
 }
 

@@ -12,11 +12,16 @@ namespace dualfield::gaussian {
 struct Split {
   std::shared_ptr<const FactorRows> rows;
   Vector diagonal;
+  /// False if the rows were computed, so that B'B holds no more digits than J does.
+  bool is_given = true;
 
   static Split of(FactorRows rows, Vector diagonal) {
     return {std::make_shared<FactorRows>(std::move(rows)), std::move(diagonal)};
   }
 };
+
+/// B' for a split, with a column for each row and then for each positive entry of the diagonal.
+SparseMatrix factor_columns(const Split& split);
 
 /// Adds each column of a matrix as a row of B, or to the diagonal if it has one entry. Throws
 /// InvalidInput for one so long that J would be too large.
@@ -54,7 +59,10 @@ struct ModelData {
 /// h - Jx.
 Vector residual_of(const ModelData& model, const Vector& mean);
 
-/// |residual| / |h|, or |residual| if h is zero.
+/// |diag(J) A'e|: about the size of the forces that take x from 0 to A x = e.
+double constraint_forces(const ModelData& model);
+
+/// |residual| / |h|, where those forces count as part of h, or |residual| if both are zero.
 double relative_to_potential(const ModelData& model, const Vector& residual);
 
 inline double relative_residual(const ModelData& model, const Vector& mean) {

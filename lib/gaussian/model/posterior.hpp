@@ -38,10 +38,13 @@ class ExactQueries {
  public:
   virtual ~ExactQueries() = default;
 
-  /// These two are known from the analysis: the cost of refactor(), and why it does not fit in
-  /// memory, or nothing if it does.
+  /// These two are known from the analysis: the cost of refactor(), and the least memory limit
+  /// under which that and the covariances can be had.
   [[nodiscard]] virtual double operations() const = 0;
-  [[nodiscard]] virtual const std::string& shortage() const = 0;
+  [[nodiscard]] virtual double least_bytes() const = 0;
+
+  /// It comes with the factorization, at no further cost.
+  [[nodiscard]] virtual Vector mean() const = 0;
 
   [[nodiscard]] virtual double log_determinant() const = 0;
   /// J^-1 on the analysed pattern.

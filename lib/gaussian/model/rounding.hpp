@@ -18,7 +18,10 @@ inline double rounding_allowance(double scaled_trace, double passes) {
 
 /// The largest (upper - lower) / (upper + lower). Without a finite upper bound it is 1.
 inline double largest_gap(const Vector& lower, const Vector& upper) {
-  const double ratio = lower.size() == 0 ? 1 : lower.cwiseQuotient(upper).minCoeff();
+  double ratio = 1;
+  for (Index node = 0; node < lower.size(); ++node) {
+    if (lower[node] != upper[node]) ratio = std::min(ratio, lower[node] / upper[node]);
+  }
   return (1 - ratio) / (1 + ratio);
 }
 

@@ -1,0 +1,50 @@
+#include "gaussian/model/results.hpp"
+
+#include "gaussian/model/rounding.hpp"
+#include "gaussian/model/saddle_point.hpp"
+#include "support/context.hpp"
+
+namespace dualfield::gaussian {
+
+void add_shortfall(GaussianResult& result, const std::string& clause) {
+  result.shortfall += (result.shortfall.empty() ? "" : "; ") + clause;
+  result.converged = false;
+}
+
+void allow_for_error(const ModelData& model, double error, GaussianResult& result) {
+  const Vector diagonal = node_stiffnesses(model.information->diagonal());
+  for (Index node = 0; node < diagonal.size(); ++node) {
+    const double slack = model.constraints ? error / diagonal[node] : 0;
+    const double variance = result.variance_upper[node];
+    result.variance_lower[node] = std::max(0.0, std::min(variance / (1 + error), variance - slack));
+    result.variance_upper[node] =
+        error < 1 ? std::max(variance / (1 - error), variance + slack) : HUGE_VAL;
+  }
+  result.variance_gap = largest_gap(result.variance_lower, result.variance_upper);
+}
+
+GaussianResult within_time_limit(const ModelData& model, double seconds,
+                                 const std::function<void(GaussianResult&)>& method) {
+  GaussianResult result;
+  if (ends_in_time(seconds, [&] { method(result); })) return result;
+  const Index count = model.node_count();
+  if (result.mean.size() != count) {
+    result.mean.setZero(count);
+    const bool is_zero =
+        model.potential.isZero(0) && (!model.constraints || model.constraints->values.isZero(0));
+    result.residual = is_zero ? 0 : 1;
+    if (!is_zero) add_shortfall(result, "the time limit came before any mean, so it is given as 0");
+  }
+  if (result.variance_upper.size() != count) {
+    result.variance_lower.setZero(count);
+    result.variance_upper.setConstant(count, HUGE_VAL);
+  }
+  result.variance_gap = largest_gap(result.variance_lower, result.variance_upper);
+  add_shortfall(result,
+                result.variance_upper.allFinite()
+                    ? "the variances miss their tolerance: the time limit came first"
+                    : "the time limit came before there was any finite bound on the variances");
+  return result;
+}
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+
+#include "dualfield/gaussian/result.hpp"
+#include "gaussian/model/model_data.hpp"
+
+/// What every method does to its result.
+namespace dualfield::gaussian {
+
+/// Adds a clause to the shortfall, so that the result has not converged.
+void add_shortfall(GaussianResult& result, const std::string& clause);
+
+/// Turns exact variances into bounds, given their error estimate.
+void allow_for_error(const ModelData& model, double error, GaussianResult& result);
+
+/// Runs a method under a time limit, or none if that is 0. If the method has to be stopped, the
+/// result keeps the mean and the bounds that it had left there, and says what it lacks.
+GaussianResult within_time_limit(const ModelData& model, double seconds,
+                                 const std::function<void(GaussianResult&)>& method);
+
+}  // namespace dualfield::gaussian
