@@ -13,20 +13,30 @@ namespace dualfield {
 struct ExactOptions {
   int threads = 0;  ///< 0 uses every core.
 
-  /// Bytes that the factor and its inversion may take. 0 allows what the machine has free.
+  /// Bytes that a call may take beside the model. 0 allows what the machine has free. If the factor
+  /// does not fit, parts of it are computed again when they are needed.
   double memory_limit = 0;
+
+  /// If the error estimate passes this, the work is done again in extended precision, which takes
+  /// about twenty times as long. Infinity rules that out.
+  double error_tolerance = 1e-6;
+
+  /// For estimate(), which has converged if |h - Jx| / |h| and the error estimate are within these.
+  /// A variance tolerance of 0 stands for the error tolerance.
+  double tolerance = 1e-8;
+  double variance_tolerance = 0.01;
 };
 
 /// Exact estimates from a supernodal Cholesky factor of J. They are exact up to rounding, which
-/// costs about as many digits as the condition number of J scaled to a unit diagonal has.
+/// error_estimate() measures.
 ///
 /// Time grows as n^1.5 on a grid and as n^2 in a volume, and memory as n log n and n^(4/3). The
 /// const calls may run in several threads at once. If the model has constraints, J^-1 below stands
 /// for the covariance given them.
 class DUALFIELD_EXPORT ExactSolver {
  public:
-  /// Analyses and factors J. Throws NotPositiveDefinite, InvalidInput for a redundant constraint,
-  /// or OutOfMemory before it allocates the factor.
+  /// Analyses and factors J. Throws NotPositiveDefinite, InvalidInput for an inconsistent
+  /// constraint, or OutOfMemory before it allocates the factor.
   explicit ExactSolver(const GaussianModel& model, const ExactOptions& options = {});
   ~ExactSolver();
   ExactSolver(ExactSolver&&) noexcept;
@@ -37,7 +47,7 @@ class DUALFIELD_EXPORT ExactSolver {
   /// until a refactor succeeds.
   void refactor(const GaussianModel& model);
 
-  /// The mean, for the model's h or for another. Much cheaper than factoring.
+  /// The mean, for the model's h or for another. Much cheaper than factoring, if the factor fits.
   [[nodiscard]] Vector mean() const;
   [[nodiscard]] Vector solve(const VectorView& potential) const;
 
@@ -57,6 +67,9 @@ class DUALFIELD_EXPORT ExactSolver {
 
   /// The natural logarithm of det J. With constraints, J is restricted to the null space of A.
   [[nodiscard]] double log_determinant() const;
+
+  /// As GaussianResult::error_estimate.
+  [[nodiscard]] double error_estimate() const;
 
  private:
   [[nodiscard]] detail::CompressedColumns covariance_columns() const;

@@ -23,7 +23,7 @@ using gaussian::ExactPosterior;
 
 ExactSolver::ExactSolver(const GaussianModel& model, const ExactOptions& options) {
   const Context context = Context::of(options);
-  state_ = std::make_unique<State>(State{options, ExactPosterior(model)});
+  state_ = std::make_unique<State>(State{options, ExactPosterior(model, options)});
   refactor(model);
 }
 
@@ -32,12 +32,14 @@ ExactSolver::ExactSolver(ExactSolver&&) noexcept = default;
 ExactSolver& ExactSolver::operator=(ExactSolver&&) noexcept = default;
 
 void ExactSolver::refactor(const GaussianModel& model) {
-  state_->call(&ExactPosterior::refactor, model);
+  const Context context = Context::of(state_->options);
+  state_->posterior.refactor(model);
 }
 
 Vector ExactSolver::mean() const { return state_->call(&ExactPosterior::mean); }
 Vector ExactSolver::variances() const { return state_->call(&ExactPosterior::variances); }
 double ExactSolver::log_determinant() const { return state_->posterior.log_determinant(); }
+double ExactSolver::error_estimate() const { return state_->posterior.error_estimate(); }
 
 Vector ExactSolver::solve(const VectorView& potential) const {
   return state_->call(&ExactPosterior::mean_for, potential);
