@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+
+#include "dualfield/gaussian/result.hpp"
+#include "gaussian/model/model_data.hpp"
+
+namespace dualfield::gaussian {
+
+/// A model as a sparse field and a few variables that touch much of it,
+///
+///     [ K   B ]
+///     [ B'  C ],
+///
+/// so that the methods that bound variances need see only K. Those variables are fixed effects, and
+/// the multipliers and anchors of a SaddlePoint. With W = K^-1 B and S = C - B'W, their block of
+/// the inverse is S^-1, and they add W S^-1 W' to the field's.
+class Border {
+ public:
+  /// Empty if the model has no such variables. Throws InvalidInput for too many constraints.
+  static std::optional<Border> of(const GaussianModel& model);
+
+  /// K, with h = 0.
+  [[nodiscard]] const GaussianModel& field() const { return field_; }
+
+  /// What it holds beside the model.
+  [[nodiscard]] double bytes() const {
+    return 16.0 * static_cast<double>(gains_.size()) +
+           12.0 * static_cast<double>(field_.information().nonZeros() + couplings_.nonZeros());
+  }
+
+  /// Solves with K to a relative residual, in at most some steps.
+  using FieldSolver =
+      std::function<MeanResult(const Vector& potential, double tolerance, int most_steps)>;
+  /// Finds W and S, unless it has already. The calls below need them. Throws NotPositiveDefinite.
+  void eliminate(const FieldSolver& solver);
+
+  /// The model's mean for an h. `field_start` may be near its part on the field.
+  MeanResult solve(const VectorView& potential, double tolerance, int most_steps,
+                   const FieldSolver& solver, const Vector& field_start = {});
+
+  /// The model with the border held at its mean b: the field's h, and what b adds to h'x - x'Jx/2.
+  struct Conditioned {
+    Vector potential;
+    double value;
+  };
+  [[nodiscard]] Conditioned conditioned(const VectorView& potential) const;
+  [[nodiscard]] double log_determinant() const { return log_determinant_; }  ///< Of |S|.
+
+  /// What the border takes from each variance of the field, as a negative number. Infinite for a
+  /// node that the constraints fix, whose bounds need not be narrow. Empty without constraints.
+  [[nodiscard]] Vector variance_offsets() const;
+
+  /// Turns bounds on the diagonal of K^-1 into bounds on the model's variances. They allow for the
+  /// residuals of W and for rounding.
+  void extend_bounds(Vector& lower, Vector& upper) const;
+
+ private:
+  explicit Border(GaussianModel field) : field_(std::move(field)) {}
+  MeanResult solve_field(const Vector& potential, double tolerance, int most_steps,
+                         const FieldSolver& solver);
+  [[nodiscard]] Vector border_potential(const VectorView& potential) const;
+  [[nodiscard]] Vector border_step(const Vector& residual) const;  // S^-1 times it.
+  void invert_complement(const Matrix& complement, const Matrix& sizes);
+
+  GaussianModel field_;
+  std::vector<int> field_nodes_;
+  std::vector<int> effect_nodes_;  // The first variables of the border.
+  std::vector<int> fixed_nodes_;   // Of the model.
+  Vector constraint_values_;
+  double constraint_forces_ = 0;  // The size of what A x = e adds to h.
+  SparseMatrix couplings_;        // B.
+  Matrix corner_;                 // C.
+
+  bool try_jacobi_ = true;
+  Matrix gains_;  // W, as computed.
+  Matrix slack_;  // At least the size of each entry of B - K W.
+  Matrix root_;   // G, with S^-1 = G diag(signs) G'.
+  Vector signs_;
+  double rounding_ = 0;  // At least the norm of G' (the error in S) G.
+  double log_determinant_ = 0;
+};
+
+}  // namespace dualfield::gaussian

@@ -1,0 +1,227 @@
+// The border's Schur complement, and the mean and the bounds that follow from it.
+
+#include "gaussian/border/border.hpp"
+#include "gaussian/model/input_checks.hpp"
+#include "linalg/conjugate_gradients.hpp"
+#include "linalg/dense/decompositions.hpp"
+#include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
+#include "support/messages.hpp"
+#include "support/parallel.hpp"
+
+namespace dualfield::gaussian {
+namespace {
+
+constexpr double unit_roundoff = std::numeric_limits<double>::epsilon();
+constexpr int most_steps_for_a_gain = 1000;
+
+// Where correlations are short, plain conjugate gradients end before tiles could be factored. Empty
+// once their rate shows that they will not.
+std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& potential,
+                                    double tolerance, int most_steps) {
+  constexpr int patient_steps = 120;
+  const double norm = potential.stableNorm();
+  const Vector scales = matrix.diagonal().cwiseInverse();
+  MeanResult result{Vector::Zero(potential.size())};
+  Vector residual = potential / norm;
+  bool slow = false;
+  const auto is_done = [&](double left) {
+    slow = ++result.iterations >= 15 &&
+           !(std::pow(left, 1.0 * patient_steps / result.iterations) <= tolerance);
+    result.residual = left;
+    return slow || left <= tolerance || must_finish();
+  };
+  const auto precondition = [&](Vector& x) {
+    parallel_ranges(x.size(), [&](Index first, Index last) {
+      x.segment(first, last - first).array() *= scales.segment(first, last - first).array();
+    });
+  };
+  const Index steps = linalg::conjugate_gradients(matrix, residual, result.mean,
+                                                  {most_steps, precondition, is_done});
+  if (slow || steps != result.iterations) return std::nullopt;
+  result.mean *= norm;
+  return result;
+}
+
+}  // namespace
+
+MeanResult Border::solve_field(const Vector& potential, double tolerance, int most_steps,
+                               const FieldSolver& solver) {
+  if (potential.isZero(0)) return {potential, 0, 0, true};
+  if (try_jacobi_) {
+    if (auto quick =
+            by_jacobi(*ModelData::of(field_).information, potential, tolerance, most_steps))
+      return std::move(*quick);
+  }
+  try_jacobi_ = false;
+  return solver(potential, tolerance, most_steps);
+}
+
+// For any W and its residual R = B - K W, the true complement is C - B'W - W'R - R'K^-1 R. The last
+// term is of the second order, and is left to the bounds.
+void Border::eliminate(const FieldSolver& solver) {
+  if (root_.size() > 0) return;
+  const SparseMatrix& field = *ModelData::of(field_).information;
+  check_positive_diagonal(field);
+  const Index count = corner_.cols();
+
+  const Stage stage("solving for the fixed effects", 0);
+  const Context to_the_end(Context::current().resources);  // Without W no bound is finite.
+  const double tolerance = constraint_values_.size() > 0 ? 1e-11 : 1e-9;
+
+  for (Index j = 0; j < count; ++j)
+    gains_.col(j) = solve_field(couplings_.col(j), tolerance, most_steps_for_a_gain, solver).mean;
+
+  Matrix complement = corner_ - linalg::transposed_product(couplings_, gains_);
+  Matrix sizes = corner_.cwiseAbs();
+  for (Index j = 0; j < count; ++j) {
+    Vector residual = couplings_.col(j);
+    Vector terms = residual.cwiseAbs();
+    parallel_ranges(field.cols(), [&](Index first, Index last) {
+      for (Index node = first; node < last; ++node) {
+        for_each_in_column(field, node, [&](int other, double entry) {
+          residual[node] -= entry * gains_(other, j);
+          terms[node] += std::abs(entry * gains_(other, j));
+        });
+      }
+    });
+    slack_.col(j) = residual.cwiseAbs() + 8 * unit_roundoff * terms;
+    for (Index i = 0; i < count; ++i) {
+      complement(i, j) -= gains_.col(i).dot(residual);
+      sizes(i, j) += gains_.col(i).cwiseAbs().dot(terms);
+    }
+  }
+  invert_complement((complement + complement.transpose()) / 2, sizes);
+}
+
+// `sizes` holds the sum of the sizes of each entry's terms.
+void Border::invert_complement(const Matrix& complement, const Matrix& sizes) {
+  const Vector scales =
+      sizes.diagonal().unaryExpr([](double size) { return size > 0 ? 1 / std::sqrt(size) : 1; });
+  const auto eigen = linalg::eigenpairs_of(scales.asDiagonal() * complement * scales.asDiagonal());
+  // Each multiplier has a negative eigenvalue, and nothing else does.
+  if (!eigen ||
+      (eigen->values.array() > 0).count() != complement.cols() - constraint_values_.size() ||
+      (eigen->values.array() == 0).any()) {
+    throw NotPositiveDefinite(
+        "J is not positive definite, or is too ill-conditioned for this method, along its fixed "
+        "effects or under its constraints. The exact method (--method exact) tells which");
+  }
+  signs_ = eigen->values.cwiseSign();
+  root_ = scales.asDiagonal() * eigen->vectors *
+          eigen->values.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
+  log_determinant_ = eigen->values.array().abs().log().sum() - 2 * scales.array().log().sum();
+  const Matrix spread = root_.cwiseAbs();
+  const double longest_sum = 16 + std::sqrt(static_cast<double>(gains_.rows()));
+  rounding_ = longest_sum * unit_roundoff *
+              spread.transpose().lazyProduct(Matrix(sizes.lazyProduct(spread))).norm();
+}
+
+Vector Border::border_potential(const VectorView& potential) const {
+  Vector part = Vector::Zero(corner_.cols());
+  part.head(count_of(effect_nodes_)) = potential(effect_nodes_);
+  part.segment(count_of(effect_nodes_), constraint_values_.size()) = constraint_values_;
+  return part;
+}
+
+Border::Conditioned Border::conditioned(const VectorView& potential) const {
+  const Vector on_field = potential(field_nodes_);
+  const Vector on_border = border_potential(potential);
+  const Vector mean = border_step(on_border - gains_.transpose() * on_field);
+  return {on_field - couplings_ * mean, mean.dot(on_border - corner_ * mean / 2)};
+}
+
+Vector Border::border_step(const Vector& residual) const {
+  return root_ * Vector(signs_.cwiseProduct(Vector(root_.transpose() * residual)));
+}
+
+// Each round moves the border so that its equations hold, and then solves for the field's residual.
+MeanResult Border::solve(const VectorView& potential, double tolerance, int most_steps,
+                         const FieldSolver& solver, const Vector& field_start) {
+  const Vector on_border = border_potential(potential);
+  const double size = std::hypot(potential.stableNorm(), constraint_forces_);
+  Vector field = field_start.size() > 0 ? field_start : Vector::Zero(count_of(field_nodes_));
+  Vector border = Vector::Zero(corner_.cols());
+  MeanResult result{Vector::Zero(potential.size()), 0, 0, true};
+  if (size == 0) return result;
+  Vector residual = potential(field_nodes_) -
+                    linalg::transposed_product(*ModelData::of(field_).information, field);
+  const auto border_residual = [&]() -> Vector {
+    return on_border - linalg::transposed_product(couplings_, field) - corner_ * border;
+  };
+  border = border_step(border_residual() - gains_.transpose() * residual);
+  for (double before = HUGE_VAL;; before = result.residual) {
+    residual = potential(field_nodes_) -
+               linalg::transposed_product(*ModelData::of(field_).information, field) -
+               couplings_ * border;
+    const Vector left = border_residual();
+    result.residual =
+        std::hypot(residual.stableNorm(), left.head(count_of(effect_nodes_)).stableNorm()) / size;
+    const bool is_first = before == HUGE_VAL;
+    if (!is_first && (result.residual <= tolerance || !(result.residual < before / 2) ||
+                      result.iterations >= most_steps || must_finish()))
+      break;
+    if (const double share = 0.5 * tolerance * size / residual.stableNorm();
+        share < 1 && most_steps > 0) {
+      const MeanResult step = solve_field(residual, share, most_steps - result.iterations, solver);
+      field += step.mean;
+      result.iterations += step.iterations;
+    }
+    const Vector move = border_step(border_residual());
+    border += move;
+    field -= gains_ * move;
+  }
+  result.mean(field_nodes_) = field;
+  result.mean(effect_nodes_) = border.head(count_of(effect_nodes_));
+  check_no_overflow(result.mean, "the mean");
+  result.converged = result.residual <= tolerance;
+  return result;
+}
+
+Vector Border::variance_offsets() const {
+  if (constraint_values_.size() == 0) return {};
+  Vector offsets = Vector::Zero(gains_.rows());
+  for (Index j = 0; j < root_.cols(); ++j)
+    offsets += signs_[j] * Vector(gains_ * root_.col(j)).cwiseAbs2();
+  offsets = offsets.cwiseMin(0);
+  for (const int node : fixed_nodes_) {
+    if (const auto at = std::ranges::lower_bound(field_nodes_, node);
+        at != field_nodes_.end() && *at == node)
+      offsets[at - field_nodes_.begin()] = HUGE_VAL;
+  }
+  return offsets;
+}
+
+// With u the upper bounds, |K^-1|_ij <= sqrt(u_i u_j). That bounds the norm r of K^-1/2 R G. Then a
+// row g of W G is off by at most d = r sqrt(u_i), and G'SG by e = r^2 + rounding. So the share
+// g' diag(signs) g is off by at most 2 |g| d + d^2 + (|g| + d)^2 e / (1 - e).
+void Border::extend_bounds(Vector& lower, Vector& upper) const {
+  const Index count = std::ssize(field_nodes_) + std::ssize(effect_nodes_);
+  Vector all_lower = Vector::Zero(count);
+  Vector all_upper = Vector::Constant(count, HUGE_VAL);
+  const Vector roots = upper.cwiseSqrt();
+  const double residual =
+      Vector(root_.cwiseAbs().transpose() * Vector(slack_.transpose() * roots)).norm();
+  const double error = residual * residual + rounding_;
+  const auto bound = [&](int node, const Vector& row, double low, double high) {
+    const double off = residual * std::sqrt(high);
+    const double reach = row.norm() + off;
+    const double slack = off * (reach + row.norm()) + reach * reach * error / (1 - error) +
+                         4 * unit_roundoff * (high + reach * reach);
+    const double share = row.cwiseAbs2().dot(signs_);
+    all_lower[node] = std::max(0.0, low + share - slack);
+    all_upper[node] = std::max(0.0, high + share + slack);
+  };
+  Vector row(root_.cols());
+  for (int i = 0; error < 0.5 && i < count_of(field_nodes_); ++i) {
+    for (Index j = 0; j < row.size(); ++j) row[j] = gains_.row(i).dot(root_.col(j));
+    bound(field_nodes_[i], row, lower[i], upper[i]);
+  }
+  for (int i = 0; error < 0.5 && i < count_of(effect_nodes_); ++i)
+    bound(effect_nodes_[i], root_.row(i).transpose(), 0, 0);
+  for (const int node : fixed_nodes_) all_lower[node] = all_upper[node] = 0;
+  lower = std::move(all_lower);
+  upper = std::move(all_upper);
+}
+
+}  // namespace dualfield::gaussian
