@@ -1,32 +1,22 @@
-#include "gaussian/tiled_solver.hpp"
+#include "dualfield/gaussian/tiled.hpp"
 #include "gaussian/model/input_checks.hpp"
-#include "gaussian/quadrature/ball_bounds.hpp"
-#include "gaussian/tiled/estimate_on_tiles.hpp"
-#include "gaussian/tiled/tiled_mean.hpp"
+#include "gaussian/model/results.hpp"
+#include "gaussian/tiled_method.hpp"
 
 namespace dualfield {
 
-GaussianResult gaussian::estimate_tiled(const tiled::Problem& problem) {
-  return tiled::estimate_on_tiles(problem, [&](Vector& lower, Vector& upper) {
-    if (!problem.lattice || problem.options.tile_width != 0) return 0;
-    const graph::Grid grid(*problem.lattice);
-    // Tiles may still fit, and say what they need if not.
-    if (!problem.shortage(quadrature::ball_bytes(grid)).empty()) return 0;
-    return quadrature::bound_from_balls(problem.information, grid,
-                                        problem.options.variance_tolerance, lower, upper);
-  });
-}
-
 struct TiledSolver::State {
-  std::optional<tiled::Problem> problem;  // Empty for a model without nodes.
-  std::optional<tiled::TiledMean> mean;
+  GaussianModel model;
+  TiledOptions options;
+  std::unique_ptr<gaussian::TiledMethod> method{};  // Null for a model without nodes.
 };
 
 TiledSolver::TiledSolver(const GaussianModel& model, const TiledOptions& options)
-    : state_(std::make_unique<State>()) {
+    : state_(std::make_unique<State>(State{model, options})) {
   tiled::check_options(options);
   const Context context = Context::of(options);
-  if (model.node_count() > 0) state_->problem.emplace(model, options);
+  if (model.node_count() > 0)
+    state_->method = std::make_unique<gaussian::TiledMethod>(model, options);
 }
 
 TiledSolver::~TiledSolver() = default;
@@ -34,23 +24,32 @@ TiledSolver::TiledSolver(TiledSolver&&) noexcept = default;
 TiledSolver& TiledSolver::operator=(TiledSolver&&) noexcept = default;
 
 GaussianResult TiledSolver::solve() {
-  state_->mean.reset();
-  GaussianResult result;
+  const Context context = Context::of(state_->options);
+  const double seconds = state_->options.time_limit;
+  GaussianResult result = gaussian::within_time_limit(gaussian::ModelData::of(state_->model),
+                                                      seconds, [&](GaussianResult& so_far) {
+                                                        if (state_->method) {
+                                                          state_->method->estimate(seconds, so_far);
+                                                        } else {
+                                                          so_far.residual = so_far.variance_gap = 0;
+                                                          so_far.converged = true;
+                                                        }
+                                                      });
   result.method = GaussianMethod::tiled;
-  result.residual = result.variance_gap = 0;
-  result.converged = true;
-  if (state_->problem) result = gaussian::estimate_tiled(*state_->problem);
   result.reason = "the tiled method was asked for";
   return result;
 }
 
 MeanResult TiledSolver::solve_mean(const VectorView& potential) {
-  const auto& problem = state_->problem;
-  gaussian::check_per_node(potential, problem ? problem->model.node_count() : 0, "h");
-  if (!problem) return {{}, 0, 0, true};
-  if (!state_->mean) state_->mean.emplace(*problem);
-  const Context context = problem->start();
-  return state_->mean->solve(potential);
+  gaussian::check_per_node(potential, state_->model.node_count(), "h");
+  if (!state_->method) return {{}, 0, 0, true};
+  const TiledOptions& options = state_->options;
+  const Context context(Resources{options.threads, options.memory_limit}, options.time_limit);
+  MeanResult result{Vector::Zero(potential.size()), 1};
+  ends_in_time(options.time_limit, [&] {
+    result = state_->method->solve_mean(potential, options.tolerance, options.max_iterations);
+  });
+  return result;
 }
 
 }  // namespace dualfield

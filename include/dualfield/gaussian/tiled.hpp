@@ -24,8 +24,8 @@ struct TiledOptions {
 
   int threads = 0;  ///< 0 uses every core. Results do not depend on it.
 
-  /// Seconds for one call, or 0 for no limit. Whatever it is, the mean takes one step and the
-  /// bounds run until they are finite, which usually takes one tiling.
+  /// Seconds for one call, or 0 for no limit. The call ends within a second and a tenth more. If no
+  /// finite bounds exist by then, the upper ones are infinite and the shortfall says so.
   double time_limit = 0;
 
   /// Bytes that a call may take beside the model. 0 allows what the machine has free.
@@ -33,14 +33,6 @@ struct TiledOptions {
 
   /// Called after each tiling, on the calling thread.
   std::function<Control(const TilingRecord&)> on_tiling{};
-};
-
-/// A mean without variances. Its members are as in GaussianResult.
-struct MeanResult {
-  Vector mean;
-  double residual = std::numeric_limits<double>::infinity();  ///< |h - Jx| / |h|.
-  int iterations = 0;
-  bool converged = false;
 };
 
 /// The mean, and two-sided bounds on every variance, in time and memory about linear in n.
@@ -54,7 +46,9 @@ struct MeanResult {
 /// On a strictly dominant lattice with short correlations, each node is first bounded from a small
 /// ball around it, which usually leaves nothing for the tiles. Giving a tile width turns that off.
 ///
-/// The model must come as factors, or have a walk-summable J. A solver serves one thread at a time.
+/// The model must come as factors, or have a J that is walk-summable apart from its fixed effects.
+/// It may have up to 32 constraints. Where tiles cannot help, the exact method gives the bounds. A
+/// solver serves one thread at a time.
 class DUALFIELD_EXPORT TiledSolver {
  public:
   /// Throws NoValidSplit, InvalidInput for bad options, or OutOfMemory with an estimate.

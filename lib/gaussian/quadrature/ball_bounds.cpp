@@ -259,6 +259,7 @@ int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, d
   for (int sample = 0; sample < 32; ++sample) {
     if (!bound_at(grid.point(random.index(grid.node_count())), 0).met) return 0;
   }
+  if (lower.size() == 0) return 1;
   std::vector<int> radii(grid.node_count() / grid.extent(2), 1);
   parallel_for(count_of(radii), [&](int line, int worker) {
     for (graph::Point at = grid.point(line * grid.extent(2)); at[2] < grid.extent(2);

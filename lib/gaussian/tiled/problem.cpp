@@ -3,18 +3,24 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
 
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
+#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "graph/lattice/lattice_guess.hpp"
 #include "linalg/sparse_products.hpp"
 #include "support/checks.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::tiled {
+
+namespace {
+
+constexpr const char* tiled_job = "the tiled method";
+
+}  // namespace
 
 void check_options(const TiledOptions& options) {
   check_not_negative(options.variance_tolerance, "the variance tolerance");
@@ -39,32 +45,66 @@ Problem::Problem(const GaussianModel& of, TiledOptions settings)
 
   if (lattice) tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width);
   if (!tiler) tiler = graph_tiler(information, source.envelope, options.tile_width);
-  // The analysis of the tiles gives a better estimate. If even that cannot fit, this one serves.
-  if (const std::string least = shortage(0); !least.empty()) {
-    check_fits("the tiled method", tiled_bytes(tiler->sizes(), information));
-    throw OutOfMemory(least);
+}
+
+// A run has about 80 bytes for each node, and most are in use by the time a factor is weighed.
+std::optional<OutOfMemory> Problem::shortage(double bytes, double held) const {
+  const auto nodes = static_cast<double>(information.cols());
+  return memory_shortage(tiled_job, bytes + 24 * nodes, held + 56 * nodes);
+}
+
+std::optional<OutOfMemory> Problem::shortage(const TiledFactor& factor,
+                                             TiledFactor::Use use) const {
+  return shortage(factor.bytes(use), factor.held_bytes());
+}
+
+void Problem::check_memory(const TiledFactor& factor) const {
+  if (const auto cause = shortage(factor, TiledFactor::Use::variances)) throw OutOfMemory(*cause);
+}
+
+OutOfMemory Problem::predicted_refusal() const {
+  return memory_refusal(tiled_job, tiled_bytes(tiler->sizes(), information));
+}
+
+OutOfMemory Problem::refusal(bool with_mean, std::optional<double> first_pass_bytes) const {
+  // It stands for a run's vectors, which are in use while a later tiling is laid out.
+  const Matrix vectors = Matrix::Ones(information.cols(), 5);
+  const auto nodes = static_cast<double>(vectors.rows());
+  OutOfMemory greatest =
+      memory_refusal(tiled_job, first_pass_bytes.value_or(0) + 24 * nodes, 56 * nodes);
+  const auto weigh = [&](const TileModel& tiles, const Layout& layout, TiledFactor::Use use) {
+    const TiledFactor factor(tiles, layout.tiling);
+    const double to_come = use == TiledFactor::Use::solving ? 0 : 20;
+    const OutOfMemory need = memory_refusal(tiled_job, factor.bytes(use) + to_come * nodes,
+                                            factor.held_bytes() + (80 - to_come) * nodes);
+    if (need.least_limit() > greatest.least_limit()) greatest = need;
+  };
+  const std::vector<char> all(information.cols(), 1);
+  if (with_mean) {
+    const std::unique_ptr<Layout> layout = tiler->layout(0, all);
+    weigh(RelaxedModel(information, source, *layout), *layout, TiledFactor::Use::solving);
   }
+  const int shifts = tiler->sizes().on_lattice ? tiler->shift_count() : 1;
+  for (int shift = 0; !first_pass_bytes && shift < shifts; ++shift) {
+    const std::unique_ptr<Layout> layout = tiler->layout(shift, all);
+    weigh(ConfinedModel(information, *layout), *layout, TiledFactor::Use::variances);
+    weigh(RelaxedModel(information, source, *layout), *layout, TiledFactor::Use::variances);
+  }
+  return greatest;
 }
 
-std::string Problem::shortage(double bytes) const {
-  constexpr double bytes_per_node = 80;
-  return memory_shortage("the tiled method",
-                         bytes + bytes_per_node * static_cast<double>(information.cols()));
-}
-
-void Problem::check_memory(double bytes) const {
-  if (const std::string cause = shortage(bytes); !cause.empty()) throw OutOfMemory(cause);
+void refuse_ill_conditioned(Index node) {
+  throw NotPositiveDefinite(
+      text("J is not positive definite, or is too ill-conditioned for tiles, at ", node_name(node),
+           ". The exact method (--method exact) tells which"),
+      node);
 }
 
 double Problem::factor_confined(const ConfinedModel& confined, TiledFactor& factor) const {
-  check_memory(factor.bytes(TiledFactor::Use::variances));
+  check_memory(factor);
   if (const auto failure = factor.factor(TiledFactor::Use::variances)) {
-    const int node =
-        failure->node >= 0 ? failure->node : confined.node_of(failure->coarse_variable);
-    throw NotPositiveDefinite(
-        text("J is not positive definite: it is indefinite, or singular to working precision, at ",
-             node_name(node), ". A singular J needs a nugget or observations"),
-        node);
+    refuse_ill_conditioned(failure->node >= 0 ? failure->node
+                                              : confined.node_of(failure->coarse_variable));
   }
   const std::vector<double> variances = factor.invert_coarse();
   const double trace = scaled_trace(confined, variances);
@@ -73,7 +113,7 @@ double Problem::factor_confined(const ConfinedModel& confined, TiledFactor& fact
         std::ranges::max(first_indices(count_of(variances)), {}, [&](int coarse_variable) {
           return variances[coarse_variable] * confined.coarse_scales[coarse_variable];
         });
-    gaussian::refuse_singular(confined.node_of(worst));
+    refuse_ill_conditioned(confined.node_of(worst));
   }
   return trace;
 }

@@ -7,10 +7,12 @@
 #include "gaussian/tiled/models/confined_model.hpp"
 #include "gaussian/tiled/models/factor_source.hpp"
 #include "support/context.hpp"
+#include "support/memory_budget.hpp"
 
 namespace dualfield::tiled {
 
-/// A model of one or more nodes, made ready for tiles: what the mean and the bounds share.
+/// An unconstrained model of one or more nodes, made ready for tiles: what the mean and the bounds
+/// share.
 struct Problem {
   /// Throws NoValidSplit, OutOfMemory, or NotPositiveDefinite for a bad diagonal.
   Problem(const GaussianModel& of, TiledOptions settings);
@@ -18,14 +20,19 @@ struct Problem {
   Problem& operator=(const Problem&) = delete;
   ~Problem() = default;
 
-  /// Why `bytes` do not fit beside the vectors and maps of a run, or nothing if they do.
-  [[nodiscard]] std::string shortage(double bytes) const;
-  /// Throws that as OutOfMemory.
-  void check_memory(double bytes) const;
-  /// The context of one call, whose time limit starts now.
-  [[nodiscard]] Context start() const {
-    return Context(Resources{options.threads, options.memory_limit}, options.time_limit);
-  }
+  /// Why `bytes`, or a factor, do not fit beside the vectors and maps of a run, or nothing if they
+  /// do.
+  [[nodiscard]] std::optional<OutOfMemory> shortage(double bytes, double held = 0) const;
+  [[nodiscard]] std::optional<OutOfMemory> shortage(const TiledFactor& factor,
+                                                    TiledFactor::Use use) const;
+  /// Throws that, for the variances.
+  void check_memory(const TiledFactor& factor) const;
+
+  /// The refusal that names enough memory for every tiling before any refinement, and for the mean
+  /// if that is wanted. It analyses them all, unless a first pass leaves them nothing to do.
+  [[nodiscard]] OutOfMemory refusal(bool with_mean, std::optional<double> first_pass_bytes) const;
+  /// The same from the sizes of the tiles alone.
+  [[nodiscard]] OutOfMemory predicted_refusal() const;
 
   /// Factors the model of the lower bound and inverts its coarse variables. Returns their scaled
   /// trace. That model is definite if J is, so a failure throws NotPositiveDefinite.
@@ -39,6 +46,9 @@ struct Problem {
   FactorSource source;
   std::unique_ptr<Tiler> tiler;
 };
+
+/// Throws NotPositiveDefinite, though J may only be too ill-conditioned for tiles.
+[[noreturn]] void refuse_ill_conditioned(Index node);
 
 /// Throws InvalidInput for an option out of range.
 void check_options(const TiledOptions& options);

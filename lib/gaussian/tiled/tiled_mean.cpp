@@ -20,7 +20,7 @@ constexpr int patient_steps = 80;
 
 // Moves to the next level whose relaxed model is definite. If that does not fit in memory, the
 // current one stays, and the shortage is returned.
-std::string TiledMean::refine() {
+std::optional<OutOfMemory> TiledMean::refine() {
   const Problem& problem = *problem_;
   if (!layout_) layout_ = problem.tiler->layout(0, {});
   const auto set_level = [&](int level) { layout_->levels.assign(layout_->tiling.size(), level); };
@@ -30,20 +30,18 @@ std::string TiledMean::refine() {
       set_level(level_);
       const ConfinedModel confined(problem.information, *layout_);
       TiledFactor factor(confined, layout_->tiling);
-      if (std::string cause = problem.shortage(factor.bytes(TiledFactor::Use::variances));
-          !cause.empty())
-        return cause;
+      if (auto cause = problem.shortage(factor, TiledFactor::Use::variances)) return cause;
       problem.factor_confined(confined, factor);
     }
     if (level_ == layout_->exact_level) {
-      throw NotPositiveDefinite("J is not positive definite: it is singular to working precision");
+      throw NotPositiveDefinite(
+          "J is not positive definite, or is too ill-conditioned for tiles. The exact method "
+          "(--method exact) tells which");
     }
     set_level(level_ + 1);
     const RelaxedModel relaxed(problem.information, problem.source, *layout_);
     auto finer = std::make_unique<TiledFactor>(relaxed, layout_->tiling);
-    if (std::string cause = problem.shortage(finer->bytes(TiledFactor::Use::solving));
-        !cause.empty())
-      return cause;
+    if (auto cause = problem.shortage(*finer, TiledFactor::Use::solving)) return cause;
     // Should this throw, the next call starts from the coarsest level again.
     const int level = std::exchange(level_, -1) + 1;
     factor_.reset();
@@ -56,8 +54,7 @@ std::string TiledMean::refine() {
   }
 }
 
-MeanResult TiledMean::solve(const VectorView& potential) {
-  const TiledOptions& options = problem_->options;
+MeanResult TiledMean::solve(const VectorView& potential, double tolerance, int most_steps) {
   MeanResult result{Vector::Zero(potential.size()), 0, 0, true};
   const double norm = potential.stableNorm();
   if (norm == 0) return result;
@@ -67,16 +64,16 @@ MeanResult TiledMean::solve(const VectorView& potential) {
   result.residual = 1;
   const Stage stage("solving for the mean");
   const auto refine_if_it_fits = [&] {
-    const std::string shortage = refine();
-    if (!factor_) throw OutOfMemory(shortage);
-    can_refine_ &= shortage.empty();
+    const std::optional<OutOfMemory> shortage = refine();
+    if (!factor_) throw OutOfMemory(*shortage);
+    can_refine_ &= !shortage;
   };
   if (!factor_) refine_if_it_fits();
-  while (result.residual > options.tolerance && result.iterations < options.max_iterations &&
+  while (result.residual > tolerance && result.iterations < most_steps &&
          (result.iterations == 0 || !must_finish())) {
-    const int left = options.max_iterations - result.iterations;
+    const int left = most_steps - result.iterations;
     const int allowed = can_refine_ ? std::min(left, patient_steps) : left;
-    const double target = std::max(0.9 * options.tolerance, 1e-17) * norm / unit;
+    const double target = std::max(0.9 * tolerance, 1e-17) * norm / unit;
     const auto steps = static_cast<int>(linalg::conjugate_gradients(
         problem_->information, residual, result.mean,
         {.most_steps = allowed,
@@ -92,12 +89,12 @@ MeanResult TiledMean::solve(const VectorView& potential) {
     const double before = std::exchange(result.residual, residual.norm() * unit / norm);
     if (steps < allowed && !(result.residual < before / 2)) break;  // Rounding allows no better.
     // Another run as good as the last would finish, and is cheaper than a finer model.
-    const bool slow = result.residual * (result.residual / before) > options.tolerance;
+    const bool slow = result.residual * (result.residual / before) > tolerance;
     if (steps >= patient_steps && can_refine_ && slow && !must_finish()) refine_if_it_fits();
   }
   result.mean *= unit;
   gaussian::check_no_overflow(result.mean, "the mean");
-  result.converged = result.residual <= options.tolerance;
+  result.converged = result.residual <= tolerance;
   return result;
 }
 

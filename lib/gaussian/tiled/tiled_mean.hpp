@@ -11,10 +11,10 @@ class TiledMean {
   /// The problem must outlive this. The relaxed model is factored when first needed.
   explicit TiledMean(const Problem& problem) : problem_(&problem) {}
 
-  MeanResult solve(const VectorView& potential);
+  MeanResult solve(const VectorView& potential, double tolerance, int most_steps);
 
  private:
-  [[nodiscard]] std::string refine();
+  [[nodiscard]] std::optional<OutOfMemory> refine();
 
   const Problem* problem_;
   std::unique_ptr<Layout> layout_;

@@ -130,23 +130,32 @@ TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling,
       coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents),
       coarse_count_(model.coarse_count()) {}
 
+double TiledFactor::held_bytes() const {
+  double held = 0;
+  for (const TileShape& shape : shapes_.shapes) {
+    const LanePlan& plan = *shape.plan;
+    held += 12.0 * count_of(plan.entry_slots) + 8.0 * count_of(plan.tree.cliques.items()) +
+            80.0 * count_of(plan.steps);
+  }
+  return held;
+}
+
 double TiledFactor::bytes(Use use) const {
   constexpr double item = lane_count * sizeof(double);
   double workspace = 0;
-  double held = 0;
+  double kept = 0;
   for (const TileShape& shape : shapes_.shapes) {
     const LanePlan& plan = *shape.plan;
     const auto entries = static_cast<double>(plan.entry_slots.size());
     const Index items = plan.stack_items + plan.panel_items + triangle(plan.shared_count);
     workspace = std::max(workspace, item * (static_cast<double>(items) + 4 * entries));
-    held += 12 * entries + 8.0 * count_of(plan.tree.cliques.items()) + 80.0 * count_of(plan.steps);
   }
   for (const Batch& batch : batches_) {
     const LanePlan& plan = *batch.shape->plan;
     if (use == Use::solving)
-      held += 20.0 * static_cast<double>(plan.panel_items + plan.private_count);
+      kept += 20.0 * static_cast<double>(plan.panel_items + plan.private_count);
   }
-  return held +
+  return kept +
          std::min(thread_count(), count_of(batches_)) *
              (workspace + 4.0 * lane_count * coarse_count_) +
          coarse_factor_.bytes();

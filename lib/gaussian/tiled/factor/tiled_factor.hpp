@@ -20,7 +20,8 @@ class TiledFactor {
 
   enum class Use { variances, solving };
 
-  /// The memory that is held now, and that factor() and its use will take.
+  /// The memory that is held now, and what factor() and its use will add.
+  [[nodiscard]] double held_bytes() const;
   [[nodiscard]] double bytes(Use use) const;
 
   /// Where a pivot was not positive: at a node, or else at a coarse variable.

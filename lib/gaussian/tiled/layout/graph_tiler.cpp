@@ -123,6 +123,20 @@ double ball_size(const graph::Adjacency& graph, int radius, int most) {
   return total / samples;
 }
 
+// How many times as many nodes lie within one more edge of a compact set of some size. That is near
+// 1 on a mesh, and large on a graph without geometry.
+double surface_growth(const graph::Adjacency& graph, int size) {
+  constexpr int samples = 8;
+  auto random = probe_draws();
+  graph::BreadthFirst search(graph);
+  double growth = 0;
+  for (int sample = 0; sample < samples; ++sample) {
+    const std::vector<int> inside = search.nearest(std::array{random.index(graph.size())}, size);
+    growth += 1.0 * count_of(search.nearest(inside, graph.size(), 1)) / count_of(inside) / samples;
+  }
+  return growth;
+}
+
 class GraphTiler : public Tiler {
  public:
   GraphTiler(const SparseMatrix& information, const Vector& envelope, int width)
@@ -135,9 +149,12 @@ class GraphTiler : public Tiler {
     sizes_.dimension = std::clamp(
         std::log2(ball_size(graph_, 8, 8000) / ball_size(graph_, 4, 1000)) + 0.3, 2.0, 3.0);
     patch_size_ = std::max(field_count + 1, static_cast<int>(0.6 * std::sqrt(sizes_.tile_nodes)));
+    const int compact = std::min(static_cast<int>(sizes_.tile_nodes), graph_.size() / 8);
+    helps_ = width > 0 || compact < 100 || surface_growth(graph_, compact) < 2.5;
   }
 
   [[nodiscard]] TileSizes sizes() const override { return sizes_; }
+  [[nodiscard]] bool helps() const override { return helps_; }
   [[nodiscard]] int shift_count() const override { return 8; }
   [[nodiscard]] bool suits(int /*shift*/, int /*node*/) const override { return true; }
 
@@ -170,6 +187,7 @@ class GraphTiler : public Tiler {
 
   TileSizes sizes_;
   int patch_size_;
+  bool helps_;
   // Made on first use, because a prediction of the cost does not need them.
 
   mutable NodeFields fields_;

@@ -68,6 +68,9 @@ class Tiler {
 
   [[nodiscard]] virtual TileSizes sizes() const = 0;
 
+  /// False if nearly every node of a tile would lie on a cut, as in a pedigree or crossed effects.
+  [[nodiscard]] virtual bool helps() const { return true; }
+
   /// How many tilings it takes to put every node well inside some tile.
   [[nodiscard]] virtual int shift_count() const = 0;
 

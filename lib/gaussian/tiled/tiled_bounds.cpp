@@ -1,4 +1,4 @@
-#include "gaussian/tiled/estimate_on_tiles.hpp"
+#include "gaussian/tiled/tiled_bounds.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -6,11 +6,9 @@
 #include <numeric>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/definiteness.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
 #include "gaussian/tiled/models/relaxed_model.hpp"
-#include "gaussian/tiled/tiled_mean.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -35,22 +33,22 @@ void refine(Layout& layout, std::span<const char> wanted, int round) {
 
 class Refinement {
  public:
-  Refinement(const Problem& problem, GaussianResult& result)
+  Refinement(const Problem& problem, const Vector& offsets, GaussianResult& result)
       : problem_(&problem),
+        offsets_(&offsets),
         result_(&result),
         diagonal_(problem.information.diagonal()),
         lower_(diagonal_.cwiseInverse()),
         upper_(Vector::Constant(diagonal_.size(), std::numeric_limits<double>::infinity())),
         outside_(diagonal_.size(), 1) {}
 
-  // Returns why it stopped short, or nothing if no tiling can do better.
-  std::string run(const FirstPass& first_pass) {
+  EarlyEnd run(const FirstPass& first_pass) {
     if (run_first_pass(first_pass) && is_last(result_->tilings.back())) return {};
     const int shifts = problem_->tiler->shift_count();
     int round = 0;
     for (int pass = 0, round_start = 0;; ++pass) {
-      if (bounded_ && stopped_) return "the caller stopped the refinement";
-      if (bounded_ && must_finish()) return "the time limit came first";
+      if (bounded_ && stopped_) return {"the caller stopped the refinement"};
+      if (bounded_ && must_finish()) return {"the time limit came first"};
       if (stalled_ || pass == round_start + shifts) {
         ++round;
         round_start = pass;
@@ -60,7 +58,7 @@ class Refinement {
         if (!run_pass(pass % shifts, round)) continue;
       } catch (const OutOfMemory& error) {
         if (!bounded_) throw;
-        return text("refinement stopped, because ", error.what());
+        return {text("refinement stopped, because ", error.what()), true};
       }
       if (is_last(result_->tilings.back())) return {};
     }
@@ -68,9 +66,14 @@ class Refinement {
 
   void finish() {
     assess();
-    lower_ /= 1 + allowance_;
-    upper_ /= 1 - allowance_;
-    result_->variance_gap = gaussian::largest_gap(lower_, upper_);
+    if (bounded_) {
+      lower_ /= 1 + allowance_;
+      upper_ /= 1 - allowance_;
+    } else {
+      lower_.setZero();
+      upper_.setConstant(HUGE_VAL);
+    }
+
     result_->variance_lower = std::move(lower_);
     result_->variance_upper = std::move(upper_);
   }
@@ -117,7 +120,7 @@ class Refinement {
     if (!bounded_ || !must_finish()) lower_upper(*layout, record);
     record.nodes_left = assess();
     stalled_ = 6 * (left_before - record.nodes_left) < wanted_count;
-    if (exact_ && !bounded_) gaussian::refuse_singular(least_certain());
+    if (exact_ && !bounded_) refuse_ill_conditioned(least_certain());
     record.seconds = stopwatch.seconds();
     result_->tilings.push_back(record);
     return true;
@@ -147,7 +150,7 @@ class Refinement {
     record.summaries = model.coarse_count();
     record.tiles_inverted = invert(factor, trace, [&](const auto& tile, double error) {
       if (!(error < 1) && !tile.nodes.empty()) {
-        gaussian::refuse_singular(
+        refuse_ill_conditioned(
             tile.nodes[std::ranges::max_element(tile.variances) - tile.variances.begin()]);
       }
       const double shrink = 1 / (1 + error);
@@ -163,7 +166,7 @@ class Refinement {
   void lower_upper(const Layout& layout, TilingRecord& record) {
     const RelaxedModel model(problem_->information, problem_->source, layout);
     TiledFactor factor(model, layout.tiling);
-    problem_->check_memory(factor.bytes(TiledFactor::Use::variances));
+    problem_->check_memory(factor);
     record.summaries = std::max<Index>(record.summaries, model.coarse_count());
     if (factor.factor(TiledFactor::Use::variances)) return;
     invert(factor, scaled_trace(model, factor.invert_coarse()),
@@ -186,13 +189,15 @@ class Refinement {
     const double least_allowance = gaussian::rounding_allowance(diagonal_.dot(lower_), 0);
     if (!(least_allowance < 0.25)) {
       gaussian::check_no_overflow(lower_, "the variance");
-      gaussian::refuse_singular(least_certain());
+      refuse_ill_conditioned(least_certain());
     }
     allowance_ = gaussian::rounding_allowance(diagonal_.dot(upper_), 0);
     bounded_ = allowance_ < 0.5;
     // Loose upper bounds overstate the allowance, so the floor takes it from the lower ones.
     const double floor = 8 * least_allowance;
-    const double tolerance = problem_->options.variance_tolerance;
+    // The offsets are not exact either.
+    const double tolerance =
+        (offsets_->size() > 0 ? 0.99 : 1) * problem_->options.variance_tolerance;
     const double widening = (1 + allowance_) / (1 - allowance_);
     const double widest =
         !bounded_
@@ -200,12 +205,15 @@ class Refinement {
             : std::max((1 + tolerance) / (1 - std::min(tolerance, 1.0)) / widening * (1 - 1e-12),
                        1 + floor);
     for (Index node = 0; node < lower_.size(); ++node) {
-      outside_[node] = static_cast<char>(!(upper_[node] <= widest * lower_[node]));
+      const double offset = offsets_->size() > 0 ? (*offsets_)[node] : 0;
+      outside_[node] =
+          static_cast<char>(!(upper_[node] + offset <= widest * (lower_[node] + offset)));
     }
     return std::ranges::count(outside_, 1);
   }
 
   const Problem* problem_;
+  const Vector* offsets_;
 
   GaussianResult* result_;
   Vector diagonal_;
@@ -213,44 +221,26 @@ class Refinement {
   Vector upper_;
   std::vector<char> outside_;
   double allowance_ = 0;
-  bool bounded_ = false;  // Whether every node has an upper bound. No limit applies before that.
+  bool bounded_ = false;  // Whether every node has an upper bound. Only a Run stops it before that.
   bool stalled_ = false;  // Whether the last tiling settled too few nodes to try its other shifts.
   bool stopped_ = false;
   bool exact_ = false;  // Whether the last tiling relaxed nothing.
 };
 
-const char* why_mean_stopped(const MeanResult& mean, const TiledOptions& options) {
-  if (mean.iterations >= options.max_iterations) return "the iteration limit came first";
-  return must_finish() ? "the time limit came first" : "rounding allows no smaller residual";
-}
-
 }  // namespace
 
-GaussianResult estimate_on_tiles(const Problem& problem, const FirstPass& first_pass) {
-  const Context context = problem.start();
-  GaussianResult result;
-  result.method = GaussianMethod::tiled;
-  // The mean's factors are freed before the bounds begin.
-  MeanResult mean = TiledMean(problem).solve(problem.model.potential());
-  if (!mean.converged) {
-    result.shortfall =
-        text("the mean misses its tolerance: ", why_mean_stopped(mean, problem.options));
-  }
-  result.mean = std::move(mean.mean);
-  result.residual = mean.residual;
-  result.iterations = mean.iterations;
-
+EarlyEnd bound_on_tiles(const Problem& problem, const FirstPass& first_pass, const Vector& offsets,
+                        GaussianResult& result) {
   const Stage stage("bounding the variances");
-  Refinement refinement(problem, result);
-  const std::string cause = refinement.run(first_pass);
-  refinement.finish();
-  if (!(result.variance_gap <= problem.options.variance_tolerance)) {
-    result.shortfall +=
-        text(result.shortfall.empty() ? "" : "; ", "the variances miss their tolerance: ",
-             cause.empty() ? "rounding allows no narrower bounds" : cause);
+  Refinement refinement(problem, offsets, result);
+  try {
+    EarlyEnd end = refinement.run(first_pass);
+    refinement.finish();
+    return end;
+  } catch (const Stopped&) {
+    refinement.finish();
+    throw;
   }
-  result.converged = result.shortfall.empty();
-  return result;
 }
 
 }  // namespace dualfield::tiled

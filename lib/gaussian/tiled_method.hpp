@@ -1,0 +1,48 @@
+#pragma once
+
+#include "gaussian/border/border.hpp"
+#include "gaussian/exact/exact_posterior.hpp"
+#include "gaussian/tiled/tiled_mean.hpp"
+#include "graph/lattice/grid.hpp"
+
+namespace dualfield::gaussian {
+
+/// The tiled method as users get it. Fixed effects and constraints go to a Border. The field is
+/// bounded by quadrature where that applies, and by tiles for what that leaves. Where tiles cannot
+/// help, the exact method stands in. Calls run in the current Context.
+class TiledMethod {
+ public:
+  /// For a model of one or more nodes. Throws as tiled::Problem does.
+  TiledMethod(const GaussianModel& model, const TiledOptions& options);
+
+  [[nodiscard]] const tiled::Problem& problem() const { return problem_; }
+  void watch_tilings(std::function<Control(const TilingRecord&)> watch) {
+    problem_.options.on_tiling = std::move(watch);
+  }
+
+  /// Fills in the result as it goes, within some seconds or 0 for no limit. Returns whether it
+  /// stopped refining for want of memory.
+  bool estimate(double seconds, GaussianResult& result);
+
+  MeanResult solve_mean(const VectorView& potential, double tolerance, int most_steps);
+
+ private:
+  [[nodiscard]] Context beside_border() const;
+  [[nodiscard]] std::optional<graph::Grid> grid_for_balls() const;
+  bool mean_fits();
+  bool estimate_on_tiles(GaussianResult& result);
+  int bound_from_balls(Vector& lower, Vector& upper) const;
+  void estimate_as_one_tile(GaussianResult& result);
+  [[nodiscard]] bool exact_is_quick();
+  ExactPosterior& exact();
+  [[nodiscard]] OutOfMemory refusal(const OutOfMemory& met);
+
+  GaussianModel model_;
+  std::optional<Border> border_;
+  tiled::Problem problem_;
+  std::optional<tiled::TiledMean> mean_;
+  std::optional<ExactPosterior> exact_;
+  bool exact_is_factored_ = false;
+};
+
+}  // namespace dualfield::gaussian
