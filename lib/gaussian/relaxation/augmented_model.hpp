@@ -65,6 +65,8 @@ class AugmentedModel {
   [[nodiscard]] int size_of(const graph::Agreement& members) const {
     return count_of(tree(members[0].component).blocks.positions[members[0].block]);
   }
+  /// The numbers that MeanUpdates stores.
+  [[nodiscard]] std::size_t gain_count() const;
   [[nodiscard]] const ReplicaMap& replicas() const { return replicas_; }
   [[nodiscard]] int component_count() const { return count_of(models_); }
   /// The components that replicate the model's own nodes, which come first.
@@ -88,6 +90,7 @@ class AugmentedModel {
   };
 
   void allocate();
+  void check_run_fits(std::size_t doubles) const;
   [[nodiscard]] Context with_workers();
   void load(int component, const Split& split, const Vector& potential,
             const graph::ReplicaCounts& replicas, Scratch& scratch);

@@ -6,6 +6,7 @@
 
 #include "gaussian/relaxation/augmented_model.hpp"
 #include "gaussian/relaxation/backend.hpp"
+#include "support/memory_budget.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::gaussian {
@@ -59,9 +60,9 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
       replica_deviations_(replicas_.size()),
       origin_(Vector::Zero(potential.size())),
       deviation_(potential.size()) {
+  for_acceleration_ = can_accelerate(decomposition_, options);
   allocate();
   const Context threads = with_workers();
-  for_acceleration_ = can_accelerate(decomposition_, options);
   const graph::ReplicaCounts replicas = graph::count_replicas(
       split.rows->graph, std::span(decomposition_.components).first(finest_count()));
   parallel_for(finest_count(), [&](int component, int worker) {
@@ -76,11 +77,38 @@ AugmentedModel::AugmentedModel(const Split& split, const Vector& potential,
   settle();
 }
 
+std::size_t AugmentedModel::gain_count() const {
+  std::size_t numbers = 0;
+  for (const graph::Agreement& members : decomposition_.agreements) {
+    const std::size_t size = size_of(members);
+    for (const graph::Member& member : members) {
+      numbers += size * (size + (member.summarized ? 2 : 1) *
+                                    decomposition_.components[member.component].nodes.size());
+    }
+  }
+  return numbers;
+}
+
+// One check covers all that the sweeps and the upper bounds add, so that the limit it names works.
+// The bytes beside the numbers are fitted to measured peaks.
+void AugmentedModel::check_run_fits(std::size_t doubles) const {
+  const double components = count_of(decomposition_.components);
+  const auto replicas = static_cast<double>(replicas_.size());
+  double members = 0;
+  for (const graph::Agreement& agreement : decomposition_.agreements)
+    members += count_of(agreement);
+  double bytes =
+      8.0 * static_cast<double>(doubles) + 64.0 * node_count() + 16 * replicas + 64 * components;
+  if (for_acceleration_)
+    bytes += 8.0 * static_cast<double>(gain_count()) + 40 * replicas + 40 * members;
+  check_fits("relaxation", bytes, 400 * components + 60 * replicas + 40 * members);
+}
+
 void AugmentedModel::allocate() {
   for (const graph::JunctionTree& tree : forest_.trees) layouts_.emplace_back(tree);
   std::size_t doubles = 0;
   for (const int tree : forest_.tree_of) doubles += layouts_[tree].doubles;
-  check_fits("relaxation", 8.0 * static_cast<double>(doubles));
+  check_run_fits(doubles);
   double* next = storage_.at_least(doubles);
   for (const int tree : forest_.tree_of) {
     models_.emplace_back(layouts_[tree], next);

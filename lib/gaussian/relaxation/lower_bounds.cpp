@@ -52,16 +52,12 @@ Matrix covariance_lower_bound(const ModelData& model, std::span<const int> nodes
   std::ranges::sort(neighbourhood);
   graph::SubsetNumbering position_of(model.node_count());
   position_of.select(neighbourhood);
-  const SparseMatrix inside =
+  const auto inside = to_shared(
       sum_by_columns(count_of(neighbourhood), count_of(neighbourhood), [&](int column, auto add) {
         for_each_in_column(*model.information, neighbourhood[column], [&](int row, double value) {
           if (position_of[row] >= 0) add(position_of[row], value);
         });
-      });
-  linalg::SparseCholesky cholesky(inside, std::nullopt);
-  if (const auto failed = cholesky.factor(inside)) {
-    throw SingularComponent{neighbourhood[*failed]};
-  }
+      }));
 
   std::vector<int> positions;
   Matrix columns = Matrix::Zero(count_of(neighbourhood), count_of(nodes));
@@ -69,9 +65,12 @@ Matrix covariance_lower_bound(const ModelData& model, std::span<const int> nodes
     columns(position_of[node], count_of(positions)) = 1;
     positions.push_back(position_of[node]);
   }
-  cholesky.solve(columns);
-  const Vector variances = cholesky.inverse_diagonal();
-  const Vector diagonal = inside.diagonal();
+  Vector variances;
+  const linalg::Pivots pivots =
+      linalg::SparseCholesky(*inside, std::nullopt)
+          .factor({inside}, {.columns = &columns, .diagonal = &variances});
+  if (!pivots.failed.empty()) throw SingularComponent{neighbourhood[pivots.failed[0]]};
+  const Vector diagonal = inside->diagonal();
   const Matrix bound = columns(positions, Eigen::indexing::all) /
                        (1 + rounding_allowance(variances.dot(diagonal), 0));
   return bound.selfadjointView<Eigen::Lower>();

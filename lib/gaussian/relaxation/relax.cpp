@@ -1,7 +1,7 @@
 #include "gaussian/relaxation/relax.hpp"
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/definiteness.hpp"
+#include "gaussian/factor/definite_factor.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/pairwise_split.hpp"
 #include "graph/decomposition/decompose.hpp"
@@ -11,10 +11,6 @@
 
 namespace dualfield::gaussian {
 namespace {
-
-// A factorization of a few seconds is worth it to name the true cause of a failure.
-constexpr double most_operations_to_diagnose = 1e11;
-constexpr Index most_entries_to_diagnose = 10'000'000;
 
 graph::Summaries checked_summaries(const SparseMatrix& map, Index variables, int level) {
   const std::string name = text("the summary matrix of level ", level);
@@ -63,13 +59,17 @@ graph::Decomposition decomposition_for(const FactorRows& rows, const ModelData& 
   return graph::decompose_in_levels(rows.graph, coupling_strengths(rows), model.lattice, hierarchy);
 }
 
-// Throws if J is not definite. False if finding out would take too long.
+// Throws if J is not definite. False if finding out would take too long, or too much memory.
 bool confirm_definite(const ModelData& model) {
   if (model.information->nonZeros() > most_entries_to_diagnose) return false;
-  linalg::SparseCholesky cholesky(*model.information, model.lattice);
-  if (cholesky.operations() > most_operations_to_diagnose) return false;
-  factor_definite(cholesky, *model.information);
-  return true;
+  try {
+    DefiniteFactor factor(model, 1);
+    if (factor.cholesky().operations() > most_operations_to_diagnose) return false;
+    factor.factor(model);
+    return true;
+  } catch (const OutOfMemory&) {
+    return false;
+  }
 }
 
 [[noreturn]] void refuse(const ModelData& model, std::optional<int> singular_node) {

@@ -26,7 +26,7 @@ auto reporting_breakdown(Work work) {
     return work();
   } catch (const gaussian::SingularComponent& failure) {
     throw NotPositiveDefinite(
-        text("J is too close to singular for relaxation: rounding broke the "
+        text("J is too ill-conditioned for relaxation: rounding broke the "
              "component around ",
              node_name(failure.node), ". Add a nugget, or use the exact method (--method exact)"),
         failure.node);
@@ -37,14 +37,48 @@ auto reporting_breakdown(Work work) {
 
 struct RelaxationSolver::State {
   State(const GaussianModel& given_model, RelaxationOptions given_options)
-      : model(given_model),
-        options(std::move(given_options)),
-        relaxed(gaussian::relax(data(), options)) {
+      : model(given_model), options(std::move(given_options)) {
+    const std::optional<OutOfMemory> shortage =
+        Context::current().resources.memory_limit > 0 ? bound_first() : std::nullopt;
+    try {
+      relaxed = gaussian::relax(data(), options);
+    } catch (const OutOfMemory& error) {
+      if (!shortage || error.least_limit() >= shortage->least_limit()) throw;
+    }
+    if (shortage && (!relaxed || relaxed->is_for_acceleration())) throw OutOfMemory(*shortage);
     if (relaxed->is_for_acceleration()) {
       reporting_breakdown([&] { cycles.emplace(data(), *relaxed); });
     } else {
       first_upper = gaussian::variance_upper_bounds(*relaxed).variances;
     }
+  }
+
+  // Under a memory limit, the bounds that do not depend on the sweeps come before them, and have
+  // freed their memory by then.
+  std::optional<OutOfMemory> bound_first() try {
+    lower = gaussian::variance_lower_bounds(data(), options.decomposition.width);
+    if (options.multiscale && options.multiscale->accelerate) {
+      const auto bounding_model = relax_on_one_scale(options.backend);
+      upper = gaussian::variance_upper_bounds(*bounding_model).variances.cwiseMin(first_upper);
+    }
+    return std::nullopt;
+  } catch (const OutOfMemory& error) {
+    return error;
+  } catch (const gaussian::SingularComponent&) {
+    return std::nullopt;  // The split names the cause.
+  }
+
+  std::unique_ptr<gaussian::AugmentedModel> relax_on_one_scale(Backend backend) {
+    constexpr int most_sweeps = 10;
+    RelaxationOptions on_one_scale = options;
+    on_one_scale.multiscale.reset();
+    on_one_scale.backend = backend;
+    auto built = gaussian::relax(data(), on_one_scale);
+    first_upper = gaussian::variance_upper_bounds(*built).variances;
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+      if (reporting_breakdown([&] { return built->sweep(); }) <= options.agreement_tolerance) break;
+    }
+    return built;
   }
 
   [[nodiscard]] const ModelData& data() const { return ModelData::unconstrained(model); }
@@ -59,20 +93,7 @@ struct RelaxationSolver::State {
     check_usable();
     if (!cycles) return *relaxed;
     const std::scoped_lock lock(mutex);
-    if (!single_scale) {
-      constexpr int most_sweeps = 10;
-      RelaxationOptions on_one_scale = options;
-      on_one_scale.multiscale.reset();
-      on_one_scale.backend = relaxed->backend();
-      auto built = gaussian::relax(data(), on_one_scale);
-      first_upper = gaussian::variance_upper_bounds(*built).variances;
-      for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-        if (reporting_breakdown([&] { return built->sweep(); }) <= options.agreement_tolerance) {
-          break;
-        }
-      }
-      single_scale = std::move(built);
-    }
+    if (!single_scale) single_scale = relax_on_one_scale(relaxed->backend());
     return *single_scale;
   }
 
@@ -83,6 +104,8 @@ struct RelaxationSolver::State {
   std::unique_ptr<gaussian::AugmentedModel> single_scale;
   // Sweeps raise log det J', which tightens most bounds but loosens some. These stay valid.
   Vector first_upper;
+  Vector lower;  // These two are empty unless they came first.
+  Vector upper;
   std::mutex mutex;
   std::vector<SweepRecord> history;
   bool broken = false;
@@ -155,12 +178,15 @@ Vector RelaxationSolver::mean() const {
 
 Vector RelaxationSolver::variance_upper() const {
   const Context context = Context::of(state_->options);
+  state_->check_usable();
+  if (state_->cycles && state_->upper.size() > 0) return state_->upper;
   const Vector latest = gaussian::variance_upper_bounds(state_->bounding()).variances;
   return latest.cwiseMin(state_->first_upper);
 }
 
 Vector RelaxationSolver::variance_lower() const {
   const Context context = Context::of(state_->options);
+  if (state_->lower.size() > 0) return state_->lower;
   return reporting_breakdown([&] {
     return gaussian::variance_lower_bounds(state_->data(), state_->options.decomposition.width);
   });

@@ -95,11 +95,16 @@ void ThinFactor::diagonal(std::span<double> values) const {
 
 void ThinFactor::variances(std::span<double> values) const {
   const graph::AssemblyTree& tree = *layout_->tree;
-  linalg::invert_on_cliques(
-      tree, [&](int clique) { return panel(clique); },
-      [&](int clique, linalg::Front covariance) {
-        const auto own = tree.own(clique);
-        for (int j = 0; j < count_of(own); ++j) values[own[j]] = covariance.at(j, j);
+  std::vector<Buffer> blocks(tree.size());
+  std::vector<linalg::FrontWorkspace> workspaces(thread_count());
+  linalg::TreeWalk(tree, {{tree.size() - 1}}, linalg::TreeWalk::Work::fronts)
+      .down([&](int clique, int worker) {
+        linalg::invert_clique(tree, clique, panel(clique), false, blocks, workspaces[worker],
+                              [&](linalg::Front covariance) {
+                                const auto own = tree.own(clique);
+                                for (int j = 0; j < count_of(own); ++j)
+                                  values[own[j]] = covariance.at(j, j);
+                              });
       });
 }
 

@@ -15,7 +15,9 @@ using Eliminator = std::function<int(linalg::Front, int count)>;
 
 /// One thread's working memory.
 struct alignas(64) Scratch {
-  Eliminator eliminate = linalg::eliminate;
+  Eliminator eliminate = [](linalg::Front form, int count) {
+    return linalg::eliminate(form, count);
+  };
   Buffer front;
   Buffer spare;
   std::vector<double> transient;

@@ -31,16 +31,7 @@ template <class Small>
 }  // namespace
 
 MeanUpdates::MeanUpdates(AugmentedModel& model) : schedule_(&model.schedule()) {
-  std::size_t numbers = 0;
-  for (const graph::Agreement& members : model.decomposition().agreements) {
-    const std::size_t size = model.size_of(members);
-    for (const graph::Member& member : members) {
-      numbers +=
-          size * (size + (member.summarized ? 2 : 1) *
-                             model.decomposition().components[member.component].nodes.size());
-    }
-  }
-  check_fits("accelerated relaxation", 8.0 * static_cast<double>(numbers));
+  const std::size_t numbers = model.gain_count();
   numbers_.reserve(numbers);
   prefer_huge_pages(numbers_.data(), numbers * sizeof(double));
   for (int agreement = 0; agreement < count_of(model.decomposition().agreements); ++agreement) {
