@@ -1,32 +1,68 @@
 #include "dualfield/gaussian/estimate.hpp"
 
-#include "dualfield/errors.hpp"
 #include "gaussian/automatic.hpp"
-#include "gaussian/exact/exact_posterior.hpp"
-#include "support/context.hpp"
+#include "gaussian/model/results.hpp"
+#include "gaussian/relaxation_method.hpp"
+#include "gaussian/tiled_method.hpp"
+#include "support/checks.hpp"
 
 namespace dualfield {
+namespace {
 
-GaussianResult estimate(const GaussianModel& model, const EstimateOptions& options) {
+void run_method(const GaussianModel& model, const EstimateOptions& options, double seconds,
+                GaussianResult& result) {
+  const Stopwatch stopwatch;
+  result.method = options.method;
   switch (options.method) {
     case GaussianMethod::automatic:
-      return gaussian::estimate_automatically(model, options);
+      return gaussian::estimate_automatically(model, options, seconds, result);
     case GaussianMethod::exact: {
       const Context context = Context::of(options.exact);
-      gaussian::ExactPosterior posterior(model);
-      return gaussian::estimate_exactly(posterior, model, "the exact method was asked for");
+      result = gaussian::ExactPosterior(model, options.exact).refactor_and_estimate(model);
+      return;
     }
-    case GaussianMethod::tiled:
-      return TiledSolver(model, options.tiled).solve();
+    case GaussianMethod::tiled: {
+      tiled::check_options(options.tiled);
+      const Context context = Context::of(options.tiled);
+      if (model.node_count() == 0) {
+        result = TiledSolver(model, options.tiled).solve();
+        return;
+      }
+      gaussian::TiledMethod method(model, options.tiled);
+      method.estimate(stopwatch.left_of(seconds), result);
+      return;
+    }
     case GaussianMethod::relaxation:
-      return RelaxationSolver(model, options.relaxation).solve();
+      return gaussian::estimate_by_relaxation(model, options.relaxation, seconds, result);
     case GaussianMethod::multiscale: {
       RelaxationOptions in_levels = options.relaxation;
       if (!in_levels.multiscale) in_levels.multiscale.emplace();
-      return RelaxationSolver(model, in_levels).solve();
+      return gaussian::estimate_by_relaxation(model, in_levels, seconds, result);
     }
   }
   throw InvalidInput("the method is not one of GaussianMethod's values");
+}
+
+const char* asked_for(GaussianMethod method) {
+  if (method == GaussianMethod::exact) return "the exact method was asked for";
+  if (method == GaussianMethod::tiled) return "the tiled method was asked for";
+  return method == GaussianMethod::multiscale ? "multiscale relaxation was asked for"
+                                              : "relaxation was asked for";
+}
+
+}  // namespace
+
+GaussianResult estimate(const GaussianModel& model, const EstimateOptions& options) {
+  check_not_negative(options.time_limit, "the time limit");
+  const bool may_tile =
+      options.method == GaussianMethod::automatic || options.method == GaussianMethod::tiled;
+  const double seconds =
+      options.time_limit == 0 && may_tile ? options.tiled.time_limit : options.time_limit;
+  GaussianResult result = gaussian::within_time_limit(
+      gaussian::ModelData::of(model), seconds,
+      [&](GaussianResult& so_far) { run_method(model, options, seconds, so_far); });
+  if (options.method != GaussianMethod::automatic) result.reason = asked_for(result.method);
+  return result;
 }
 
 }  // namespace dualfield

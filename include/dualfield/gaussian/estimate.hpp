@@ -17,9 +17,14 @@ struct EstimateOptions {
   ExactOptions exact{};
   TiledOptions tiled{};
   RelaxationOptions relaxation{};
+
+  /// Seconds for any method, with the meaning of TiledOptions::time_limit. If it is 0, `automatic`
+  /// and `tiled` take that one.
+  double time_limit = 0;
 };
 
-/// The mean of a model, and every variance or bounds on it. Throws what the chosen solver throws.
+/// The mean of a model, and every variance or bounds on it. Every method takes a few fixed effects
+/// and constraints here. Throws what the chosen solver throws.
 DUALFIELD_EXPORT GaussianResult estimate(const GaussianModel& model,
                                          const EstimateOptions& options = {});
 
