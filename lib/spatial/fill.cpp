@@ -8,6 +8,7 @@
 #include "spatial/fit/fit.hpp"
 #include "support/checks.hpp"
 #include "support/context.hpp"
+#include "support/memory_budget.hpp"
 
 namespace dualfield {
 namespace spatial {
@@ -23,11 +24,9 @@ constexpr Index fewest_to_stand_for_volume = 2000;
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
-
   check_not_negative(options.samples, "the number of samples");
   check_not_negative(options.max_iterations, "the number of iterations");
 
-  check_fits("drawing the samples", 32.0 * options.samples * cell_count(survey.frame.cells));
   if (!options.model.trend) {
     const bool linear = survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
     const Regressors trial(survey, linear);
@@ -66,6 +65,10 @@ class Filler {
           text("the model is singular to working precision: its sd, range and noise are too far "
                "from the scale of the data and the cells (",
                error.what(), ")"));
+    } catch (const OutOfMemory& error) {
+      if (shortage_ && shortage_->least_limit() < error.least_limit())
+        throw OutOfMemory(*shortage_);
+      throw;
     }
     gaussian::check_no_overflow(result_.mean, "the mean");
     gaussian::check_no_overflow(result_.predictive_sd, "the sd");
@@ -100,7 +103,12 @@ class Filler {
     }
   }
 
+  [[nodiscard]] double sample_bytes() const {
+    return 32.0 * options_.samples * cell_count(survey_->frame.cells);
+  }
+
   void keep_trend() {
+    check_fits("drawing the samples", sample_bytes());
     result_.mean = regressors_.trend_at(Mesh::of_cells(survey_->frame.cells, false).positions());
     result_.sd = Vector::Zero(result_.mean.size());
     result_.samples = result_.mean.replicate(1, options_.samples);
@@ -120,7 +128,7 @@ class Filler {
     const bool bounded = !whole;
     if (bounded) {
       result_.model.padded = false;
-      result_.method = shortage_.empty() ? options_.method : GaussianMethod::tiled;
+      result_.method = shortage_ ? GaussianMethod::tiled : options_.method;
     }
     const Plan fitted = plan_of(result_.model, bounded);
     if (bounded)
@@ -134,11 +142,12 @@ class Filler {
     const bool automatic = options_.method == GaussianMethod::automatic;
     if (!automatic && options_.method != GaussianMethod::exact) return std::nullopt;
     try {
-      return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_);
+      return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_,
+                         GaussianMethod::exact, options_.variance_tolerance, sample_bytes());
     } catch (const OutOfMemory& error) {
       if (!automatic) throw;
-      shortage_ = error.what();
-      result_.notes.push_back(text("the grid is too large to factor (", shortage_,
+      shortage_ = error;
+      result_.notes.push_back(text("the grid is too large to factor (", error.what(),
                                    "), so the tiled method filled it with one field"));
       return std::nullopt;
     }
@@ -164,8 +173,8 @@ class Filler {
         throw InvalidInput("a method that bounds the variances draws no samples");
       return plan_of(options_.model, true);
     } catch (const InvalidInput& error) {
-      if (shortage_.empty()) throw;
-      throw OutOfMemory(text(shortage_, ", and ", error.what()));
+      if (!shortage_) throw;
+      throw OutOfMemory(text(shortage_->what(), ", and ", error.what()), shortage_->least_limit());
     }
   }
 
@@ -220,7 +229,8 @@ class Filler {
   }
 
   void keep(Maps maps) {
-    if (result_.method != GaussianMethod::exact) note_bounds(maps);
+    if (result_.method != GaussianMethod::exact || maps.variance_gap > 0) note_bounds(maps);
+    result_.error_estimate = maps.error_estimate;
     result_.mean = std::move(maps.mean);
     result_.sd = std::move(maps.sd);
     result_.samples = std::move(maps.samples);
@@ -253,8 +263,8 @@ class Filler {
   const Survey* survey_;
   FillOptions options_;
   Regressors regressors_;
-  double scale_;          // 0 if there is nothing to fit.
-  std::string shortage_;  // Why the exact method cannot run.
+  double scale_;                         // 0 if there is nothing to fit.
+  std::optional<OutOfMemory> shortage_;  // Why the exact method cannot run.
   FillResult result_;
 };
 

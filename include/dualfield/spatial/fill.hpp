@@ -28,10 +28,11 @@ struct FillOptions {
   /// are left out.
   std::vector<Vector> covariates{};
 
-  /// `automatic` is `exact` if that fits in memory, and otherwise `tiled`. The tiled method fits on
-  /// windows. It takes one field, with its anisotropy along the axes and no padding, and it draws
-  /// no samples. `automatic` also fits a large volume on windows, to save time. The two relaxations
-  /// go the tiled method's way, but their bounds seldom meet the tolerance.
+  /// `automatic` is `exact` if that fits in memory, even in pieces, and otherwise `tiled`. The
+  /// tiled method fits on windows. It takes one field, with its anisotropy along the axes and no
+  /// padding, and it draws no samples. `automatic` also fits a large volume on windows, to save
+  /// time. The two relaxations go the tiled method's way, but their bounds seldom meet the
+  /// tolerance.
   GaussianMethod method = GaussianMethod::automatic;
   double variance_tolerance = 0.01;  ///< As in TiledOptions.
 
@@ -86,6 +87,8 @@ struct FillResult {
 
   /// What a user should know, a sentence each: data left out, windows, bounds and shortfalls.
   std::vector<std::string> notes;
+
+  std::optional<double> error_estimate;  ///< As in GaussianResult.
 };
 
 /// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given

@@ -5,6 +5,7 @@
 
 #include "dualfield/errors.hpp"
 #include "support/context.hpp"
+#include "support/memory_budget.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::spatial {

@@ -11,31 +11,56 @@
 
 namespace dualfield::spatial {
 
-// Fitted to measured peaks. A node's share of the factor grows as log(side) in a plane, and as the
-// side in a volume.
+namespace {
+
+// Fitted to measured peaks.
+struct Footprint {
+  Footprint(const Extents& cells, const Structure& structure) {
+    Extents sides = Mesh::of_cells(cells, structure.padded).extents();
+    std::ranges::sort(sides);
+    const double nodes = 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1);
+    // A node's share of a factor grows as log(side) in a plane, and as the side in a volume.
+    double share = 300 * std::log2(sides[1]);
+    if (sides[0] > 1)
+      share += (structure.diagonal ? 650 : 400) * std::sqrt(1.0 * sides[0] * sides[1]);
+    posterior = nodes * (0.75 * share + 600);
+    least_posterior = nodes * (0.3 * share + 600);
+    rest = nodes * ((sides[0] > 1 ? 0.17 : 0.25) * share + 1800);
+  }
+
+  double posterior;  // With all of its factor held.
+  double least_posterior;
+  double rest;  // The matrices of the prior and of the likelihood, and the prior's factors.
+};
+
+}  // namespace
+
 double LatentModel::bytes(const Extents& cells, const Structure& structure) {
-  const Mesh mesh = Mesh::of_cells(cells, structure.padded);
-  Extents sides = mesh.extents();
-  std::ranges::sort(sides);
-  double factor = 300 * std::log2(sides[1]);
-  if (sides[0] > 1)
-    factor += (structure.diagonal ? 650 : 400) * std::sqrt(1.0 * sides[0] * sides[1]);
-  return 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1) * (2400 + factor);
+  const Footprint footprint(cells, structure);
+  return footprint.posterior + footprint.rest;
 }
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,
-                         GaussianMethod method, double variance_tolerance)
+                         GaussianMethod method, double variance_tolerance, double sample_bytes)
     : cells_(survey.frame.cells), scale_(scale), regressors_(survey, structure.linear_trend) {
-  if (method == GaussianMethod::exact) check_fits("the exact method", bytes(cells_, structure));
+  if (method == GaussianMethod::exact) {
+    Footprint footprint(cells_, structure);
+    footprint.rest += sample_bytes;
+    check_fits(sample_bytes > 0 ? "the exact method with its samples" : "the exact method",
+               footprint.rest + footprint.least_posterior);
+    if (memory_shortage("a whole factor", footprint.rest + footprint.posterior))
+      posterior_bytes_ = memory_budget() - footprint.rest;
+  }
   const Stage stage("building the model");
   prior_ = std::make_unique<LatentPrior>(survey.frame, structure, regressors_);
   likelihood_ = std::make_unique<Likelihood>(survey, regressors_, scale, *prior_);
   information_ = to_shared(
       linalg::pattern_of_sum(prior_->information_pattern(), likelihood_->information_pattern()));
+
   posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), method,
                                  variance_tolerance);
-  const gaussian::ExactQueries* const exact = posterior_->exact();
-  if (exact != nullptr && !exact->shortage().empty()) throw OutOfMemory(exact->shortage());
+  if (posterior_bytes_ < HUGE_VAL)
+    posterior_bytes_ = std::max(posterior_bytes_, posterior_->exact()->least_bytes());
 }
 
 GaussianModel LatentModel::joint_model(Vector potential,
@@ -69,10 +94,9 @@ double LatentModel::degrees_of_freedom() const {
 // p(y) = p(y | x) p(x) / p(x | y), at the mean.
 double LatentModel::move_to(const Parameters& parameters) {
   const GaussianModel model = assemble(parameters);
-  posterior_->refactor(model);
-  mean_ = model.potential();
-  posterior_->solve(mean_);
-  mean_ += start_;
+  const Context unlimited = within_memory(HUGE_VAL);  // The prior's factors are in the footprint.
+  with_posterior([&] { posterior_->refactor(model); });
+  mean_ = posterior_->exact()->mean() + start_;
   const Vector& precisions = likelihood_->precisions();
   misfit_ = likelihood_->residuals(mean_).cwiseAbs2().dot(precisions) + prior_->energy(mean_);
   const double log_determinants = posterior_->exact()->log_determinant() -
@@ -85,7 +109,9 @@ double LatentModel::move_to(const Parameters& parameters) {
 // With V the covariance of the data and P its inverse away from the trend, the information is
 // w_i' P w_j / 2 for w_i = dV_i P y. And P = N - N A J^-1 A'N.
 void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum) const {
-  const SparseMatrix covariances = posterior_->exact()->covariances();
+  const Context unlimited = within_memory(HUGE_VAL);
+  const SparseMatrix covariances =
+      with_posterior([&] { return posterior_->exact()->covariances(); });
   auto [gradient, images] = prior_->derivatives(slots, mean_, covariances);
   Matrix working = likelihood_->observe(images);
   if (const auto noise = std::ranges::find(slots, Slot::log_noise_sd); noise != slots.end()) {
@@ -94,7 +120,7 @@ void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum
     working.col(noise - slots.begin()) = of_noise.image;
   }
   Matrix fitted = likelihood_->pull(working);
-  posterior_->solve(fitted);
+  with_posterior([&] { posterior_->solve(fitted); });
   const Matrix left =
       likelihood_->precisions().asDiagonal() * (working - likelihood_->observe(fitted));
   const Matrix information = working.transpose().lazyProduct(left);
@@ -117,7 +143,9 @@ Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64
     information_.reset();
     posterior_->refactor(model);
   }
-  const GaussianResult result = posterior_->estimate();
+  const GaussianResult result = exact != nullptr
+                                    ? with_posterior([&] { return posterior_->estimate(); })
+                                    : posterior_->estimate();
   const Vector mean = scale_ * (start_ + result.mean);
   const Vector sd = scale_ * result.variance_upper.cwiseSqrt();
 
@@ -125,12 +153,15 @@ Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64
   const SparseMatrix at_centres = mesh.interpolation(centres);
   maps.mean = linalg::transposed_product(at_centres, mean) + regressors_.trend_at(centres);
   maps.sd = linalg::transposed_product(at_centres, sd);
+  const Context with_samples =
+      within_memory(posterior_bytes_ + 12.0 * samples * static_cast<double>(mean.size()));
   maps.samples = linalg::transposed_product(
       at_centres, samples > 0 ? exact->deviations(samples, seed) : Matrix(mean.size(), 0));
   for (auto sample : maps.samples.colwise()) sample = scale_ * sample + maps.mean;
   maps.effects = mean.tail(effects) + regressors_.coefficients().tail(effects);
   maps.effect_sd = sd.tail(effects);
   maps.variance_gap = result.variance_gap;
+  maps.error_estimate = result.error_estimate;
   maps.shortfall = result.converged || !result.shortfall.empty()
                        ? result.shortfall
                        : "the mean and the trend's share of the sd did not converge";

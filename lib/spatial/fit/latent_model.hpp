@@ -6,6 +6,7 @@
 
 #include "gaussian/analyse.hpp"
 #include "spatial/fit/likelihood.hpp"
+#include "support/memory_budget.hpp"
 
 namespace dualfield::spatial {
 
@@ -26,6 +27,7 @@ struct Maps {
   Vector effect_sd;
   std::optional<double> log_likelihood;
   double variance_gap = 0;
+  std::optional<double> error_estimate;
   std::string shortfall;
 };
 
@@ -34,9 +36,10 @@ class LatentModel {
  public:
   /// Analyses J, for all parameters at once. Throws OutOfMemory.
   LatentModel(const Survey& survey, const Structure& structure, double scale,
-              GaussianMethod method = GaussianMethod::exact, double variance_tolerance = 0);
+              GaussianMethod method = GaussianMethod::exact, double variance_tolerance = 0,
+              double sample_bytes = 0);
 
-  /// About what the exact method and a fit will take.
+  /// About what the exact method and a fit take if they hold the whole factor.
   static double bytes(const Extents& cells, const Structure& structure);
 
   /// The last use of a model, under any method. Samples need the exact one.
@@ -55,6 +58,11 @@ class LatentModel {
   void add_derivatives(const std::vector<int>& slots, Evaluation& sum) const;
 
  private:
+  template <class Work>
+  auto with_posterior(Work work) const {
+    const Context budget = within_memory(posterior_bytes_);
+    return work();
+  }
   [[nodiscard]] GaussianModel joint_model(Vector potential,
                                           std::optional<gaussian::Split> factors = {}) const;
   [[nodiscard]] GaussianModel assemble(const Parameters& parameters);
@@ -66,6 +74,7 @@ class LatentModel {
   std::unique_ptr<Likelihood> likelihood_;
   std::shared_ptr<SparseMatrix> information_;
   std::unique_ptr<gaussian::Posterior> posterior_;
+  double posterior_bytes_ = HUGE_VAL;  // The exact posterior's share of the memory.
 
   Vector start_;  // The posterior is that of x less this.
   Vector mean_;
