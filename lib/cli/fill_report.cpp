@@ -66,6 +66,7 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
   json["observations"] = result.observations;
   json["variances_are_bounds"] = result.method != GaussianMethod::exact;
   json["variance_gap"] = result.variance_gap;
+  if (result.error_estimate) json["error_estimate"] = *result.error_estimate;
   json["windows"] = result.windows;
   if (result.log_likelihood) json["log_likelihood"] = *result.log_likelihood;
   auto& parameters = json["parameters"] = {{"prior", name_of(prior_names, result.model.prior)}};

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include <malloc.h>
+
 namespace dualfield::cli {
 namespace {
 
@@ -61,7 +63,13 @@ CLI::Option* add_shape(CLI::App& command, std::vector<Index>& shape) {
 void add_memory_limit(CLI::App& command, double& bytes, const char* help) {
   command
       .add_option_function<std::string>(
-          "--memory-limit", [&bytes](const std::string& size) { bytes = parse_size(size); }, help)
+          "--memory-limit",
+          [&bytes](const std::string& size) {
+            bytes = parse_size(size);
+            // Large blocks then go back to the system when they are freed.
+            if (bytes > 0) mallopt(M_MMAP_THRESHOLD, 512 << 10);
+          },
+          help)
       ->type_name("SIZE");
 }
 

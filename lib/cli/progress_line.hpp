@@ -23,9 +23,10 @@ class ProgressLine {
     print(line);
   }
 
-  /// While the Run lives, the library's own stage and progress follow the last line shown.
+  /// While the Run lives, the library's own stage and progress follow the last line shown, and
+  /// memory limits cover the whole program.
   [[nodiscard]] Run watch(const CommonFlags& flags) {
-    RunOptions options{.threads = flags.threads};
+    RunOptions options{.threads = flags.threads, .limits_whole_process = true};
     if (enabled_) {
       options.on_progress = [this](const RunProgress& progress) {
         if (headline_.empty()) return Control::proceed;

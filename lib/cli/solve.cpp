@@ -1,5 +1,6 @@
 #include "cli/solve.hpp"
 
+#include <cmath>
 #include <sstream>
 
 #include "cli/progress_line.hpp"
@@ -16,19 +17,45 @@ std::vector<std::optional<std::string>> inputs_of(const SolveRequest& request) {
   return inputs;
 }
 
-void write_queries(const SolveRequest& request, const ExactSolver& solver) {
-  if (request.combinations && request.combinations_out) {
-    const SparseMatrix rows = read_matrix(*request.combinations);
-    GaussianResult combined;
-    combined.variance_lower = combined.variance_upper = solver.variances_of(rows);
-    combined.mean = rows * solver.mean();
-    write_csv(*request.combinations_out, combined);
+struct Answers {
+  GaussianResult combined;
+  Matrix draws;
+};
+
+// The solver is refused before it knows of the samples, so their memory is added to what it names.
+Answers answer_queries(const SolveRequest& request, const GaussianModel& model) {
+  Answers answers;
+  if (!request.combinations && request.samples == 0) return answers;
+  const SparseMatrix rows =
+      request.combinations ? read_matrix(*request.combinations) : SparseMatrix();
+  std::optional<ExactSolver> solver;
+  try {
+    solver.emplace(model, request.options.exact);
+  } catch (const OutOfMemory& error) {
+    if (!error.least_limit() || request.samples == 0) throw;
+    const double least = *error.least_limit() +
+                         20.0 * request.samples * static_cast<double>(model.node_count() + 1000);
+    throw OutOfMemory("the exact method needs about " +
+                          std::to_string(std::llround(std::ceil(least / 1e6))) +
+                          " MB of memory with these samples, which is more than it may have",
+                      least);
   }
-  if (request.samples_out) {
-    const Matrix draws = solver.samples(request.samples, request.sample_seed);
-    write_raster(*request.samples_out, {Lattice{draws.rows(), draws.cols()}},
-                 draws.reshaped<Eigen::RowMajor>(), RasterFormat::csv);
+  if (request.combinations) {
+    answers.combined.variance_lower = answers.combined.variance_upper = solver->variances_of(rows);
+    answers.combined.mean = rows * solver->mean();
   }
+  if (request.samples > 0) answers.draws = solver->samples(request.samples, request.sample_seed);
+  return answers;
+}
+
+void write_answers(const SolveRequest& request, Answers answers) {
+  if (request.combinations_out) write_csv(*request.combinations_out, answers.combined);
+  if (!request.samples_out) return;
+  const RasterGrid grid{Lattice{answers.draws.rows(), answers.draws.cols()}};
+  answers.draws.transposeInPlace();
+  write_raster(*request.samples_out, grid,
+               Eigen::Map<const Vector>(answers.draws.data(), answers.draws.size()),
+               RasterFormat::csv);
 }
 
 std::string describe(const SweepRecord& record) {
@@ -39,17 +66,20 @@ std::string describe(const SweepRecord& record) {
   return line.str();
 }
 
-}  // namespace
+// The limit of a Run that lets the methods end by themselves, and still keeps the user's.
+double last_moment(const SolveRequest& request, const Timer& since_start) {
+  const double limit = request.options.time_limit;
+  return limit > 0 ? std::max(limit + 0.6 - since_start.seconds(), 1e-9) : 0;
+}
 
-ExitStatus run(const SolveRequest& request) {
-  for (const auto& out : {request.out, request.combinations_out, request.samples_out})
-    check_output(out, inputs_of(request));
+ExitStatus solve_and_report(const SolveRequest& request) {
+  const Timer since_start;
   ProgressLine progress(request.common.quiet);
   const Run watched = progress.watch(request.common);
+  std::optional<Run> in_time(RunOptions{.time_limit = last_moment(request, since_start)});
   progress.show("reading the model");
   const LoadedModel loaded = load_model(request);
   const GaussianModel& model = loaded.model;
-
   EstimateOptions options = request.options;
   for (const std::string& path : request.summaries) {
     if (auto& levels = options.relaxation.multiscale)
@@ -64,16 +94,21 @@ ExitStatus run(const SolveRequest& request) {
     return Control::proceed;
   };
   progress.show("solving for " + std::to_string(model.node_count()) + " nodes");
+  // These need the most memory, so they are refused before anything is written.
+  Answers answers = answer_queries(request, model);
+  if (options.time_limit > since_start.seconds()) in_time.reset();
+  write_answers(request, std::move(answers));
+
+  if (options.time_limit > 0)
+    options.time_limit = std::max(options.time_limit - since_start.seconds(), 1e-9);
   const Timer timer;
   const GaussianResult result = estimate(model, options);
-
+  in_time.reset();
   SolveReport report{model, loaded.components, result, timer.seconds()};
   if (request.check_exact) {
     progress.show("checking against the exact method");
     report.check = check_against_exact(model, result);
   }
-  if (request.combinations || request.samples > 0)
-    write_queries(request, ExactSolver(model, options.exact));
   progress.show("");
   if (request.out) write_csv(*request.out, result);
   print_report(report, request.common);
@@ -82,9 +117,23 @@ ExitStatus run(const SolveRequest& request) {
     std::cerr << "dualfield: "
               << (result.shortfall.empty() ? "stopped before the tolerance was met"
                                            : result.shortfall)
-              << "; the variance bounds still hold\n";
+              << (result.variance_upper.allFinite() ? "; the variance bounds still hold\n" : "\n");
   }
   return ExitStatus::stopped_early;
+}
+
+}  // namespace
+
+ExitStatus run(const SolveRequest& request) {
+  for (const auto& out : {request.out, request.combinations_out, request.samples_out})
+    check_output(out, inputs_of(request));
+  try {
+    return solve_and_report(request);
+  } catch (const Stopped&) {
+    std::cerr << "dualfield: the time limit came before there was any finite bound on the "
+                 "variances, so no result is written\n";
+    return ExitStatus::stopped_early;
+  }
 }
 
 }  // namespace dualfield::cli

@@ -70,13 +70,16 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
              "Most sweeps, cycles, or steps for the mean [1000]");
   add_real(solve, "--tolerance", tiled.tolerance, "On |h - Jx| / |h| [1e-8]");
   add_real(solve, "--variance-tolerance", tiled.variance_tolerance,
-           "On (upper - lower) / (upper + lower) at every node, for auto and tiled [0.01]");
+           "On (upper - lower) / (upper + lower) at every node, and on exact's error [0.01]");
+  add_real(solve, "--error-tolerance", request.options.exact.error_tolerance,
+           "A larger error of the exact method calls for extended precision [1e-6]");
   add_number(solve, "--tile-width", tiled.tile_width, 4, 100'000,
              "Nodes along a tile's side [about 30 on a grid, 16 in a volume]");
-  add_real(solve, "--time-limit", tiled.time_limit,
-           "For auto and tiled: return wider bounds after this long [0: none]")
+  add_real(solve, "--time-limit", request.options.time_limit,
+           "Then give the bounds so far; reading counts [0: none]")
       ->type_name("SECONDS");
-  add_memory_limit(solve, tiled.memory_limit, "Such as 500MB or 1.5GB [what is free]");
+  add_memory_limit(solve, tiled.memory_limit,
+                   "For the whole program, such as 500MB or 1.5GB [what is free]");
 }
 
 void add_data_options(CLI::App& solve, SolveRequest& request) {
@@ -141,10 +144,11 @@ void check_solve(const CLI::App& solve, const SolveRequest& request) {
 
 // Gives each method the options that several take.
 void share_options(const CLI::App& solve, SolveRequest& request) {
-  auto& [method, exact, tiled, relaxation] = request.options;
+  auto& [method, exact, tiled, relaxation, time_limit] = request.options;
   if (request.combinations || request.samples > 0) method = GaussianMethod::exact;
   exact.memory_limit = relaxation.memory_limit = tiled.memory_limit;
-  relaxation.tolerance = tiled.tolerance;
+  exact.tolerance = relaxation.tolerance = tiled.tolerance;
+  exact.variance_tolerance = tiled.variance_tolerance;
   relaxation.max_iterations = tiled.max_iterations;
   if (method != GaussianMethod::multiscale) return relaxation.multiscale.reset();
   // Multiscale relaxation's own blocks have no width, so there a width asks for strips.

@@ -61,8 +61,14 @@ void SolveReport::print_text(std::ostream& out) const {
                        << ", relative residual " << result.residual << '\n';
     field(out, "variances") << result.variance_lower.minCoeff() << " to "
                             << result.variance_upper.maxCoeff();
-    if (!exact) out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
+    if (result.error_estimate) out << ", estimated relative error " << *result.error_estimate;
+    if (!exact || result.variance_gap > 0)
+      out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
     out << '\n';
+  }
+  if (result.repeated_work > 0) {
+    field(out, "memory") << "stayed within the limit by repeating " << result.repeated_work
+                         << " factorizations' work\n";
   }
   if (!result.tilings.empty()) {
     field(out, "tilings") << result.tilings.size() << ", with tiles of up to "
@@ -88,6 +94,11 @@ void SolveReport::print_json(std::ostream& out) const {
                               {"nodes", model.node_count()},
                               {"residual", result.residual},
                               {"variance_gap", result.variance_gap}};
+  if (result.error_estimate) json["error_estimate"] = *result.error_estimate;
+  if (result.predicted_memory) {
+    json["predicted_memory"] = *result.predicted_memory;
+    json["repeated_work"] = result.repeated_work;
+  }
   if (result.backend) json["backend"] = name_of(backend_names, *result.backend);
   if (!result.shortfall.empty()) json["shortfall"] = result.shortfall;
   if (!result.tilings.empty()) {

@@ -111,7 +111,8 @@ TEST_F(SolveOnGraph, GivesScalingCombinationsAndSamples) {
   EXPECT_EQ(run("solve --graph pair.graph --subject-to a.mtx --equal-to e.mtx --out x.csv").status,
             0);
   EXPECT_LT(relative_error(table("x.csv"), Vector{{3, 0, 0, -3, 0, 0, 0, 1, 1}}), 1e-14);
-  expect_failure("solve --graph pair.graph --method tiled", 1, "needs the exact method");
+  EXPECT_THAT(run("solve --graph pair.graph --method tiled").out,
+              testing::HasSubstr("variances     0.25 to 1,"));
 }
 
 }  // namespace

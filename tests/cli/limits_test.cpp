@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include "helpers/child_process.hpp"
 #include "helpers/program.hpp"
 #include "helpers/sizes.hpp"
 
@@ -43,9 +44,54 @@ TEST_F(Limits, TheMemoryLimitOfItsOwnControlGroupIsKept) {
   const std::string in_group = "unshare -rm sh limit.sh";
   if (run("--version", in_group).status != 0) GTEST_SKIP() << "mount namespaces are not allowed";
   const Outcome outcome =
-      run("solve --prior membrane --nugget 0.1 --method exact --shape 300x300", in_group);
+      run("solve --prior membrane --nugget 0.1 --method exact --shape 600x600", in_group);
   EXPECT_EQ(outcome.status, 1);
-  EXPECT_THAT(outcome.error, HasSubstr("only 30 MB is free"));
+  EXPECT_THAT(outcome.error, HasSubstr("only 28.5 MB is free"));
+}
+
+// The largest peak of any program that this process has run so far.
+double peak_of_children() {
+  rusage usage{};
+  getrusage(RUSAGE_CHILDREN, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+TEST_F(Limits, SlowTheLeastLimitThatARefusalNamesIsEnoughAndIsKept) {
+  const std::string solve = "solve --nugget 0.001 --seed 1 --prior ";
+  std::string grid;
+  for (int cell = 1; cell <= 200 * 200; ++cell)
+    grid += std::to_string(cell % 17) + (cell % 200 == 0 ? '\n' : ',');
+  write("grid.csv", grid);
+  for (const std::string& job :
+       {solve + "membrane --shape 32x32x32 --method exact", solve + "plate --shape 300x300",
+        solve + "membrane --shape 300x300 --samples 20 --samples-out s.csv",
+        solve + "membrane --shape 500x500 --method tiled",
+        solve + "plate --shape 150x150 --method lr --max-iterations 2",
+        solve + "membrane --shape 150x150 --method multiscale --max-iterations 2",
+        std::string("fill grid.csv --sd 1 --range 9 --long-sd 0 --anisotropy 1 --noise-sd 1  "
+                    "--method exact")}) {
+    SCOPED_TRACE(job);
+    std::filesystem::remove_all(path("r"));
+    expect_in_fork([&] {
+      const std::string refusal = run(job + " --out r --memory-limit 1MB").error;
+
+      ASSERT_THAT(refusal, testing::ContainsRegex("needs about [0-9.]+ MB"));
+      const double least = 1e6 * std::stod(refusal.substr(refusal.find("about") + 6));
+      const Outcome outcome = run(job + " --out r --memory-limit " + std::to_string(least));
+      EXPECT_THAT(outcome.status, testing::AnyOf(0, 3)) << outcome.error;
+      EXPECT_LT(peak_of_children(), 1.05 * least);
+    });
+  }
+}
+
+TEST_F(Limits, SlowATimeLimitEndsEveryMethod) {
+  for (const std::string method : {"auto", "exact", "tiled", "lr", "multiscale"}) {
+    const Outcome outcome =
+        run("solve --prior membrane --nugget 1e-4 --shape 90x90x90 --time-limit 1e-6 --method " +
+            method);
+    EXPECT_EQ(outcome.status, 3) << method;
+    EXPECT_THAT(outcome.error, HasSubstr("the time limit came")) << method;
+  }
 }
 
 TEST_F(Limits, AnOutputOnADescriptorIsAddedToWhatItHolds) {

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "helpers/program.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -113,6 +114,10 @@ TEST_F(Solve, ATimeLimitGivesValidWiderBoundsAndSaysSo) {
       run(membrane +
           " --method tiled --tile-width 6 --time-limit 1e-9 --check-exact --json --out r.csv");
   EXPECT_EQ(outcome.status, 3);
+  // Under a sanitizer, the limit may come before the first bounds.
+  if (!at_full_size() &&
+      outcome.error.find("before there was any finite bound") != std::string::npos)
+    return;
   EXPECT_THAT(outcome.error, HasSubstr("the time limit came first"));
   const json report = json::parse(outcome.out);
   EXPECT_EQ(report["check"]["violations"], 0);

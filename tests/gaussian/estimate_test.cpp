@@ -25,11 +25,9 @@ TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
       GaussianModel::from_information(GaussianModel::thin_plate({9, 9}, 1e-3).information());
   expect_error<OutOfMemory>("exact method needs.*cannot split J",
                             [&] { estimate(bare_plate, cramped); });
-  for (const double limit : {1e3, 4e4}) {
-    cramped.tiled.memory_limit = limit;
-    expect_error<OutOfMemory>("exact method needs.*tiled method needs about",
-                              [&] { estimate(model, cramped); });
-  }
+  cramped.tiled.memory_limit = 1e3;
+  expect_error<OutOfMemory>("exact method needs about.*tiled method needs more",
+                            [&] { estimate(model, cramped); });
 }
 
 TEST(Estimate, TakesTilesWhereTheExactMethodWouldMissTheTimeLimit) {

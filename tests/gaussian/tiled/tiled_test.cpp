@@ -280,7 +280,10 @@ TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
     EXPECT_LT(result.variance_gap, 0.5);
     expect_enclosed(result, membrane_variances(lattice, 1e-3));
   };
-  expect_shortfall({.time_limit = 1e-9}, "variances miss their tolerance: the time limit");
+  // Under a sanitizer, the limit may come before the first bounds.
+  expect_shortfall(
+      {.time_limit = 1e-9},
+      sized<std::string>("variances miss their tolerance: the time limit", "the time limit came"));
   expect_shortfall({.max_iterations = 2}, "mean misses its tolerance: the iteration limit");
   expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
   expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
