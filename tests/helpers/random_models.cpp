@@ -72,6 +72,16 @@ GaussianModel random_walk_summable_model(Random& random, int node_count) {
   return GaussianModel::from_information(scale.asDiagonal() * dominant * scale.asDiagonal());
 }
 
+Eigen::MatrixXd random_rows(Random& random, int count, int nodes, int longest) {
+  Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(count, nodes);
+  for (int row = 0; row < count; ++row) {
+    rows(row, row % nodes) = 1;
+    for (const int node : random.distinct(random.between(0, std::min(longest, nodes)), nodes))
+      rows(row, node) = random.uniform(-2, 2);
+  }
+  return rows;
+}
+
 GaussianModel driven(const GaussianModel& model) {
   return model.with_potential(Random(1).normals(model.node_count()));
 }

@@ -37,6 +37,9 @@ GaussianModel random_walk_summable_model(Random& random, int node_count);
 /// By the seed: a membrane or a plate with observations, a factor model, or a bare J. h is random.
 GaussianModel random_model(int seed, int most_nodes_off_lattice = 90);
 
+/// Each row has a 1 on the diagonal, and then up to `longest` random entries anywhere.
+Eigen::MatrixXd random_rows(Random& random, int count, int nodes, int longest);
+
 /// The model with a fixed random h.
 GaussianModel driven(const GaussianModel& model);
 

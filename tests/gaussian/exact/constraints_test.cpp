@@ -6,7 +6,9 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
+#include "helpers/precise_oracle.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -41,16 +43,6 @@ struct NullSpaceOracle {
   Eigen::VectorXd mean;
   double log_determinant = 0;
 };
-
-Eigen::MatrixXd random_rows(Random& random, int count, int nodes, int longest) {
-  Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(count, nodes);
-  for (int row = 0; row < count; ++row) {
-    rows(row, row % nodes) = 1;
-    for (const int node : random.distinct(random.between(0, std::min(longest, nodes)), nodes))
-      rows(row, node) = random.uniform(-2, 2);
-  }
-  return rows;
-}
 
 TEST(LinearConstraints, MatchTheNullSpaceSolutionOnRandomModels) {
   for (int seed = 0; seed < 24; ++seed) {
@@ -104,14 +96,68 @@ TEST(LinearConstraints, RefuseWhatIsIllPosed) {
   expect_error<NotPositiveDefinite>("singular", [&] { estimate(with_rows(1)); });
   rows.row(0).setOnes();
   rows.row(1).setConstant(0.3);
-  expect_error<InvalidInput>("constraint 2 .* redundant", [&] { estimate(with_rows(2)); });
+  expect_error<InvalidInput>("constraint 2 .* inconsistent.* of row 1,",
+                             [&] { estimate(with_rows(2)); });
+  rows(1, 7) += 1e-9;
+  expect_error<InvalidInput>("constraint 2 .* nearly redundant", [&] { estimate(with_rows(2)); });
   expect_error<InvalidInput>("A has 2 rows, but e has 1", [&] {
     (void)free_level.with_constraints(rows.sparseView(), Vector::Ones(1));
   });
-  for (const auto method :
-       {GaussianMethod::tiled, GaussianMethod::relaxation, GaussianMethod::multiscale}) {
-    expect_error<InvalidInput>("needs the exact method",
-                               [&] { estimate(with_rows(1), {.method = method}); });
+  expect_error<InvalidInput>("constraints", [&] { RelaxationSolver(with_rows(1)); });
+}
+
+TEST(LinearConstraints, RedundantRowsChangeNothing) {
+  for (int seed = 0; seed < sized(20, 4); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const GaussianModel model = driven(random_walk_summable_model(random, 25));
+    const Eigen::MatrixXd rows = random_rows(random, 4, 25, 1 + seed);
+    const Vector values = random.normals(4);
+    Eigen::MatrixXd mixing = random.normals(28).reshaped(7, 4);
+    mixing.row(1) = 3 * mixing.row(0);
+    const NullSpaceOracle oracle(model, rows, values);
+    oracle.expect_matches(model.with_constraints((mixing * rows).sparseView(), mixing * values));
+  }
+}
+
+// Each group is a walk with its own constraints, and the observations join the groups.
+TEST(LinearConstraints, ManyGroupsMatchTheNullSpaceSolution) {
+  for (const int order : {1, 2}) {
+    const Effect groups =
+        kronecker_product(independent_effect(40, 1), random_walk(5, {.order = order}));
+    Random random(order);
+    const Eigen::MatrixXd design = random_rows(random, 30, 200, 2);
+    const GaussianModel model =
+        groups.model.with_observations(design.sparseView(), random.normals(30), Vector::Ones(30));
+    NullSpaceOracle(model, model.constraint_rows(), model.constraint_values())
+        .expect_matches(model);
+  }
+}
+
+// Here a constraint's own nodes are seldom those that J leaves free.
+TEST(LinearConstraints, HoldAnyNullSpaceThatTheyCut) {
+  // In the last models, the first pins leave a pivot that is tiny but not zero.
+  std::vector<int> seeds = first_indices(sized(900, 12));
+  seeds.insert(seeds.end(), {426, 1548, 3779});
+  for (const int seed : seeds) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const int count = random.between(1, seed % 4 == 0 ? 40 : 6);
+    const int nodes = count + random.between(2, 12);
+    const Eigen::MatrixXd factors = random_rows(random, nodes - random.between(1, count), nodes, 3);
+    const Eigen::MatrixXd rows =
+        random_rows(random, count, nodes, seed % 2 == 0 ? nodes : 4).rowwise().reverse();
+    const Eigen::MatrixXd gram = rows.transpose() * rows;
+    if (smallest_eigenvalue(factors.transpose() * factors + gram) < 1e-6 ||
+        smallest_eigenvalue(rows * rows.transpose()) < 1e-6)
+      continue;
+    const GaussianModel model = driven(GaussianModel::from_factors(factors.sparseView()))
+                                    .with_constraints(rows.sparseView(), random.normals(count));
+    const PreciseOracle oracle(model);
+    const GaussianResult result = estimate(model);
+    EXPECT_LE(oracle.error_of(result.variance_upper), result.error_estimate.value_or(0));
+    EXPECT_LE(result.error_estimate.value_or(1), 1e-6);
+    EXPECT_LT(relative_error(result.mean, oracle.mean), 1e-6);
   }
 }
 
