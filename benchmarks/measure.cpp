@@ -17,7 +17,6 @@
 #include "support/stopwatch.hpp"
 
 namespace dualfield::benchmarks {
-namespace {
 
 double child_peak_bytes(const std::function<void()>& work) {
   std::cout.flush();
@@ -38,8 +37,6 @@ double child_peak_bytes(const std::function<void()>& work) {
   }
   return 1024.0 * static_cast<double>(usage.ru_maxrss);
 }
-
-}  // namespace
 
 double best_seconds(int runs, const std::function<void()>& work) {
   double best = std::numeric_limits<double>::infinity();

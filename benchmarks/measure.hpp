@@ -12,7 +12,10 @@ namespace dualfield::benchmarks {
 /// The shortest of some runs, in seconds. Noise only ever adds time.
 double best_seconds(int runs, const std::function<void()>& work);
 
-/// The peak resident memory of `work` in a child process, beyond that of an idle child.
+/// The peak resident memory of `work` in a child process, or of a program that it runs.
+double child_peak_bytes(const std::function<void()>& work);
+
+/// The same, beyond that of an idle child.
 double peak_bytes(const std::function<void()>& work);
 
 /// What a shell command prints.

@@ -6,6 +6,8 @@ namespace dualfield::benchmarks {
 void selected_inversion_suite();
 void mumps_suite();
 void sweep_suite();
+void applied_memory_suite();
+void applied_effects_suite();
 void scale_exact_suite();
 void scale_sampling_suite();
 void scale_growth_suite();
