@@ -27,7 +27,7 @@ class Buffer {
   /// Room for `count` numbers. Growing discards the contents.
   template <class Real = double>
   Real* at_least(std::size_t count, Pages pages = Pages::huge) {
-    count *= sizeof(Real) / sizeof(double);
+    count = count * sizeof(Real) / sizeof(double);
     if (count > count_) *this = Buffer(count, pages);
     return data<Real>();
   }

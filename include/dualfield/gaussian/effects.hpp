@@ -16,8 +16,8 @@ namespace dualfield {
 /// A prior, and the nodes at which it holds an effect's values. Any others are auxiliary.
 struct DUALFIELD_EXPORT Effect {
   /// Every node is a value.
-  Effect(GaussianModel prior);
-  Effect(GaussianModel prior, std::vector<Index> nodes);
+  Effect(const GaussianModel& prior);
+  Effect(const GaussianModel& prior, std::vector<Index> nodes);
 
   [[nodiscard]] Index size() const { return std::ssize(value_nodes); }
 

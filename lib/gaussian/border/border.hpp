@@ -56,7 +56,7 @@ class Border {
   void extend_bounds(Vector& lower, Vector& upper) const;
 
  private:
-  explicit Border(GaussianModel field) : field_(std::move(field)) {}
+  explicit Border(const GaussianModel& field) : field_(field) {}
   MeanResult solve_field(const Vector& potential, double tolerance, int most_steps,
                          const FieldSolver& solver);
   [[nodiscard]] Vector border_potential(const VectorView& potential) const;

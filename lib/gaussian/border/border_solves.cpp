@@ -26,7 +26,8 @@ std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& po
   Vector residual = potential / norm;
   bool slow = false;
   const auto is_done = [&](double left) {
-    slow = ++result.iterations >= 15 &&
+    ++result.iterations;
+    slow = result.iterations >= 15 &&
            !(std::pow(left, 1.0 * patient_steps / result.iterations) <= tolerance);
     result.residual = left;
     return slow || left <= tolerance || must_finish();

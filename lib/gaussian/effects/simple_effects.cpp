@@ -50,12 +50,12 @@ GaussianModel walk_model(int count, int order, double sd, int constraints) {
 
 }  // namespace
 
-Effect::Effect(GaussianModel prior) : model(std::move(prior)), value_nodes(model.node_count()) {
+Effect::Effect(const GaussianModel& prior) : model(prior), value_nodes(model.node_count()) {
   std::iota(value_nodes.begin(), value_nodes.end(), 0);
 }
 
-Effect::Effect(GaussianModel prior, std::vector<Index> nodes)
-    : model(std::move(prior)), value_nodes(std::move(nodes)) {}
+Effect::Effect(const GaussianModel& prior, std::vector<Index> nodes)
+    : model(prior), value_nodes(std::move(nodes)) {}
 
 Effect independent_effect(Index count, double sd) {
   check_positive(sd, "the sd");

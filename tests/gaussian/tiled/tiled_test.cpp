@@ -276,14 +276,13 @@ TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
   const auto expect_shortfall = [&](const TiledOptions& options, const char* cause) {
     const GaussianResult result = TiledSolver(model, options).solve();
     EXPECT_FALSE(result.converged);
+    expect_enclosed(result, membrane_variances(lattice, 1e-3));
+    // Under a sanitizer, a time limit may come before the first bounds.
+    if (!at_full_size() && options.time_limit > 0) return;
     EXPECT_THAT(result.shortfall, HasSubstr(cause));
     EXPECT_LT(result.variance_gap, 0.5);
-    expect_enclosed(result, membrane_variances(lattice, 1e-3));
   };
-  // Under a sanitizer, the limit may come before the first bounds.
-  expect_shortfall(
-      {.time_limit = 1e-9},
-      sized<std::string>("variances miss their tolerance: the time limit", "the time limit came"));
+  expect_shortfall({.time_limit = 1e-9}, "variances miss their tolerance: the time limit");
   expect_shortfall({.max_iterations = 2}, "mean misses its tolerance: the iteration limit");
   expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
   expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
