@@ -26,15 +26,16 @@ TiledSolver& TiledSolver::operator=(TiledSolver&&) noexcept = default;
 GaussianResult TiledSolver::solve() {
   const Context context = Context::of(state_->options);
   const double seconds = state_->options.time_limit;
-  GaussianResult result = gaussian::within_time_limit(gaussian::ModelData::of(state_->model),
-                                                      seconds, [&](GaussianResult& so_far) {
-                                                        if (state_->method) {
-                                                          state_->method->estimate(seconds, so_far);
-                                                        } else {
-                                                          so_far.residual = so_far.variance_gap = 0;
-                                                          so_far.converged = true;
-                                                        }
-                                                      });
+  const auto run = [&](GaussianResult& so_far) {
+    if (state_->method) {
+      state_->method->estimate(seconds, so_far);
+    } else {
+      so_far.residual = so_far.variance_gap = 0;
+      so_far.converged = true;
+    }
+  };
+  GaussianResult result =
+      gaussian::within_time_limit(gaussian::ModelData::of(state_->model), seconds, run);
   result.method = GaussianMethod::tiled;
   result.reason = "the tiled method was asked for";
   return result;

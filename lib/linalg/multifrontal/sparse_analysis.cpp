@@ -67,8 +67,7 @@ Analysis analyse_pattern(const SparseMatrix& pattern, const std::optional<Lattic
   const Stage stage("ordering");
   const graph::Adjacency adjacency = adjacency_of(pattern);
   const auto geometric = geometric_order(adjacency, lattice);
-  // Without an order this is approximate minimum degree, which leaves the densest rows out by
-  // itself.
+  // Without an order this is approximate minimum degree, which itself sets dense rows aside.
   Analysis first = analyse_supernodes(adjacency, geometric ? geometric->order : std::vector<int>());
   if ((geometric && !geometric->may_be_thick) ||
       !graph::dissection_may_pay(adjacency, first.operations))
