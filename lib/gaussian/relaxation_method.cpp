@@ -45,7 +45,7 @@ void estimate_by_relaxation(const GaussianModel& model, RelaxationOptions option
   // A solve by sweeps would cost as much as the whole run.
   std::optional<TiledMethod> tiles;
   const auto on_tiles = [&](const Vector& potential, double tolerance, int most_steps) {
-    if (!tiles) tiles.emplace(border->field(), TiledOptions{});
+    if (!tiles) tiles.emplace(border->field().with_potential(potential), TiledOptions{});
     return tiles->solve_mean(potential, tolerance, most_steps);
   };
   const Context beside = holding(border->bytes());

@@ -12,6 +12,8 @@ namespace {
 constexpr double least_process_limit = 32e6;
 // Code and stacks that have not been touched yet.
 constexpr double untouched_bytes = 3e6;
+// From one run to the next, huge pages and shared libraries change the size by about this much.
+constexpr double varying_bytes = 6e6;
 // A peak this far above the limit still passes, since it varies a little from run to run.
 constexpr double tolerated_peak = 1.04;
 
@@ -53,9 +55,8 @@ double memory_need(double bytes, double held) {
   double need = bytes + held + Context::current().held_bytes;
   if (Context::current().limits_whole_process) {
     const ResidentMemory resident = resident_memory();
-    const double total =
-        std::max(resident.peak, 1.005 * (resident.now + bytes) + untouched_bytes + 1.5e6);
-    if (total > least_process_limit) need = std::max(need, total);
+    const double total = std::max(resident.peak, 1.005 * (resident.now + bytes) + untouched_bytes);
+    if (total + varying_bytes > least_process_limit) need = std::max(need, total + varying_bytes);
   }
   return rounded_up(need);
 }

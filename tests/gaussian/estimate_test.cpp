@@ -26,7 +26,7 @@ TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
   expect_error<OutOfMemory>("exact method needs.*cannot split J",
                             [&] { estimate(bare_plate, cramped); });
   cramped.tiled.memory_limit = 1e3;
-  expect_error<OutOfMemory>("exact method needs about.*tiled method needs more",
+  expect_error<OutOfMemory>("tiled method needs about.*exact method needs more",
                             [&] { estimate(model, cramped); });
 }
 

@@ -34,13 +34,14 @@ TEST(MaternField, HasTheBesselCovarianceInThePlane) {
   }
 }
 
+// In space the elements add about kappa h / 4 = 0.05, and the six nearest reflections 0.02.
 TEST(MaternField, SlowHasTheExponentialCovarianceInSpace) {
   const SimplexMesh mesh = box_mesh(3, 31, 0.1);
   const Vector covariances = from_centre(mesh, {.range = 10, .sd = 1});
   for (Index node = 0; node < covariances.size(); ++node) {
     const double ranges = distance_from_centre(mesh, node) / 10;
     if (ranges > 1) continue;  // Further out, the boundary reflects the field.
-    ASSERT_NEAR(covariances[node], std::exp(-2 * ranges), 0.06) << node;
+    ASSERT_NEAR(covariances[node], std::exp(-2 * ranges), 0.07) << node;
   }
 }
 
