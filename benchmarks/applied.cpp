@@ -42,6 +42,12 @@ ProgramCost cost_of_solving(const std::string& options) {
   return {stopwatch.seconds(), bytes};
 }
 
+void print_limit_header() {
+  print_header("The exact method under a memory limit",
+               {"model", "limit (GB)", "peak (GB)", "seconds", "without a limit (GB)",
+                "time over that run's"});
+}
+
 // The run without a limit is left out where a factor of three times the limit would not fit.
 void compare_limit(const std::string& name, double limit, bool shuffle,
                    const std::function<GaussianModel()>& build) {
@@ -74,12 +80,14 @@ double seconds_from_bare(const GaussianModel& model, GaussianMethod method, int 
 }  // namespace
 
 void applied_memory_suite() {
-  print_header("The exact method under a memory limit",
-               {"model", "limit (GB)", "peak (GB)", "seconds", "without a limit (GB)",
-                "time over that run's"});
+  print_limit_header();
   compare_limit("Matérn mesh, 1000²", 1.5e9, true, [] { return matern_mesh(1000); });
   compare_limit("ocean grid, 1100²", 1.1e9, false, [] { return ocean_grid(1100); });
   compare_limit("Matérn volume, 64³", 2.7e9, false, [] { return matern_volume(64); });
+}
+
+void applied_large_suite() {
+  print_limit_header();
   compare_limit("space-time, 106² × 39", 6e9, true, [] { return space_time(106, 39); });
   compare_limit("tetrahedra, 80³", 8e9, true, [] { return tetrahedral_mesh(80); });
 }

@@ -7,6 +7,7 @@ void selected_inversion_suite();
 void mumps_suite();
 void sweep_suite();
 void applied_memory_suite();
+void applied_large_suite();
 void applied_effects_suite();
 void scale_exact_suite();
 void scale_sampling_suite();
