@@ -72,7 +72,7 @@ TEST_F(Limits, SlowTheLeastLimitThatARefusalNamesIsEnoughAndIsKept) {
                     "--method exact")}) {
     SCOPED_TRACE(job);
     std::filesystem::remove_all(path("r"));
-    expect_in_fork([&] {
+    expect_in_new_process([&] {  // The peak of a fork starts at the size of its parent.
       const std::string refusal = run(job + " --out r --memory-limit 1MB").error;
 
       ASSERT_THAT(refusal, testing::ContainsRegex("needs about [0-9.]+ MB"));

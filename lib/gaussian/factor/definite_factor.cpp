@@ -87,7 +87,7 @@ void DefiniteFactor::analyse(const ModelData& model) {
 
 double DefiniteFactor::query_bytes(bool extended) const {
   const int columns = riding_columns(saddle_.has_value());
-  const double vectors = saddle_ ? 2 * columns + 5 : columns + 1;
+  const double vectors = columns + (saddle_ ? 8 : 1);
   return cholesky_->working_bytes(columns, extended) +
          sizeof(double) * (vectors * cholesky_->size() +
                            (extended ? static_cast<double>(matrix_->nonZeros()) : 0));

@@ -166,31 +166,36 @@ void FrontPass<Real>::forward(const TreePart& part, PanelStore<Real> store) {
   const int count = questions_->count;
   if (count == 0 || (questions_->is_noise && tree_->negative.empty())) return;
   passed_rows_.resize(tree_->size());
-  TreeWalk(*tree_, part, TreeWalk::Work::panels).up([&](int clique, int /*worker*/) {
+  std::vector<Buffer> workspaces(thread_count());
+  TreeWalk(*tree_, part, TreeWalk::Work::panels).up([&](int clique, int worker) {
     const Index size = tree_->size_of(clique);
     const int own = tree_->own_count[clique];
     const CliqueRows<Real> rows{tree_->cliques[clique],
-                                passed_rows_[clique].template at_least<Real>(size * count + 1),
-                                count, questions_->columns, tree_->variable_count};
+                                workspaces[worker].at_least<Real>(size * count + 1), count,
+                                questions_->columns, tree_->variable_count};
     std::fill_n(rows.values, size * count, 0.0);
     for (const int child : tree_->children[clique]) {
       const Buffer below = std::exchange(passed_rows_[child], {});
       const Real* from = below.data<Real>();
       for (Index column = 0; column < count; ++column) {
-        from += tree_->own_count[child];
         for (const int at : tree_->separator_in_parent[child])
           rows.values[column * size + at] += *from++;
       }
     }
     if (questions_->is_noise && !tree_->is_negative(clique)) {
       rows.pair(own, [](Real& local, Real x) { local = x; });
-      return rows.in_blocks(
+      rows.in_blocks(
           [&](Real* x, int columns) { pass_noise_on(panel(store, clique), x, columns); });
+    } else {
+      rows.pair(own, [](Real& local, Real x) { local += x; });
+      rows.in_blocks(
+          [&](Real* x, int columns) { substitute_forward(panel(store, clique), x, columns); });
+      rows.pair(own, [](Real local, Real& x) { x = local; });
     }
-    rows.pair(own, [](Real& local, Real x) { local += x; });
-    rows.in_blocks(
-        [&](Real* x, int columns) { substitute_forward(panel(store, clique), x, columns); });
-    rows.pair(own, [](Real local, Real& x) { x = local; });
+    if (size == own) return;
+    Real* const passed = passed_rows_[clique].template at_least<Real>((size - own) * count);
+    for (Index column = 0; column < count; ++column)
+      std::copy_n(rows.values + column * size + own, size - own, passed + column * (size - own));
   });
 }
 

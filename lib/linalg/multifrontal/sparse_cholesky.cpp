@@ -155,17 +155,15 @@ void SparseCholesky::ask(const Queries& queries, Index first, int count, Answer 
     widened.assign(given, given + entries);
     questions.columns = widened.data();
   }
-  const auto round_into = [&](double* to) {
-    std::transform(questions.columns, questions.columns + entries, to,
-                   [](Real x) { return static_cast<double>(x); });
+  const auto round_back = [&] {
+    std::ranges::transform(widened, given, [](Real x) { return static_cast<double>(x); });
   };
   questions.between = [&] {
     if (queries.forms != nullptr)
       signed_squares(*tree_, questions.columns, count, queries.forms->data() + first);
     if (!queries.between || first > 0) return;
-    Matrix whitened(size(), count);
-    round_into(whitened.data());
-    queries.between(whitened);
+    round_back();
+    queries.between(*queries.columns);
   };
   if (first == 0 && (queries.diagonal != nullptr || queries.on_pattern != nullptr)) {
     questions.read = [&](int clique, FrontOf<Real> inverse) {
@@ -180,7 +178,7 @@ void SparseCholesky::ask(const Queries& queries, Index first, int count, Answer 
   }
   questions.descends = questions.read || (count > 0 && queries.forms == nullptr);
   answer(questions);
-  if (!widened.empty()) round_into(given);
+  round_back();
 }
 
 template <class Real>

@@ -21,7 +21,7 @@ struct Queries {
   /// Each column b becomes A^-1 b; see Questions for the alternative.
   Matrix* columns = nullptr;
   bool is_noise = false;
-  /// Is shown L^-1 b for the first few columns.
+  /// Is shown the columns while the first few of them hold L^-1 b.
   std::function<void(const Matrix&)> between{};
   /// Gets b'A^-1 b for each column, at half the cost of a solve. The columns are then spoilt.
   Vector* forms = nullptr;
