@@ -117,9 +117,7 @@ class Chooser {
 
   // It names the least limit under which either method works.
   [[noreturn]] void refuse(const OutOfMemory& exact) const {
-    const bool tiles_need_less =
-        tiled_shortage_ &&
-        tiled_shortage_->least_limit().value_or(HUGE_VAL) < exact.least_limit().value_or(HUGE_VAL);
+    const bool tiles_need_less = tiled_shortage_ && needs_more(exact, *tiled_shortage_);
     const OutOfMemory& least = tiles_need_less ? *tiled_shortage_ : exact;
     const char* const other = tiles_need_less   ? ", and the exact method needs more"
                               : tiled_shortage_ ? ", and the tiled method needs more"

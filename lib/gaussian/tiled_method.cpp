@@ -72,12 +72,12 @@ OutOfMemory TiledMethod::refusal(const OutOfMemory& met) {
   mean_.reset();
   std::optional<double> ball_bytes;
   const std::optional<graph::Grid> grid = grid_for_balls();
-  if (Vector none; grid && bound_from_balls(none, none) > 0)
+  if (grid && quadrature::balls_suffice(problem_.information, *grid, ball_tolerance()))
     ball_bytes = quadrature::ball_bytes(*grid);
   bool with_mean = border_ || !model_.potential().isZero(0);
   if (border_ && ball_bytes) with_mean = !mean_fits();
   const OutOfMemory whole = problem_.refusal(with_mean, ball_bytes);
-  return whole.least_limit() > met.least_limit() ? whole : met;
+  return needs_more(whole, met) ? whole : met;
 }
 
 // Where correlations are short, a border's solves need no tiles.
@@ -95,14 +95,16 @@ std::optional<graph::Grid> TiledMethod::grid_for_balls() const {
   return graph::Grid(*problem_.lattice);
 }
 
+// Constraints lower each variance a little, and the gap stays.
+double TiledMethod::ball_tolerance() const {
+  return (ModelData::of(model_).constraints ? 0.9 : 1) * problem_.options.variance_tolerance;
+}
+
 int TiledMethod::bound_from_balls(Vector& lower, Vector& upper) const {
   const std::optional<graph::Grid> grid = grid_for_balls();
   // Tiles may still fit, and say what they need if not.
-  if (!grid || (lower.size() > 0 && problem_.shortage(quadrature::ball_bytes(*grid)))) return 0;
-  // Constraints lower each variance a little, and the gap stays.
-  const double share = ModelData::of(model_).constraints ? 0.9 : 1;
-  return quadrature::bound_from_balls(problem_.information, *grid,
-                                      share * problem_.options.variance_tolerance, lower, upper);
+  if (!grid || problem_.shortage(quadrature::ball_bytes(*grid))) return 0;
+  return quadrature::bound_from_balls(problem_.information, *grid, ball_tolerance(), lower, upper);
 }
 
 bool TiledMethod::estimate_on_tiles(GaussianResult& result) {

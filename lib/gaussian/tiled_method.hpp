@@ -31,6 +31,7 @@ class TiledMethod {
   [[nodiscard]] std::optional<graph::Grid> grid_for_balls() const;
   bool mean_fits();
   bool estimate_on_tiles(GaussianResult& result);
+  [[nodiscard]] double ball_tolerance() const;
   int bound_from_balls(Vector& lower, Vector& upper) const;
   void estimate_as_one_tile(GaussianResult& result);
   [[nodiscard]] bool exact_is_quick();

@@ -66,8 +66,7 @@ class Filler {
                "from the scale of the data and the cells (",
                error.what(), ")"));
     } catch (const OutOfMemory& error) {
-      if (shortage_ && shortage_->least_limit() < error.least_limit())
-        throw OutOfMemory(*shortage_);
+      if (shortage_ && needs_more(error, *shortage_)) throw OutOfMemory(*shortage_);
       throw;
     }
     gaussian::check_no_overflow(result_.mean, "the mean");

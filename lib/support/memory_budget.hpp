@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "dualfield/errors.hpp"
@@ -19,6 +20,11 @@ void check_fits(const char* job, double bytes, double held = 0);
 /// The least limit under which it could, and the refusal that names that, whatever the limit is.
 double memory_need(double bytes, double held = 0);
 OutOfMemory memory_refusal(const char* job, double bytes, double held = 0);
+
+/// Whether a refusal names a higher limit than another. One that names none counts as the highest.
+inline bool needs_more(const OutOfMemory& one, const OutOfMemory& other) {
+  return one.least_limit().value_or(HUGE_VAL) > other.least_limit().value_or(HUGE_VAL);
+}
 
 /// The current context with a fixed share of the budget, for one part of a call.
 [[nodiscard]] Context within_memory(double bytes);

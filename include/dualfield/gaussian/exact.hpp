@@ -18,7 +18,7 @@ struct ExactOptions {
   double memory_limit = 0;
 
   /// If the error estimate passes this, the work is done again in extended precision, which takes
-  /// about twenty times as long. Infinity rules that out.
+  /// about ten times as long. Infinity rules that out.
   double error_tolerance = 1e-6;
 
   /// For estimate(), which has converged if |h - Jx| / |h| and the error estimate are within these.

@@ -224,6 +224,46 @@ BallKernel fastest_ball_kernel(int axes) {
       .front()[axes - 1];
 }
 
+// Bounds four nodes of a line at a time, on any of the context's threads.
+class BallBounds {
+ public:
+  // Empty if balls do not apply, or miss the tolerance on a sample of nodes.
+  static std::optional<BallBounds> of(const SparseMatrix& information, const graph::Grid& grid,
+                                      double tolerance) {
+    if (grid.extent(2) < 2 * lane_count || tolerance < 100 * ball_slack) return std::nullopt;
+    const double ratio = dominance_ratio(information, grid);
+    if (ratio > 1 - least_margin) return std::nullopt;
+    BallBounds bounds(Balls(information, grid, ratio), tolerance);
+    auto random = probe_draws();
+    for (int sample = 0; sample < 32; ++sample) {
+      if (!bounds.at(grid.point(random.index(grid.node_count())), 0).met) return std::nullopt;
+    }
+    return bounds;
+  }
+
+  BallResult at(const graph::Point& point, int worker) {
+    Buffer& box = boxes_[worker];
+    if (box.data() == nullptr)
+      std::fill_n(box.at_least(lane_count * balls_.box_size), lane_count * balls_.box_size, 0.0);
+    BallResult result{};
+    kernel_(balls_, balls_.place(point), widest_, box.data(), result);
+    return result;
+  }
+  [[nodiscard]] int nodes_within(int radius) const { return balls_.nodes_within(radius); }
+
+ private:
+  BallBounds(Balls balls, double tolerance)
+      : balls_(std::move(balls)),
+        kernel_(fastest_ball_kernel(count_of(balls_.axes))),
+        widest_(1 + 1.998 * std::min(tolerance, 0.1)),
+        boxes_(thread_count()) {}
+
+  Balls balls_;
+  BallKernel kernel_;
+  double widest_;  // A little inside the tolerance, to leave room for the allowance for rounding.
+  std::vector<Buffer> boxes_;
+};
+
 }  // namespace
 
 double ball_bytes(const graph::Grid& grid) {
@@ -236,36 +276,20 @@ double ball_bytes(const graph::Grid& grid) {
   return sizeof(double) * (couplings + boxes);
 }
 
+bool balls_suffice(const SparseMatrix& information, const graph::Grid& grid, double tolerance) {
+  return BallBounds::of(information, grid, tolerance).has_value();
+}
+
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
                      Vector& lower, Vector& upper) {
-  if (grid.extent(2) < 2 * lane_count || tolerance < 100 * ball_slack) return 0;
-  const double ratio = dominance_ratio(information, grid);
-  if (ratio > 1 - least_margin) return 0;
-  const Balls balls(information, grid, ratio);
-  const BallKernel kernel = fastest_ball_kernel(count_of(balls.axes));
-  // A little inside the tolerance, which leaves room for the allowance that all bounds get.
-  const double widest = 1 + 1.998 * std::min(tolerance, 0.1);
-  std::vector<Buffer> boxes(thread_count());
-  const auto bound_at = [&](const graph::Point& at, int worker) {
-    if (boxes[worker].data() == nullptr) {
-      std::fill_n(boxes[worker].at_least(lane_count * balls.box_size), lane_count * balls.box_size,
-                  0.0);
-    }
-    BallResult result{};
-    kernel(balls, balls.place(at), widest, boxes[worker].data(), result);
-    return result;
-  };
-  auto random = probe_draws();
-  for (int sample = 0; sample < 32; ++sample) {
-    if (!bound_at(grid.point(random.index(grid.node_count())), 0).met) return 0;
-  }
-  if (lower.size() == 0) return 1;
+  std::optional<BallBounds> balls = BallBounds::of(information, grid, tolerance);
+  if (!balls) return 0;
   std::vector<int> radii(grid.node_count() / grid.extent(2), 1);
   parallel_for(count_of(radii), [&](int line, int worker) {
     for (graph::Point at = grid.point(line * grid.extent(2)); at[2] < grid.extent(2);
          at[2] += lane_count) {
       checkpoint(at[2] / lane_count);
-      const BallResult result = bound_at(at, worker);
+      const BallResult result = balls->at(at, worker);
       radii[line] = std::max(radii[line], result.radius);
       for (int lane = 0; lane < std::min(lane_count, grid.extent(2) - at[2]); ++lane) {
         const int node = grid.node(at) + lane;
@@ -274,7 +298,7 @@ int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, d
       }
     }
   });
-  return std::min(balls.nodes_within(std::ranges::max(radii)), grid.node_count());
+  return std::min(balls->nodes_within(std::ranges::max(radii)), grid.node_count());
 }
 
 }  // namespace dualfield::quadrature

@@ -18,12 +18,14 @@ namespace dualfield::quadrature {
 /// d_k = r - b_k / d_{k-1}: the Gauss and Lobatto rules (Golub and Meurant, 2010).
 ///
 /// Returns the nodes in the largest ball, or 0 if it does not apply or would not meet the tolerance
-/// on a sample of nodes. Then the bounds are unchanged. If they are empty, only the sample is
-/// tried.
+/// on a sample of nodes. Then the bounds are unchanged.
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
                      Vector& lower, Vector& upper);
 
-/// An estimate from above of the memory that takes.
+/// Whether it would change them.
+bool balls_suffice(const SparseMatrix& information, const graph::Grid& grid, double tolerance);
+
+/// An estimate from above of the memory that these take.
 double ball_bytes(const graph::Grid& grid);
 
 }  // namespace dualfield::quadrature

@@ -131,4 +131,10 @@ class AugmentedModel {
   bool worth_threads_ = false;
 };
 
+/// Whether the options allow acceleration. Large components may still rule it out.
+inline bool may_accelerate(const RelaxationOptions& options) {
+  return options.multiscale && options.multiscale->accelerate &&
+         options.decomposition.kind != DecompositionKind::strips;
+}
+
 }  // namespace dualfield::gaussian

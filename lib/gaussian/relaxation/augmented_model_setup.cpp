@@ -36,8 +36,7 @@ void check_pivots(const ThinFactor& factor, const graph::JunctionTree& tree) {
 }
 
 bool can_accelerate(const graph::Decomposition& decomposition, const RelaxationOptions& options) {
-  return options.multiscale && options.multiscale->accelerate &&
-         options.decomposition.kind != DecompositionKind::strips &&
+  return may_accelerate(options) &&
          std::ranges::all_of(decomposition.components, [](const graph::Component& part) {
            return count_of(part.nodes) <= largest_accelerated_component;
          });

@@ -11,6 +11,7 @@
 #include "gaussian/relaxation/upper_bounds.hpp"
 #include "support/checks.hpp"
 #include "support/context.hpp"
+#include "support/memory_budget.hpp"
 #include "support/messages.hpp"
 #include "support/stopwatch.hpp"
 
@@ -43,7 +44,7 @@ struct RelaxationSolver::State {
     try {
       relaxed = gaussian::relax(data(), options);
     } catch (const OutOfMemory& error) {
-      if (!shortage || error.least_limit() >= shortage->least_limit()) throw;
+      if (!shortage || !needs_more(*shortage, error)) throw;
     }
     if (shortage && (!relaxed || relaxed->is_for_acceleration())) throw OutOfMemory(*shortage);
     if (relaxed->is_for_acceleration()) {
@@ -57,7 +58,7 @@ struct RelaxationSolver::State {
   // freed their memory by then.
   std::optional<OutOfMemory> bound_first() try {
     lower = gaussian::variance_lower_bounds(data(), options.decomposition.width);
-    if (options.multiscale && options.multiscale->accelerate) {
+    if (gaussian::may_accelerate(options)) {
       const auto bounding_model = relax_on_one_scale(options.backend);
       upper = gaussian::variance_upper_bounds(*bounding_model).variances.cwiseMin(first_upper);
     }

@@ -5,7 +5,6 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
-
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
 #include "gaussian/tiled/models/relaxed_model.hpp"
@@ -77,7 +76,7 @@ OutOfMemory Problem::refusal(bool with_mean, std::optional<double> first_pass_by
     const double to_come = use == TiledFactor::Use::solving ? 0 : 20;
     const OutOfMemory need = memory_refusal(tiled_job, factor.bytes(use) + to_come * nodes,
                                             factor.held_bytes() + (80 - to_come) * nodes);
-    if (need.least_limit() > greatest.least_limit()) greatest = need;
+    if (needs_more(need, greatest)) greatest = need;
   };
   const std::vector<char> all(information.cols(), 1);
   if (with_mean) {
