@@ -37,7 +37,7 @@ void estimate_by_relaxation(const GaussianModel& model, RelaxationOptions option
   const bool names_nodes = !options.decomposition.pieces.empty() ||
                            (options.multiscale && !options.multiscale->summaries.empty());
   std::optional<Border> border =
-      names_nodes && !ModelData::of(model).constraints ? std::nullopt : Border::of(model);
+      Border::of(model, names_nodes ? Border::Effects::stay : Border::Effects::leave);
   if (!border) {
     result = relax_in_time(model, std::move(options), seconds, std::identity());
     return;
@@ -54,11 +54,10 @@ void estimate_by_relaxation(const GaussianModel& model, RelaxationOptions option
   } catch (const OutOfMemory& error) {
     // Relaxation nearly always needs more than those solves, and then names the limit that works.
     tiles.reset();
-
     try {
       const RelaxationSolver trial(border->field(), options);
     } catch (const OutOfMemory& greater) {
-      if (greater.least_limit() > error.least_limit()) throw;
+      if (needs_more(greater, error)) throw;
     }
     throw;
   }

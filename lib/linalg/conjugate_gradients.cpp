@@ -3,19 +3,23 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::linalg {
+namespace {
 
 // The loops are bound by memory, so each does all that it can in one pass.
-Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& x,
-                          const ConjugateGradientOptions& options) {
+template <int Columns>
+Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
+              const ConjugateGradientOptions& options) {
+  using Row = Eigen::Array<double, Columns, 1>;
+  const auto row = [](Vector& of, Index i) { return Eigen::Map<Row>(of.data() + Columns * i); };
   const auto sum = [&](auto term) {
-    return parallel_sum(residual.size(), [&](Index first, Index last) {
-      double total = 0;
+    return parallel_sum(matrix.cols(), [&](Index first, Index last) {
+      Row total = Row::Zero();
       for (Index i = first; i < last; ++i) total += term(i);
-      return total;
+      return total.sum();
     });
   };
   Vector direction = Vector::Zero(residual.size());
@@ -24,29 +28,40 @@ Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& 
   for (Index step = 1; step <= options.most_steps; ++step) {
     if (options.precondition) options.precondition(work);
     const double previous =
-        std::exchange(energy, sum([&](Index i) { return work[i] * residual[i]; }));
+        std::exchange(energy, sum([&](Index i) -> Row { return row(work, i) * row(residual, i); }));
     const double kept = step == 1 ? 0 : energy / previous;
-    const double squared_length = sum([&](Index i) {
-      direction[i] = work[i] + kept * direction[i];
-      return direction[i] * direction[i];
+    const double squared_length = sum([&](Index i) -> Row {
+      row(direction, i) = row(work, i) + kept * row(direction, i);
+      return row(direction, i).square();
     });
-    const double curvature = sum([&](Index i) {
-      work[i] = column_dot(matrix, i, direction);
-      return work[i] * direction[i];
+    const double curvature = sum([&](Index i) -> Row {
+      Row product = Row::Zero();
+      for_each_in_column(matrix, i,
+                         [&](Index j, double entry) { product += entry * row(direction, j); });
+      row(work, i) = product;
+      return product * row(direction, i);
     });
     const double length = energy / curvature;
     const bool flat =
         options.least_curvature > 0 && curvature <= options.least_curvature * squared_length;
     if (flat || !(length > 0 && std::isfinite(length))) return step;
-    const double squared_norm = sum([&](Index i) {
-      x[i] += length * direction[i];
-      const double left = residual[i] - length * work[i];
-      work[i] = residual[i] = left;
-      return left * left;
+    const double squared_norm = sum([&](Index i) -> Row {
+      row(x, i) += length * row(direction, i);
+      const Row left = row(residual, i) - length * row(work, i);
+      row(work, i) = row(residual, i) = left;
+      return left.square();
     });
     if (options.is_done(std::sqrt(squared_norm))) return step;
   }
   return options.most_steps;
+}
+
+}  // namespace
+
+Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& x,
+                          const ConjugateGradientOptions& options) {
+  return x.size() == matrix.cols() ? iterate<1>(matrix, residual, x, options)
+                                   : iterate<4>(matrix, residual, x, options);
 }
 
 }  // namespace dualfield::linalg

@@ -20,6 +20,8 @@ struct ConjugateGradientOptions {
 /// Adds to x what it takes to remove the residual b - Ax of a symmetric A, and keeps that residual
 /// up to date. Returns the steps taken. Eigen's solver would not do: it neither stops at negative
 /// curvature, nor gives the same bits on any number of threads.
+///
+/// The vectors may also interleave four columns, which are then solved as one system.
 Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& x,
                           const ConjugateGradientOptions& options);
 

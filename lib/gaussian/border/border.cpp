@@ -79,9 +79,9 @@ ModelData field_of(const ModelData& model, const SaddlePoint* saddle, const Spar
 
 }  // namespace
 
-std::optional<Border> Border::of(const GaussianModel& model) {
+std::optional<Border> Border::of(const GaussianModel& model, Effects choice) {
   const ModelData& data = ModelData::of(model);
-  const std::vector<int> effects = effects_of(data);
+  const std::vector<int> effects = choice == Effects::leave ? effects_of(data) : std::vector<int>();
   if (effects.empty() && !data.constraints) return std::nullopt;
   std::optional<SaddlePoint> saddle;
   if (data.constraints) saddle.emplace(*data.constraints);

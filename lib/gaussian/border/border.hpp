@@ -17,8 +17,10 @@ namespace dualfield::gaussian {
 /// the inverse is S^-1, and they add W S^-1 W' to the field's.
 class Border {
  public:
-  /// Empty if the model has no such variables. Throws InvalidInput for too many constraints.
-  static std::optional<Border> of(const GaussianModel& model);
+  /// Fixed effects may stay in the field, which then keeps the model's numbering of the nodes.
+  enum class Effects { leave, stay };
+  /// Empty if the model has no such variables. Throws NoValidSplit for too many constraints.
+  static std::optional<Border> of(const GaussianModel& model, Effects choice = Effects::leave);
 
   /// K, with h = 0.
   [[nodiscard]] const GaussianModel& field() const { return field_; }
@@ -59,6 +61,7 @@ class Border {
   explicit Border(const GaussianModel& field) : field_(field) {}
   MeanResult solve_field(const Vector& potential, double tolerance, int most_steps,
                          const FieldSolver& solver);
+  void solve_for_gains(const FieldSolver& solver);
   [[nodiscard]] Vector border_potential(const VectorView& potential) const;
   [[nodiscard]] Vector border_step(const Vector& residual) const;  // S^-1 times it.
   void invert_complement(const Matrix& complement, const Matrix& sizes);

@@ -16,12 +16,17 @@ constexpr double unit_roundoff = std::numeric_limits<double>::epsilon();
 constexpr int most_steps_for_a_gain = 1000;
 
 // Where correlations are short, plain conjugate gradients end before tiles could be factored. Empty
-// once their rate shows that they will not.
+// once their rate shows that they will not. The potential may interleave several columns.
 std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& potential,
                                     double tolerance, int most_steps) {
   constexpr int patient_steps = 120;
   const double norm = potential.stableNorm();
-  const Vector scales = matrix.diagonal().cwiseInverse();
+  if (norm == 0) return MeanResult{potential, 0, 0, true};
+  const Vector scales = matrix.diagonal()
+                            .cwiseInverse()
+                            .transpose()
+                            .replicate(potential.size() / matrix.cols(), 1)
+                            .reshaped();
   MeanResult result{Vector::Zero(potential.size())};
   Vector residual = potential / norm;
   bool slow = false;
@@ -58,6 +63,32 @@ MeanResult Border::solve_field(const Vector& potential, double tolerance, int mo
   return solver(potential, tolerance, most_steps);
 }
 
+// Four columns at once take little longer than one.
+void Border::solve_for_gains(const FieldSolver& solver) {
+  constexpr Index together = 4;
+  const double tolerance = constraint_values_.size() > 0 ? 1e-11 : 1e-9;
+  Index done = 0;
+  while (try_jacobi_ && done + 1 < gains_.cols()) {
+    const Index count = std::min(together, gains_.cols() - done);
+    Vector potentials = Vector::Zero(together * gains_.rows());
+    Vector norms(count);
+    for (Index j = 0; j < count; ++j) {
+      norms[j] = Vector(couplings_.col(done + j)).stableNorm();
+      for_each_in_column(couplings_, done + j, [&](Index node, double entry) {
+        if (entry != 0) potentials[together * node + j] = entry / norms[j];
+      });
+    }
+    const auto solved =
+        by_jacobi(*ModelData::of(field_).information, potentials, tolerance, most_steps_for_a_gain);
+    try_jacobi_ = solved.has_value();
+    for (Index j = 0; solved && j < count; ++j)
+      gains_.col(done++) = norms[j] * solved->mean(Eigen::seqN(j, gains_.rows(), together));
+  }
+  for (; done < gains_.cols(); ++done)
+    gains_.col(done) =
+        solve_field(couplings_.col(done), tolerance, most_steps_for_a_gain, solver).mean;
+}
+
 // For any W and its residual R = B - K W, the true complement is C - B'W - W'R - R'K^-1 R. The last
 // term is of the second order, and is left to the bounds.
 void Border::eliminate(const FieldSolver& solver) {
@@ -65,13 +96,9 @@ void Border::eliminate(const FieldSolver& solver) {
   const SparseMatrix& field = *ModelData::of(field_).information;
   check_positive_diagonal(field);
   const Index count = corner_.cols();
-
   const Stage stage("solving for the fixed effects", 0);
   const Context to_the_end(Context::current().resources);  // Without W no bound is finite.
-  const double tolerance = constraint_values_.size() > 0 ? 1e-11 : 1e-9;
-
-  for (Index j = 0; j < count; ++j)
-    gains_.col(j) = solve_field(couplings_.col(j), tolerance, most_steps_for_a_gain, solver).mean;
+  solve_for_gains(solver);
 
   Matrix complement = corner_ - linalg::transposed_product(couplings_, gains_);
   Matrix sizes = corner_.cwiseAbs();

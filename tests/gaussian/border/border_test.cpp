@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <numeric>
+
 #include "dualfield/dualfield.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
@@ -85,6 +87,20 @@ TEST(Border, RelaxedBoundsHoldWithEffectsAndConstraints) {
     const auto method = seed % 2 == 0 ? GaussianMethod::relaxation : GaussianMethod::multiscale;
     Conditioned(model).expect_encloses(estimate(model, {.method = method}));
   }
+}
+
+TEST(Border, TheCallersPiecesKeepTheirNodesUnderEffectsAndConstraints) {
+  Random random(1);
+  const GaussianModel model =
+      with_fixed_effects(GaussianModel::thin_membrane({16, 16}, 0.02), 1, random)
+          .with_constraints(random_rows(random, 1, 257, 30).sparseView(), Vector::Ones(1));
+  EstimateOptions options{.method = GaussianMethod::relaxation};
+  for (Index first = 0; first < 256 - 16; first += 48) {
+    std::vector<Index>& piece = options.relaxation.decomposition.pieces.emplace_back(64);
+    std::iota(piece.begin(), piece.end(), first);
+    piece.push_back(256);
+  }
+  Conditioned(model).expect_encloses(estimate(model, options));
 }
 
 TEST(Border, FixedEffectsLeaveTheTilesAsTheyWere) {
