@@ -1,46 +1,13 @@
 #include <cmath>
 #include <limits>
 
+#include "gaussian/model/lattice_edges.hpp"
 #include "gaussian/tiled/layout/lattice_layout.hpp"
 #include "gaussian/tiled/layout/smoothing.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
-#include "support/random.hpp"
 
 namespace dualfield::tiled {
 namespace {
-
-// How the edges of some randomly chosen nodes run.
-struct EdgeSample {
-  EdgeSample(const SparseMatrix& information, const graph::Grid& grid) {
-    auto random = probe_draws();
-    for (int sample = 0; sample < std::min(4 * grid.node_count(), 20'000); ++sample) {
-      const int node = random.index(grid.node_count());
-      const double diagonal = std::sqrt(information.coeff(node, node));
-      for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-        const double other = std::sqrt(information.coeff(entry.index(), entry.index()));
-        add(grid.point(node), grid.point(entry.index()),
-            std::abs(entry.value()) / diagonal / other);
-        if (local + distant > 500'000) return;
-      }
-    }
-  }
-
-  void add(const graph::Point& from, const graph::Point& to, double correlation) {
-    graph::Point step{};
-    for (int axis = 0; axis < 3; ++axis) step[axis] = std::abs(to[axis] - from[axis]);
-    const bool is_local = std::ranges::max(step) <= graph::longest_local_reach;
-    ++(is_local ? local : distant);
-    for (int axis = 0; is_local && axis < 3; ++axis) {
-      reach[axis] = std::max(reach[axis], step[axis]);
-      if (step[axis] > 0) strength[axis] += correlation;
-    }
-  }
-
-  graph::Point reach{};
-  std::array<double, 3> strength{};
-  int local = 0;
-  int distant = 0;
-};
 
 struct Widths {
   double tile;
@@ -53,16 +20,17 @@ constexpr std::array<std::array<Widths, 2>, 3> default_widths{
 
 class LatticeTiler : public Tiler {
  public:
-  LatticeTiler(const graph::Grid& grid, const EdgeSample& edges, LatticeFields fields, int width)
+  LatticeTiler(const graph::Grid& grid, const gaussian::LatticeEdges& edges, LatticeFields fields,
+               int width)
       : grid_(grid), fields_(std::move(fields)) {
-    scales_.reach = edges.reach;
+    scales_.reach = edges.reach();
     const int dimension = grid.dimension();
     Widths widths = default_widths[std::max(dimension, 1) - 1][scales_.order() - 1];
     // Tiles also stay a small part of a small field.
     const double side = std::pow(grid.node_count(), 1.0 / std::max(dimension, 1));
     const double chosen = width > 0 ? width : std::min(widths.tile, std::max(side / 2.5, 12.0));
     widths = {chosen, std::max(3.0, widths.patch * chosen / widths.tile)};
-    const std::array<double, 3> stretch = stretches(edges);
+    const std::array<double, 3> stretch = edges.stretches();
     for (int axis = 0; axis < 3; ++axis) {
       const double most = grid.extent(axis);
       scales_.tile[axis] =
@@ -106,24 +74,6 @@ class LatticeTiler : public Tiler {
   }
 
  private:
-  // Correlations reach further along a strong axis, so tiles and patches do too, by powers of two.
-  [[nodiscard]] std::array<double, 3> stretches(const EdgeSample& edges) const {
-    std::array<double, 3> logs{};
-    double sum = 0;
-    int count = 0;
-    const double weakest = 1e-4 * std::ranges::max(edges.strength) + 1e-300;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (grid_.extent(axis) == 1) continue;
-      const double edge_share = 1 - 1.0 / grid_.extent(axis);
-      sum += logs[axis] = std::log2(std::max(edges.strength[axis] / edge_share, weakest)) / 2;
-      ++count;
-    }
-    for (double& log : logs) {
-      log = std::exp2(std::round(std::clamp(log - sum / std::max(count, 1), -2.0, 3.0)));
-    }
-    return logs;
-  }
-
   [[nodiscard]] bool is_cut(int axis) const {
     return 4 * grid_.extent(axis) > 5 * scales_.tile[axis];
   }
@@ -169,9 +119,8 @@ class LatticeTiler : public Tiler {
 std::unique_ptr<Tiler> lattice_tiler(const SparseMatrix& information, const Lattice& lattice,
                                      const Vector& envelope, int width) {
   const graph::Grid grid(lattice);
-  const EdgeSample edges(information, grid);
-  // A few long edges, such as those of periodic boundaries, do no harm.
-  if (edges.distant > edges.local / 16) return nullptr;
+  const gaussian::LatticeEdges edges(information, grid);
+  if (!edges.are_local()) return nullptr;
   return std::make_unique<LatticeTiler>(
       grid, edges, LatticeFields{&information, &envelope, dipped_envelope(information, envelope)},
       width);
