@@ -1,6 +1,7 @@
 #include "graph/breadth_first.hpp"
 
 #include "support/context.hpp"
+#include "support/random.hpp"
 
 namespace dualfield::graph {
 
@@ -18,6 +19,17 @@ std::vector<int> BreadthFirst::nearest(std::span<const int> seeds, int most, int
     }
   }
   return found_;
+}
+
+double ball_size(const Adjacency& graph, int radius, int most) {
+  constexpr int samples = 16;
+  auto random = probe_draws();
+  BreadthFirst search(graph);
+  double total = 0;
+  for (int sample = 0; sample < samples; ++sample) {
+    total += count_of(search.nearest(std::array{random.index(graph.size())}, most, radius));
+  }
+  return total / samples;
 }
 
 }  // namespace dualfield::graph

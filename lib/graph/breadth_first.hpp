@@ -27,4 +27,7 @@ class BreadthFirst {
   std::vector<int> found_;
 };
 
+/// The mean number of nodes within `radius` edges of a node, counted up to `most`.
+double ball_size(const Adjacency& graph, int radius, int most);
+
 }  // namespace dualfield::graph

@@ -21,8 +21,10 @@ double tiling_seconds(const TileSizes& sizes, const SparseMatrix& information) {
   return sizes.on_lattice ? arithmetic + gathering : 12 * (arithmetic + gathering);
 }
 
+// Where a volume's curvature is penalized, the cuts need much refinement.
 double tiled_seconds(const TileSizes& sizes, const SparseMatrix& information) {
-  return (sizes.dimension + (sizes.on_lattice ? 2 : 4)) * tiling_seconds(sizes, information);
+  return (sizes.order == 2 && sizes.dimension > 2.5 ? 10 : 1) *
+         (sizes.dimension + (sizes.on_lattice ? 2 : 4)) * tiling_seconds(sizes, information);
 }
 
 // The mean's factors take 5 bytes an entry in full lanes.

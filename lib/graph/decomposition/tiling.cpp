@@ -89,6 +89,22 @@ Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost) {
   return tiling;
 }
 
+std::vector<int> costs_around(const Adjacency& graph, std::span<const char> wanted, int reach) {
+  std::vector<int> costs(graph.items().size(), 1);
+  if (std::ranges::count(wanted, 0) == 0) return costs;
+  std::vector<int> seeds = first_indices(graph.size());
+  std::erase_if(seeds, [&](int node) { return wanted[node] == 0; });
+  BreadthFirst search(graph);
+  for (const int node : search.nearest(seeds, graph.size(), reach)) {
+    for (std::size_t edge = graph.start(node); const int other : graph[node]) {
+      if (search.distance(other) >= 0)
+        costs[edge] = 1 << (reach - std::max(search.distance(node), search.distance(other)));
+      ++edge;
+    }
+  }
+  return costs;
+}
+
 std::vector<int> graded_levels(const Tiling& tiling, std::span<const int> seeds, int level) {
   BreadthFirst search(tiling.neighbours);
   std::vector<int> levels(tiling.size(), 0);

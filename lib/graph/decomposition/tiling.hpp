@@ -27,8 +27,12 @@ using Cuts = std::array<std::vector<int>, 3>;
 /// The boxes between the cuts, numbered like the nodes of a grid.
 Tiling tile_grid(const Grid& grid, const Cuts& cuts);
 
-/// Tiles of about `size` nodes. Cuts keep away from nodes with a high `cost`, which is at least 1.
+/// Tiles of about `size` nodes. Cuts avoid edges with a high `cost`, as in partition().
 Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost);
+
+/// Costs that keep cuts away from the wanted nodes. They halve with each edge, down to 1 at
+/// `reach`.
+std::vector<int> costs_around(const Adjacency& graph, std::span<const char> wanted, int reach);
 
 /// Grades refinement: the `seeds` get `level`, their neighbours one less, and each further level
 /// reaches twice as far. So every tile reaches any level as `level` grows.

@@ -39,16 +39,13 @@ void check_metis(int status) {
 
 std::vector<int> metis_parts(const Adjacency& graph, idx_t parts, std::span<const int> cost) {
   MetisGraph copy = to_metis(graph);
-  std::vector<idx_t> weights;
-  for (int node = 0; node < count_of(cost); ++node) {
-    for (const int other : graph[node]) weights.push_back(std::min(cost[node], cost[other]));
-  }
+  std::vector<idx_t> weights(cost.begin(), cost.end());
   std::vector<idx_t> part_of(graph.size());
   idx_t constraints = 1;
   idx_t cut = 0;
   std::array<idx_t, METIS_NOPTIONS> options{};
   METIS_SetDefaultOptions(options.data());
-  // Parts must be free to differ in size, or cuts could not dodge the costly nodes.
+  // Parts must be free to differ in size, or cuts could not dodge the costly edges.
   if (!cost.empty()) options[METIS_OPTION_UFACTOR] = 300;
   const MetisGuard guard;
   check_metis((cost.empty() ? METIS_PartGraphRecursive : METIS_PartGraphKway)(

@@ -12,7 +12,7 @@ std::vector<int> nested_dissection_order(const Adjacency& graph);
 
 /// At most `parts` non-empty groups of about equal size, with few edges between them. A graph of
 /// two or more nodes always gives at least two if two are asked for.
-/// With a `cost` for each node, cutting an edge costs the smaller of those at its ends.
+/// A `cost` of cutting each edge is parallel to the items of the graph, and equal both ways.
 IndexLists partition(const Adjacency& graph, int parts, std::span<const int> cost = {});
 
 }  // namespace dualfield::graph

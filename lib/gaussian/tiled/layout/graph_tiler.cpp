@@ -1,4 +1,3 @@
-
 #include <cmath>
 #include <utility>
 
@@ -111,18 +110,6 @@ class GraphLayout : public Layout {
   int patch_size_;
 };
 
-// The mean number of nodes within `radius` edges of a node, counted up to `most`.
-double ball_size(const graph::Adjacency& graph, int radius, int most) {
-  constexpr int samples = 16;
-  auto random = probe_draws();
-  graph::BreadthFirst search(graph);
-  double total = 0;
-  for (int sample = 0; sample < samples; ++sample) {
-    total += count_of(search.nearest(std::array{random.index(graph.size())}, most, radius));
-  }
-  return total / samples;
-}
-
 // How many times as many nodes lie within one more edge of a compact set of some size. That is near
 // 1 on a mesh, and large on a graph without geometry.
 double surface_growth(const graph::Adjacency& graph, int size) {
@@ -144,10 +131,11 @@ class GraphTiler : public Tiler {
         envelope_(&envelope),
         graph_(linalg::adjacency_of(information)) {
     sizes_.tile_nodes =
-        width > 0 ? std::max(8.0, ball_size(graph_, width, graph_.size()))
-                  : std::max(256.0, ball_size(graph_, default_radius, largest_default_tile));
+        width > 0 ? std::max(8.0, graph::ball_size(graph_, width, graph_.size()))
+                  : std::max(256.0, graph::ball_size(graph_, default_radius, largest_default_tile));
     sizes_.dimension = std::clamp(
-        std::log2(ball_size(graph_, 8, 8000) / ball_size(graph_, 4, 1000)) + 0.3, 2.0, 3.0);
+        std::log2(graph::ball_size(graph_, 8, 8000) / graph::ball_size(graph_, 4, 1000)) + 0.3, 2.0,
+        3.0);
     patch_size_ = std::max(field_count + 1, static_cast<int>(0.6 * std::sqrt(sizes_.tile_nodes)));
     const int compact = std::min(static_cast<int>(sizes_.tile_nodes), graph_.size() / 8);
     helps_ = width > 0 || compact < 100 || surface_growth(graph_, compact) < 2.5;
@@ -162,25 +150,12 @@ class GraphTiler : public Tiler {
                                                std::span<const char> wanted) const override {
     if (fields_.size() == 0) fields_ = smooth_random_fields(*information_, *envelope_);
     return std::make_unique<GraphLayout>(
-        graph::tile_graph(graph_, static_cast<int>(sizes_.tile_nodes), cut_costs(wanted)),
+        graph::tile_graph(graph_, static_cast<int>(sizes_.tile_nodes),
+                          graph::costs_around(graph_, wanted, 5)),
         *information_, fields_, patch_size_);
   }
 
  private:
-  // Highest at the wanted nodes, and halving with each edge away from them.
-  [[nodiscard]] std::vector<int> cut_costs(std::span<const char> wanted) const {
-    if (std::ranges::count(wanted, 0) == 0) return std::vector<int>(graph_.size(), 1);
-    constexpr int reach = 5;
-    std::vector<int> cost(graph_.size(), 1);
-    std::vector<int> seeds = first_indices(graph_.size());
-    std::erase_if(seeds, [&](int node) { return wanted[node] == 0; });
-    graph::BreadthFirst search(graph_);
-    for (const int node : search.nearest(seeds, graph_.size(), reach)) {
-      cost[node] = 1 << (reach - search.distance(node));
-    }
-    return cost;
-  }
-
   const SparseMatrix* information_;
   const Vector* envelope_;
   graph::Adjacency graph_;
