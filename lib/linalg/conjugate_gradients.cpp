@@ -51,6 +51,8 @@ Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
       row(work, i) = row(residual, i) = left;
       return left.square();
     });
+    if (options.steps != nullptr)
+      options.steps->push_back({kept, length, std::sqrt(squared_length)});
     if (options.is_done(std::sqrt(squared_norm))) return step;
   }
   return options.most_steps;
@@ -60,8 +62,8 @@ Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
 
 Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& x,
                           const ConjugateGradientOptions& options) {
-  return x.size() == matrix.cols() ? iterate<1>(matrix, residual, x, options)
-                                   : iterate<4>(matrix, residual, x, options);
+  if (x.size() == matrix.cols()) return iterate<1>(matrix, residual, x, options);
+  return (x.size() == 4 * matrix.cols() ? iterate<4> : iterate<8>)(matrix, residual, x, options);
 }
 
 }  // namespace dualfield::linalg

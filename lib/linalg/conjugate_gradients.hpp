@@ -1,10 +1,18 @@
 #pragma once
 
 #include <functional>
+#include <vector>
 
 #include "dualfield/matrices.hpp"
 
 namespace dualfield::linalg {
+
+/// One step: d = (the preconditioned residual) + kept d, and then x += length d.
+struct ConjugateGradientStep {
+  double kept;
+  double length;
+  double direction_norm;
+};
 
 /// For conjugate_gradients().
 struct ConjugateGradientOptions {
@@ -15,13 +23,15 @@ struct ConjugateGradientOptions {
   std::function<bool(double)> is_done{};
   /// A direction d with d'Ad at most this times d'd shows that A is not definite, and ends the run.
   double least_curvature = 0;
+  /// If given, it gets each step before is_done() is asked.
+  std::vector<ConjugateGradientStep>* steps = nullptr;
 };
 
 /// Adds to x what it takes to remove the residual b - Ax of a symmetric A, and keeps that residual
 /// up to date. Returns the steps taken. Eigen's solver would not do: it neither stops at negative
 /// curvature, nor gives the same bits on any number of threads.
 ///
-/// The vectors may also interleave four columns, which are then solved as one system.
+/// The vectors may also interleave four or eight columns, which are then solved as one system.
 Index conjugate_gradients(const SparseMatrix& matrix, Vector& residual, Vector& x,
                           const ConjugateGradientOptions& options);
 

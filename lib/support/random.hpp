@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <numbers>
 #include <random>
+#include <span>
 
 #include "dualfield/index.hpp"
 
@@ -31,6 +32,18 @@ class Draws {
   double normal() {
     const double radius = std::sqrt(-2 * std::log(uniform()));
     return radius * std::cos(2 * std::numbers::pi * uniform());
+  }
+  /// By Marsaglia's polar method, which gives two at once and is the quicker for many.
+  void fill_with_normals(std::span<double> values) {
+    for (std::size_t i = 0; i < values.size();) {
+      const double x = 2 * uniform() - 1;
+      const double y = 2 * uniform() - 1;
+      const double square = x * x + y * y;
+      if (square >= 1) continue;
+      const double scale = std::sqrt(-2 * std::log(square) / square);
+      values[i++] = scale * x;
+      if (i < values.size()) values[i++] = scale * y;
+    }
   }
   unsigned seed() { return static_cast<unsigned>(engine_()); }
 

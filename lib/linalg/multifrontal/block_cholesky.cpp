@@ -34,6 +34,11 @@ std::vector<int> clique_numbers(std::span<const int> parents, int block_count) {
   return cliques;
 }
 
+IndexLists blocks_by_clique(int block_count, std::span<const int> parents) {
+  return IndexLists::grouped(clique_numbers(parents.first(block_count), block_count),
+                             count_of(parents) - block_count);
+}
+
 SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int variable_count,
                      std::vector<int> parent) {
   const int count = count_of(parent);
@@ -66,13 +71,16 @@ SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int 
 
 }  // namespace
 
+SignedTree tree_over_blocks(const IndexLists& blocks, int variable_count,
+                            std::span<const int> parents) {
+  return tree_over(blocks, blocks_by_clique(blocks.size(), parents), variable_count,
+                   clique_numbers(parents.subspan(blocks.size()), blocks.size()));
+}
+
 BlockCholesky::BlockCholesky(IndexLists blocks, int variable_count, std::span<const int> parents)
     : blocks_(std::move(blocks)),
-      blocks_at_(IndexLists::grouped(clique_numbers(parents.first(blocks_.size()), blocks_.size()),
-                                     count_of(parents) - blocks_.size())),
-      tree_(std::make_shared<SignedTree>(
-          tree_over(blocks_, blocks_at_, variable_count,
-                    clique_numbers(parents.subspan(blocks_.size()), blocks_.size())))),
+      blocks_at_(blocks_by_clique(blocks_.size(), parents)),
+      tree_(std::make_shared<SignedTree>(tree_over_blocks(blocks_, variable_count, parents))),
       factor_(tree_),
       positions_(blocks_.items().size()) {
   std::vector<int> position(variable_count);

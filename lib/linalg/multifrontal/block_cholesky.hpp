@@ -8,11 +8,16 @@
 
 namespace dualfield::linalg {
 
-/// The multifrontal factor of a sum of dense blocks, along a given tree over the blocks. A variable
-/// is eliminated where all the blocks that hold it have met. The matrix is never assembled.
+/// The assembly tree of a sum of dense blocks, along a given tree over them. A variable is
+/// eliminated where all the blocks that hold it have met. `parents` covers the blocks and then the
+/// cliques, in postorder.
+SignedTree tree_over_blocks(const IndexLists& blocks, int variable_count,
+                            std::span<const int> parents);
+
+/// The multifrontal factor of such a sum, which is never assembled.
 class BlockCholesky {
  public:
-  /// `parents` covers the blocks and then the cliques, in postorder. This allocates only lists.
+  /// This allocates only lists.
   BlockCholesky(IndexLists blocks, int variable_count, std::span<const int> parents);
 
   [[nodiscard]] const IndexLists& blocks() const { return blocks_; }

@@ -25,8 +25,7 @@ struct CliqueRows {
   // Blocks of columns share the threads. They do not depend on their number, so neither do the
   // bits.
   template <class Substitute>
-  void in_blocks(Substitute substitute) const {
-    constexpr int block = 16;
+  void in_blocks(int block, Substitute substitute) const {
     if (count <= block) return substitute(values, count);
     parallel_blocks(count, block, [&](Index first, Index last, int /*worker*/) {
       substitute(values + first * std::ssize(variables), static_cast<int>(last - first));
@@ -184,12 +183,14 @@ void FrontPass<Real>::forward(const TreePart& part, PanelStore<Real> store) {
     }
     if (questions_->is_noise && !tree_->is_negative(clique)) {
       rows.pair(own, [](Real& local, Real x) { local = x; });
-      rows.in_blocks(
-          [&](Real* x, int columns) { pass_noise_on(panel(store, clique), x, columns); });
+      rows.in_blocks(questions_->block, [&](Real* x, int columns) {
+        pass_noise_on(panel(store, clique), x, columns);
+      });
     } else {
       rows.pair(own, [](Real& local, Real x) { local += x; });
-      rows.in_blocks(
-          [&](Real* x, int columns) { substitute_forward(panel(store, clique), x, columns); });
+      rows.in_blocks(questions_->block, [&](Real* x, int columns) {
+        substitute_forward(panel(store, clique), x, columns);
+      });
       rows.pair(own, [](Real local, Real& x) { x = local; });
     }
     if (size == own) return;
@@ -205,6 +206,7 @@ void FrontPass<Real>::backward(const TreePart& part, PanelStore<Real> store) {
   if (count == 0) return;
   std::vector<Buffer> workspaces(thread_count());
   TreeWalk(*tree_, part, TreeWalk::Work::panels).down([&](int clique, int worker) {
+    if (!questions_->needs(clique)) return;
     const int size = tree_->size_of(clique);
     const int own = tree_->own_count[clique];
     const CliqueRows<Real> rows{tree_->cliques[clique],
@@ -212,8 +214,9 @@ void FrontPass<Real>::backward(const TreePart& part, PanelStore<Real> store) {
                                 questions_->columns, tree_->variable_count};
     rows.pair(size, [](Real& local, Real x) { local = x; });
     if (tree_->is_negative(clique)) rows.pair(own, [](Real& local, Real x) { local = -x; });
-    rows.in_blocks(
-        [&](Real* x, int columns) { substitute_backward(panel(store, clique), x, columns); });
+    rows.in_blocks(questions_->block, [&](Real* x, int columns) {
+      substitute_backward(panel(store, clique), x, columns);
+    });
     rows.pair(own, [](Real local, Real& x) { x = local; });
   });
 }
@@ -225,6 +228,10 @@ void FrontPass<Real>::invert(const TreePart& part, PanelStore<Real> store, Stage
   inherited_.resize(tree_->size());
   std::vector<FrontWorkspace> workspaces = workspaces_for(part);
   TreeWalk(*tree_, part, TreeWalk::Work::fronts).down([&](int clique, int worker) {
+    if (!questions_->needs(clique)) {
+      inherited_[clique] = {};
+      return;
+    }
     invert_clique(*tree_, clique, panel(store, clique), tree_->is_negative(clique), inherited_,
                   workspaces[worker], [&](FrontOf<Real> inverse) {
                     if (owner != nullptr) {

@@ -27,6 +27,14 @@ struct Questions {
   bool descends = true;
   /// Is shown the inverse on each clique.
   FrontVisitor<Real> read{};
+  /// If given, the way down takes only the cliques that it marks. Their parents must be marked too.
+  std::span<const char> needed{};
+
+  /// So many columns go through a panel together. The threads share such blocks in the large
+  /// cliques.
+  int block = 16;
+
+  [[nodiscard]] bool needs(int clique) const { return needed.empty() || needed[clique] != 0; }
 };
 
 /// What a factorization found.
