@@ -1,25 +1,15 @@
 #include "gaussian/tiled_method.hpp"
 
 #include "gaussian/model/results.hpp"
-#include "gaussian/model/rounding.hpp"
 #include "gaussian/quadrature/ball_bounds.hpp"
 #include "gaussian/tiled/tiled_bounds.hpp"
-#include "support/messages.hpp"
 
 namespace dualfield::gaussian {
-namespace {
-
-const char* why_mean_stopped(const MeanResult& mean, const TiledOptions& options) {
-  if (mean.iterations >= options.max_iterations) return "the iteration limit came first";
-  return must_finish() ? "the time limit came first" : "rounding allows no smaller residual";
-}
-
-}  // namespace
-
 TiledMethod::TiledMethod(const GaussianModel& model, const TiledOptions& options)
     : model_(model),
       border_(Border::of(model)),
-      problem_(border_ ? border_->field() : model, options) {
+      problem_(border_ ? border_->field() : model, options),
+      whole_(model, options.tolerance, options.variance_tolerance) {
   const Context beside = beside_border();
   if (!problem_.tiler->helps()) return;
   const std::optional<OutOfMemory> shortage = problem_.shortage(0);
@@ -32,15 +22,7 @@ TiledMethod::TiledMethod(const GaussianModel& model, const TiledOptions& options
 Context TiledMethod::beside_border() const { return holding(border_ ? border_->bytes() : 0); }
 
 MeanResult TiledMethod::solve_mean(const VectorView& potential, double tolerance, int most_steps) {
-  if (!problem_.tiler->helps() && !border_) {
-    if (!std::exchange(exact_is_factored_, false)) exact().refactor(model_);
-    exact_is_factored_ = true;
-    MeanResult result{exact().mean_for(potential), 0, 1};
-    result.residual =
-        relative_residual(ModelData::of(model_.with_potential(potential)), result.mean);
-    result.converged = result.residual <= tolerance;
-    return result;
-  }
+  if (!problem_.tiler->helps() && !border_) return whole_.solve_mean(potential);
   const auto on_tiles = [&](const VectorView& on_field, double share, int steps) {
     if (!mean_) mean_.emplace(problem_);
     return mean_->solve(on_field, share, steps);
@@ -60,9 +42,12 @@ bool TiledMethod::estimate(double seconds, GaussianResult& result) {
     throw refusal(error);
   } catch (const NotPositiveDefinite&) {
     // The exact method either names the true cause, or has the digits that tiles lack.
-    if (!exact_is_quick()) throw;
+    mean_.reset();
+    if (!whole_.is_quick()) throw;
   }
-  estimate_as_one_tile(result);
+  result = whole_.estimate();
+  result.method = GaussianMethod::tiled;
+  if (problem_.options.on_tiling) problem_.options.on_tiling(result.tilings.back());
   return false;
 }
 
@@ -111,11 +96,7 @@ bool TiledMethod::estimate_on_tiles(GaussianResult& result) {
   const TiledOptions& options = problem_.options;
   MeanResult mean = solve_mean(model_.potential(), options.tolerance, options.max_iterations);
   mean_.reset();  // Its factors are freed before the bounds begin.
-  if (!mean.converged)
-    add_shortfall(result, text("the mean misses its tolerance: ", why_mean_stopped(mean, options)));
-  result.mean = std::move(mean.mean);
-  result.residual = mean.residual;
-  result.iterations = mean.iterations;
+  keep_mean(std::move(mean), options.max_iterations, result);
 
   const auto add_border = [&] {
     if (border_ && result.variance_upper.size() > 0)
@@ -131,45 +112,8 @@ bool TiledMethod::estimate_on_tiles(GaussianResult& result) {
     throw;
   }
   add_border();
-  result.variance_gap = largest_gap(result.variance_lower, result.variance_upper);
-  if (!(result.variance_gap <= options.variance_tolerance))
-    add_shortfall(result, "the variances miss their tolerance: " + end.cause);
-  result.converged = result.shortfall.empty();
+  judge_bounds(options.variance_tolerance, end.cause, result);
   return end.for_memory;
-}
-
-ExactPosterior& TiledMethod::exact() {
-  const TiledOptions& options = problem_.options;
-  const ExactOptions settings{.tolerance = options.tolerance,
-                              .variance_tolerance = options.variance_tolerance / 4};
-  return exact_ ? *exact_ : exact_.emplace(model_, settings);
-}
-
-bool TiledMethod::exact_is_quick() try {
-  mean_.reset();
-  return model_.information().nonZeros() <= most_entries_to_diagnose &&
-         exact().operations() <= most_operations_to_diagnose && !exact().analysed().shortage();
-} catch (const OutOfMemory&) {
-  return false;
-}
-
-void TiledMethod::estimate_as_one_tile(GaussianResult& result) {
-  const Stopwatch stopwatch;
-  const TiledOptions& options = problem_.options;
-  exact_is_factored_ = false;
-  result = exact().refactor_and_estimate(model_);
-  result.method = GaussianMethod::tiled;
-  result.iterations = 1;
-  if (result.variance_gap == 0)
-    allow_for_error(ModelData::of(model_), *result.error_estimate, result);
-  if (result.converged && !(result.variance_gap <= options.variance_tolerance)) {
-    add_shortfall(result, "the variances miss their tolerance: rounding allows no narrower bounds");
-  }
-  result.tilings = {{.tiles = 1,
-                     .tiles_inverted = 1,
-                     .largest_tile = model_.node_count(),
-                     .seconds = stopwatch.seconds()}};
-  if (options.on_tiling) options.on_tiling(result.tilings.back());
 }
 
 }  // namespace dualfield::gaussian

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gaussian/border/border.hpp"
-#include "gaussian/exact/exact_posterior.hpp"
+#include "gaussian/one_tile.hpp"
 #include "gaussian/tiled/tiled_mean.hpp"
 #include "graph/lattice/grid.hpp"
 
@@ -33,17 +33,14 @@ class TiledMethod {
   bool estimate_on_tiles(GaussianResult& result);
   [[nodiscard]] double ball_tolerance() const;
   int bound_from_balls(Vector& lower, Vector& upper) const;
-  void estimate_as_one_tile(GaussianResult& result);
-  [[nodiscard]] bool exact_is_quick();
-  ExactPosterior& exact();
+
   [[nodiscard]] OutOfMemory refusal(const OutOfMemory& met);
 
   GaussianModel model_;
   std::optional<Border> border_;
   tiled::Problem problem_;
   std::optional<tiled::TiledMean> mean_;
-  std::optional<ExactPosterior> exact_;
-  bool exact_is_factored_ = false;
+  OneTile whole_;
 };
 
 }  // namespace dualfield::gaussian

@@ -11,11 +11,12 @@ namespace dualfield {
 
 /// The ways to estimate a Gaussian model.
 enum class GaussianMethod {
-  automatic,   ///< `exact`, unless it does not fit in memory or `tiled` is much faster.
+  automatic,   ///< `exact`, unless it does not fit or `tiled` or `sampled` is much faster.
   exact,       ///< See ExactSolver.
   relaxation,  ///< See RelaxationSolver.
   multiscale,  ///< Relaxation with MultiscaleOptions, which are the defaults unless given.
   tiled,       ///< See TiledSolver.
+  sampled,     ///< See SampledSolver.
 };
 
 /// What takes a relaxation's Schur complements. The two agree up to rounding.
@@ -49,14 +50,14 @@ struct SweepRecord {
   double seconds = 0;  ///< Spent on this sweep.
 };
 
-/// One tiling of the tiled method.
+/// One tiling of the tiled or the sampled method.
 struct TilingRecord {
   Index tiles = 0;
   Index tiles_inverted = 0;  ///< Those that held a node outside the variance tolerance.
   Index largest_tile = 0;    ///< In nodes.
   /// The coarse variables that join the tiles, in the larger of its two models.
   Index summaries = 0;
-  int refinement = 0;    ///< How often its finest patches were halved.
+  int refinement = 0;    ///< How often its cuts were made finer.
   Index nodes_left = 0;  ///< Those that still need a better bound.
   double seconds = 0;
 };
@@ -84,7 +85,7 @@ struct GaussianResult {
 
   std::optional<double> log_determinant;  ///< Of J, from the exact method.
   std::vector<SweepRecord> history;       ///< Of a relaxation: every sweep so far.
-  std::vector<TilingRecord> tilings;      ///< Of the tiled method.
+  std::vector<TilingRecord> tilings;      ///< Of the tiled and the sampled method.
   std::optional<Backend> backend;         ///< Of a relaxation: the one that ran.
 
   /// Of the exact method: an estimate from above of the largest relative error of a variance. Under
@@ -95,6 +96,10 @@ struct GaussianResult {
   /// the work that it repeated to stay within its limit, in factorizations.
   std::optional<double> predicted_memory;
   double repeated_work = 0;
+
+  /// At most the chance, over the sampled method's random numbers, that any bound is wrong. It is 0
+  /// where the bounds are certain.
+  double failure_probability = 0;
 };
 
 /// A mean without variances. Its members are as in GaussianResult.

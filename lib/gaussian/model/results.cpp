@@ -11,6 +11,25 @@ void add_shortfall(GaussianResult& result, const std::string& clause) {
   result.converged = false;
 }
 
+void keep_mean(MeanResult mean, int most_steps, GaussianResult& result) {
+  if (!mean.converged) {
+    add_shortfall(result, std::string("the mean misses its tolerance: ") +
+                              (mean.iterations >= most_steps ? "the iteration limit came first"
+                               : must_finish()               ? "the time limit came first"
+                                               : "rounding allows no smaller residual"));
+  }
+  result.mean = std::move(mean.mean);
+  result.residual = mean.residual;
+  result.iterations = mean.iterations;
+}
+
+void judge_bounds(double variance_tolerance, const std::string& cause, GaussianResult& result) {
+  result.variance_gap = largest_gap(result.variance_lower, result.variance_upper);
+  if (!(result.variance_gap <= variance_tolerance))
+    add_shortfall(result, "the variances miss their tolerance: " + cause);
+  result.converged = result.shortfall.empty();
+}
+
 void allow_for_error(const ModelData& model, double error, GaussianResult& result) {
   const Vector diagonal = node_stiffnesses(model.information->diagonal());
   for (Index node = 0; node < diagonal.size(); ++node) {
@@ -25,9 +44,14 @@ void allow_for_error(const ModelData& model, double error, GaussianResult& resul
 
 GaussianResult within_time_limit(const ModelData& model, double seconds,
                                  const std::function<void(GaussianResult&)>& method) {
+  return within_time_limit(model, model.node_count(), seconds, method);
+}
+
+GaussianResult within_time_limit(const ModelData& model, Index count, double seconds,
+                                 const std::function<void(GaussianResult&)>& method) {
   GaussianResult result;
   if (ends_in_time(seconds, [&] { method(result); })) return result;
-  const Index count = model.node_count();
+
   if (result.mean.size() != count) {
     result.mean.setZero(count);
     const bool is_zero =
