@@ -57,7 +57,16 @@ class Border {
   /// residuals of W and for rounding.
   void extend_bounds(Vector& lower, Vector& upper) const;
 
+  /// The same three steps for the variance of a'x, for each column a: its part on the field, its
+  /// offset, and its bounds. Those also need upper bounds on the diagonal of K^-1.
+  [[nodiscard]] SparseMatrix on_field(const SparseMatrix& columns) const;
+  [[nodiscard]] Vector variance_offsets(const SparseMatrix& columns) const;
+  void extend_bounds(const SparseMatrix& columns, const Vector& field_upper, Vector& lower,
+                     Vector& upper) const;
+
  private:
+  static constexpr double unit_roundoff = std::numeric_limits<double>::epsilon();
+
   explicit Border(const GaussianModel& field) : field_(field) {}
   MeanResult solve_field(const Vector& potential, double tolerance, int most_steps,
                          const FieldSolver& solver);
@@ -65,6 +74,15 @@ class Border {
   [[nodiscard]] Vector border_potential(const VectorView& potential) const;
   [[nodiscard]] Vector border_step(const Vector& residual) const;  // S^-1 times it.
   void invert_complement(const Matrix& complement, const Matrix& sizes);
+
+  // A variance's row g of W G, and how far rounding may have moved that.
+  struct Response {
+    Vector row;
+    double rounding = 0;
+  };
+  [[nodiscard]] Response response_of(const SparseMatrix& columns, Index column) const;
+  [[nodiscard]] double residual_norm(const Vector& field_upper) const;
+  void add_share(const Response& response, double residual, double& lower, double& upper) const;
 
   GaussianModel field_;
   std::vector<int> field_nodes_;

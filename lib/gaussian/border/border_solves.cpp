@@ -1,4 +1,4 @@
-// The border's Schur complement, and the mean and the bounds that follow from it.
+// The border's Schur complement, and the mean that follows from it.
 
 #include "gaussian/border/border.hpp"
 #include "gaussian/model/input_checks.hpp"
@@ -12,7 +12,6 @@
 namespace dualfield::gaussian {
 namespace {
 
-constexpr double unit_roundoff = std::numeric_limits<double>::epsilon();
 constexpr int most_steps_for_a_gain = 1000;
 
 // Where correlations are short, plain conjugate gradients end before tiles could be factored. Empty
@@ -204,52 +203,6 @@ MeanResult Border::solve(const VectorView& potential, double tolerance, int most
   check_no_overflow(result.mean, "the mean");
   result.converged = result.residual <= tolerance;
   return result;
-}
-
-Vector Border::variance_offsets() const {
-  if (constraint_values_.size() == 0) return {};
-  Vector offsets = Vector::Zero(gains_.rows());
-  for (Index j = 0; j < root_.cols(); ++j)
-    offsets += signs_[j] * Vector(gains_ * root_.col(j)).cwiseAbs2();
-  offsets = offsets.cwiseMin(0);
-  for (const int node : fixed_nodes_) {
-    if (const auto at = std::ranges::lower_bound(field_nodes_, node);
-        at != field_nodes_.end() && *at == node)
-      offsets[at - field_nodes_.begin()] = HUGE_VAL;
-  }
-  return offsets;
-}
-
-// With u the upper bounds, |K^-1|_ij <= sqrt(u_i u_j). That bounds the norm r of K^-1/2 R G. Then a
-// row g of W G is off by at most d = r sqrt(u_i), and G'SG by e = r^2 + rounding. So the share
-// g' diag(signs) g is off by at most 2 |g| d + d^2 + (|g| + d)^2 e / (1 - e).
-void Border::extend_bounds(Vector& lower, Vector& upper) const {
-  const Index count = std::ssize(field_nodes_) + std::ssize(effect_nodes_);
-  Vector all_lower = Vector::Zero(count);
-  Vector all_upper = Vector::Constant(count, HUGE_VAL);
-  const Vector roots = upper.cwiseSqrt();
-  const double residual =
-      Vector(root_.cwiseAbs().transpose() * Vector(slack_.transpose() * roots)).norm();
-  const double error = residual * residual + rounding_;
-  const auto bound = [&](int node, const Vector& row, double low, double high) {
-    const double off = residual * std::sqrt(high);
-    const double reach = row.norm() + off;
-    const double slack = off * (reach + row.norm()) + reach * reach * error / (1 - error) +
-                         4 * unit_roundoff * (high + reach * reach);
-    const double share = row.cwiseAbs2().dot(signs_);
-    all_lower[node] = std::max(0.0, low + share - slack);
-    all_upper[node] = std::max(0.0, high + share + slack);
-  };
-  Vector row(root_.cols());
-  for (int i = 0; error < 0.5 && i < count_of(field_nodes_); ++i) {
-    for (Index j = 0; j < row.size(); ++j) row[j] = gains_.row(i).dot(root_.col(j));
-    bound(field_nodes_[i], row, lower[i], upper[i]);
-  }
-  for (int i = 0; error < 0.5 && i < count_of(effect_nodes_); ++i)
-    bound(effect_nodes_[i], root_.row(i).transpose(), 0, 0);
-  for (const int node : fixed_nodes_) all_lower[node] = all_upper[node] = 0;
-  lower = std::move(all_lower);
-  upper = std::move(all_upper);
 }
 
 }  // namespace dualfield::gaussian
