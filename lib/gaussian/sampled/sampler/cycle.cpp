@@ -1,0 +1,150 @@
+#include "gaussian/sampled/sampler/cycle.hpp"
+
+#include "support/memory_budget.hpp"
+#include "support/parallel.hpp"
+
+namespace dualfield::sampled {
+
+Cycle::Cycle(const UnitModel& model, double relaxation)
+    : model_(&model),
+      relaxation_(relaxation),
+      lower_(triangle_of(model.matrix, true, relaxation)),
+      upper_(triangle_of(model.matrix, false, relaxation)) {}
+
+Cycle::Cycle(std::unique_ptr<ConfinedFactor> confined) : Cycle(confined->space().model()) {
+  confined_ = std::move(confined);
+}
+
+// On a unit vector v, the form of C^-1 is (1 - w + w v'Jv + |Uv|^2) / (w (2 - w)). Young (1971)
+// gives its least over w. Two rough solves make v smooth.
+double Cycle::best_relaxation() const {
+  constexpr int steps = 8;
+  Vector smooth(model_->size());
+  probe_draws().fill_with_normals(std::span(smooth.data(), smooth.size()));
+  Vector product(smooth.size());
+  Vector scratch(smooth.size());
+  for (int solve = 0; solve < 2; ++solve) {
+    solve_roughly(Vector(smooth).data(), {smooth.data(), 1}, steps,
+                  std::array<Block, 2>{{{product.data(), 1}, {scratch.data(), 1}}});
+    smooth.normalize();
+  }
+  pass_forwards(upper_, nullptr, {smooth.data(), 1}, product.data());
+  product /= relaxation_;
+  // With J = I + (L + U) / w, this is the root of 2 v'Jv - 1 + 4 |Uv / w|^2.
+  const double distance = (smooth - 2 * product).norm();
+  return distance < 1 ? 2 / (1 + std::max(distance, 0.05)) : 1;
+}
+
+// Given x after the forward sweep, it adds d = M (b - J x), which takes L d from the next state. It
+// spoils x.
+void Cycle::add_confined_step(const double* right, Block x, double* state) const {
+  const ConfinedSpace& space = confined_->space();
+  const Index count = Index{model_->size()} * x.width;
+  const Buffer work(count);
+  pass_forwards(model_->matrix, right, x, work.data());
+  space.project({work.data(), x.width}, x.data);
+  confined_->answer({x.data, x.width});
+  std::fill_n(work.data(), count, 0);
+  space.add_expanded(x.data, {work.data(), x.width});
+  pass_forwards(lower_, state, {work.data(), x.width}, state);
+}
+
+// The forward sweep takes x to y = (I + L)^-1 (w b - s + (2 - w) x), and the backward one then
+// changes the state by (2 - w) (y - x). Short runs of rows go through all of that while they are in
+// the cache.
+void Cycle::step(const double* right, const double* state, Block scratch,
+                 const ChangeVisitor& visit) const {
+  constexpr Index rows_per_run = 128;
+  solve_backwards(upper_, state, scratch);
+  const Index nodes = model_->size();
+  const Index run = confined_ ? nodes : rows_per_run;
+  const Buffer memory(run * scratch.width);
+
+  for (Index first = 0; first < nodes; first += run) {
+    const Index last = std::min(first + run, nodes);
+    const Index start = first * scratch.width;
+    const Index count = (last - first) * scratch.width;
+    Entries x(scratch.row(first), count);
+    Entries change(memory.data(), count);
+    change = x;
+    x = (2 - relaxation_) * x - Eigen::Map<const Eigen::ArrayXd>(state + start, count);
+    if (right != nullptr) x += relaxation_ * Eigen::Map<const Eigen::ArrayXd>(right + start, count);
+    pass_forwards(lower_, scratch.data, scratch, scratch.data, first, last);
+    change = (2 - relaxation_) * (x - change);
+    if (confined_) add_confined_step(right, scratch, change.data());
+    visit(start, change);
+  }
+}
+
+std::function<void(Vector&)> Cycle::preconditioner() const {
+  return [this](Vector& vectors) {
+    const Block x{vectors.data(), static_cast<int>(vectors.size() / model_->size())};
+    const Vector right = confined_ ? vectors : Vector();
+    vectors *= gain();
+    pass_forwards(lower_, x.data, x, x.data);
+    if (confined_) add_confined_step(right.data(), {Vector(vectors).data(), x.width}, x.data);
+    leave_state(x);
+  };
+}
+
+// A sweep of the Gibbs sampler from y has the state (white noise) - L y.
+void Cycle::draw(RandomStream& random, Block state, Block scratch) const {
+  const Index count = Index{model_->size()} * state.width;
+  if (confined_) {
+    random.fill_with_normals(std::span(state.data, Index{confined_->space().size()} * state.width));
+    confined_->answer({.columns = state.data, .count = state.width, .is_noise = true});
+    std::fill_n(scratch.data, count, 0);
+    confined_->space().add_expanded(state.data, scratch);
+  }
+  random.fill_with_normals(std::span(state.data, count));
+  Entries(state.data, count) *= std::sqrt(gain());
+  if (confined_) pass_forwards(lower_, state.data, scratch, state.data);
+}
+
+void Cycle::solve_roughly(const double* right, Block x, int steps,
+                          std::span<const Block, 2> scratch) const {
+  const Index count = Index{model_->size()} * x.width;
+  double* const move = scratch[1].data;
+  std::fill_n(x.data, count, 0);
+  std::fill_n(move, count, 0);
+  for (int done = 0; done <= steps; ++done) {
+    // The last is a plain cycle, which smooths what the others leave.
+    const double kept = done == steps ? 0 : (2.0 * done - 1) / (2 * done + 3);
+    const double length = done == steps ? 1 : (8.0 * done + 4) / (2 * done + 3);
+    step(right, x.data, scratch[0], [&](Index first, const Entries& change) {
+      Entries moves(move + first, change.size());
+      moves = kept * moves + length * change;
+      Entries(x.data + first, change.size()) += moves;
+    });
+  }
+  leave_state(x);
+}
+
+// A confined model's solve takes two blocks more.
+double GroupWorkers::bytes(Index nodes, int blocks) {
+  return sizeof(double) * group_size * (blocks + 2.0) * static_cast<double>(nodes);
+}
+
+int GroupWorkers::threads_with_room(const UnitModel& model, int blocks) {
+  const double each = bytes(model.size(), blocks);
+  if (!memory_shortage(sampled_job, each * thread_count())) return thread_count();
+  return static_cast<int>(std::max(1.0, memory_budget() / each));
+}
+
+// Blocks a whole number of pages apart would compete for the same lines of the cache.
+GroupWorkers::GroupWorkers(const UnitModel& model, int blocks)
+    : blocks_(blocks),
+      stride_((Index{model.size()} + 63) / 64 * 64 * group_size + 104),
+      memory_(threads_with_room(model, blocks)) {}
+
+void GroupWorkers::run(int groups, const std::function<void(int, std::span<const Block>)>& work) {
+  const Context threads = at_most_threads(count_of(memory_));
+  parallel_for(groups, [&](int group, int worker) {
+    std::vector<Block> blocks(blocks_);
+    for (double* next = memory_[worker].at_least(blocks_ * stride_); Block & block : blocks)
+      block.data = std::exchange(next, next + stride_);
+    work(group, blocks);
+  });
+}
+
+}  // namespace dualfield::sampled
