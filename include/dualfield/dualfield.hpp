@@ -10,6 +10,7 @@
 #include "dualfield/gaussian/estimate.hpp"
 #include "dualfield/gaussian/intrinsic.hpp"
 #include "dualfield/gaussian/matern.hpp"
+#include "dualfield/gaussian/sampled.hpp"
 #include "dualfield/io/graph_files.hpp"
 #include "dualfield/io/matrix_market.hpp"
 #include "dualfield/io/result_csv.hpp"

@@ -1,7 +1,10 @@
 #include "gaussian/automatic.hpp"
 
 #include <cmath>
+#include <map>
 
+#include "gaussian/sampled/costs.hpp"
+#include "gaussian/sampled_method.hpp"
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled_method.hpp"
 #include "support/messages.hpp"
@@ -16,6 +19,8 @@ constexpr double worthwhile_speedup = 2;
 constexpr double recomputing_slowdown = 1.3;
 // A smaller analysis is made whatever the limit, since it tells the least limit that works.
 constexpr double negligible_bytes = 16e6;
+
+using Watch = std::function<Control(const TilingRecord&)>;
 
 class Chooser {
  public:
@@ -33,19 +38,23 @@ class Chooser {
     // A lattice tells the exact method's cost without an analysis, which is itself slow.
     if (!constrained && model_->lattice() && !is_quick(lattice_seconds(2)) && prepare_tiles()) {
       const double seconds = lattice_seconds(sizes().order);
-      if (sizes().on_lattice && prefers_tiles(seconds)) return run_tiles_for_speed(seconds);
+      if (sizes().on_lattice && prefers_tiles(seconds) && !prefers_sampling(tiled_seconds()))
+        return run_tiles_for_speed(seconds);
     }
-    if (const auto shortage = analysis_shortage(); shortage && run_tiles(shortage->what())) return;
+    if (const auto shortage = analysis_shortage(); shortage && run_any_bounds(shortage->what()))
+      return;
     if (const auto shortage = exact_shortage()) {
-      if (!run_tiles(shortage->what())) refuse(*shortage);
+      if (!run_any_bounds(shortage->what())) refuse(*shortage);
       return;
     }
-    if (constrained) return run_exact("the model has linear constraints");
     const double seconds = (fits_whole() ? 1 : recomputing_slowdown) *
                            tiled::exact_seconds(exact_->operations(), *information_);
-    if (!is_quick(seconds) && prepare_tiles() && prefers_tiles(seconds))
-      return run_tiles_for_speed(seconds);
-    run_exact(nullptr);
+    const bool by_tiles =
+        !constrained && !is_quick(seconds) && prepare_tiles() && prefers_tiles(seconds);
+    if (prefers_sampling(by_tiles ? tiled_seconds() : seconds))
+      return run_sampled_for_speed(seconds);
+    if (by_tiles) return run_tiles_for_speed(seconds);
+    run_exact(constrained ? "the model has linear constraints" : nullptr);
   }
 
  private:
@@ -61,14 +70,30 @@ class Chooser {
     return seconds <= negligible_seconds && !breaks_time_limit(seconds);
   }
 
-  // Tolerances far below a percent take so much refinement that tiles save nothing.
+  // Tolerances far below a percent take so much refinement that bounds save nothing.
+  [[nodiscard]] double effort() const {
+    return std::max(1.0, std::sqrt(0.01 / options_->tiled.variance_tolerance));
+  }
+  [[nodiscard]] double tiled_seconds() const {
+    return effort() * tiled::tiled_seconds(sizes(), *information_);
+  }
+  [[nodiscard]] double sampled_seconds() const {
+    return effort() * sampled::sampled_seconds(*information_);
+  }
+
   [[nodiscard]] bool prefers_tiles(double exact_seconds) const {
     if (breaks_time_limit(exact_seconds))
       return tiled::tiling_seconds(sizes(), *information_) < exact_seconds / worthwhile_speedup;
-    const double effort = std::max(1.0, std::sqrt(0.01 / options_->tiled.variance_tolerance));
-    return !is_quick(exact_seconds) &&
-           worthwhile_speedup * effort * tiled::tiled_seconds(sizes(), *information_) <
-               exact_seconds;
+    return !is_quick(exact_seconds) && worthwhile_speedup * tiled_seconds() < exact_seconds;
+  }
+
+  [[nodiscard]] bool may_sample() const {
+    return options_->sampled.failure_probability > 0 &&
+           information_->cols() > sampled::largest_untiled;
+  }
+  [[nodiscard]] bool prefers_sampling(double certain_seconds) const {
+    return may_sample() && certain_seconds > negligible_seconds &&
+           worthwhile_speedup * sampled_seconds() < certain_seconds;
   }
 
   void announce(GaussianMethod method, std::string reason) {
@@ -110,23 +135,24 @@ class Chooser {
       const ModelData& data = ModelData::of(*model_);
       lacks_factors_ = !data.factors && !data.constraints;
     } catch (const OutOfMemory& error) {
-      tiled_shortage_ = error;
+      shortages_.insert_or_assign("tiled", error);
     }
     return tiles_.has_value();
   }
 
-  // It names the least limit under which either method works.
-  [[noreturn]] void refuse(const OutOfMemory& exact) const {
-    const bool tiles_need_less = tiled_shortage_ && needs_more(exact, *tiled_shortage_);
-    const OutOfMemory& least = tiles_need_less ? *tiled_shortage_ : exact;
-    const char* const other = tiles_need_less   ? ", and the exact method needs more"
-                              : tiled_shortage_ ? ", and the tiled method needs more"
-                                                : "";
-    throw OutOfMemory(
-        text(least.what(),
-             lacks_factors_ ? ", and the tiled method cannot split J unless it is given as factors"
-                            : other),
-        least.least_limit());
+  // It names the least limit under which any method works.
+  [[noreturn]] void refuse(const OutOfMemory& exact) {
+    shortages_.insert_or_assign("exact", exact);
+    const auto least = std::ranges::min_element(shortages_, [](const auto& one, const auto& other) {
+      return needs_more(other.second, one.second);
+    });
+    std::string message = least->second.what();
+    for (const auto& [method, shortage] : shortages_) {
+      if (method != least->first) message += text(", and the ", method, " method needs more");
+    }
+    if (lacks_factors_)
+      message += ", and the tiled method cannot split J unless it is given as factors";
+    throw OutOfMemory(message, least->second.least_limit());
   }
 
   // Any bounds from tiles stay in the result until there is a better one.
@@ -153,7 +179,7 @@ class Chooser {
       result_->reason = std::move(reason);
       return true;
     } catch (const OutOfMemory& error) {
-      tiled_shortage_ = error;
+      shortages_.insert_or_assign("tiled", error);
     } catch (const NotPositiveDefinite&) {
       tiles_.reset();
       if (exact_shortage()) throw;
@@ -164,23 +190,100 @@ class Chooser {
     return false;
   }
 
+  // False if it gave no bounds. Any from tiles then stay in the result.
+  bool run_sampled(std::string reason, const Watch& watch) {
+    exact_.reset();
+    tiles_.reset();
+    const TiledOptions& shared = options_->tiled;
+    const SampledOptions settings{.variance_tolerance = shared.variance_tolerance,
+                                  .failure_probability = options_->sampled.failure_probability,
+                                  .seed = options_->sampled.seed,
+                                  .tolerance = shared.tolerance,
+                                  .max_iterations = shared.max_iterations,
+                                  .tile_width = shared.tile_width,
+                                  .samples = options_->sampled.samples,
+                                  .on_tiling = watch};
+    const Context context = Context::of(shared);
+    GaussianResult earlier = std::exchange(*result_, {});
+    announce(GaussianMethod::sampled, reason);
+    try {
+      SampledMethod(*model_, settings).estimate(stopwatch_.left_of(time_limit_), *result_);
+      result_->reason = std::move(reason);
+      if (earlier.variance_gap < result_->variance_gap) *result_ = std::move(earlier);
+      return true;
+    } catch (const Stopped&) {
+      if (earlier.variance_upper.size() > 0) *result_ = std::move(earlier);
+      throw;
+    } catch (const OutOfMemory& error) {
+      shortages_.insert_or_assign("sampled", error);
+    } catch (const NoValidSplit&) {
+      // Too many constraints.
+    } catch (const NotPositiveDefinite&) {
+      if (exact_shortage()) throw;
+    }
+    *result_ = std::move(earlier);
+    return false;
+  }
+
+  // The caller's watch, and a stop once the tilings have cost some seconds, if `may_stop` agrees.
+  [[nodiscard]] Watch within_budget(double seconds, double tiling_seconds,
+                                    std::function<bool()> may_stop) const {
+    return [=, this](const TilingRecord& record) mutable {
+      const Watch& watch = options_->tiled.on_tiling;
+      if (watch && watch(record) == Control::stop) return Control::stop;
+      seconds -= std::ldexp(tiling_seconds, record.refinement);
+      if (seconds > 0 || record.nodes_left == 0) return Control::proceed;
+      seconds = HUGE_VAL;
+      return may_stop() ? Control::stop : Control::proceed;
+    };
+  }
+
+  bool exact_fits() {
+    const bool fits = !analysis_shortage() && !exact_shortage();
+    if (!fits) exact_.reset();
+    return fits;
+  }
+
+  // For when the exact method does not fit. False if no method gave bounds.
+  bool run_any_bounds(const std::string& reason) {
+    exact_.reset();
+    const Watch& watch = options_->tiled.on_tiling;
+    if (!may_sample()) return run_tiles(reason);
+    if (!prepare_tiles()) return run_sampled(reason, watch);
+    if (prefers_sampling(tiled_seconds())) {
+      if (run_sampled(reason, watch)) return true;
+      may_tile_ = true;
+      return run_tiles(reason);
+    }
+    bool gave_up = false;
+    tiles_->watch_tilings(within_budget(negligible_seconds + worthwhile_speedup * sampled_seconds(),
+                                        tiled::tiling_seconds(sizes(), *information_),
+                                        [&] { return gave_up = true; }));
+    const bool bounded = run_tiles(reason);
+    if (bounded && !gave_up && !tiles_lacked_memory_) return true;
+    return run_sampled(reason, watch) || bounded;
+  }
+
+  void run_sampled_for_speed(double exact_seconds) {
+    bool gave_up = false;
+    const bool bounded =
+        run_sampled(text("the exact method is expected to take about ",
+                         std::lround(exact_seconds / sampled_seconds()), " times as long"),
+                    within_budget(breaks_time_limit(exact_seconds) ? HUGE_VAL : exact_seconds,
+                                  sampled::tiling_seconds(*information_),
+                                  [&] { return gave_up = exact_fits(); }));
+    if (!bounded) return run_exact(nullptr);
+    if (gave_up) run_exact("the sampled method needed too much refinement");
+  }
+
   // A rough model can need far more refinement than predicted. Once that has cost as much as the
   // exact method would, that takes over if it fits. So at worst the time is about doubled.
   void run_tiles_for_speed(double exact_seconds) {
     const double tiling_seconds = tiled::tiling_seconds(sizes(), *information_);
     const bool hurried = breaks_time_limit(exact_seconds);
-    double budget = hurried ? HUGE_VAL : exact_seconds;
     bool gave_up = false;
-    tiles_->watch_tilings([&](const TilingRecord& record) {
-      const auto& watch = options_->tiled.on_tiling;
-      if (watch && watch(record) == Control::stop) return Control::stop;
-      budget -= std::ldexp(tiling_seconds, record.refinement);
-      if (budget > 0 || record.nodes_left == 0) return Control::proceed;
-      budget = HUGE_VAL;
-      gave_up = !analysis_shortage() && !exact_shortage();
-      if (!gave_up) exact_.reset();
-      return gave_up ? Control::stop : Control::proceed;
-    });
+    tiles_->watch_tilings(within_budget(hurried ? HUGE_VAL : exact_seconds, tiling_seconds,
+                                        [&] { return gave_up = exact_fits(); }));
     const double speedup = exact_seconds / tiled::tiled_seconds(sizes(), *information_);
     const bool bounded =
         run_tiles(hurried ? "the exact method is not expected to finish within the time limit"
@@ -189,7 +292,7 @@ class Chooser {
     if (!bounded) return run_exact(nullptr);
     if (gave_up) return run_exact("the tiled method needed too much refinement");
     tiles_.reset();
-    if (tiles_lacked_memory_ && !hurried && !analysis_shortage() && !exact_shortage())
+    if (tiles_lacked_memory_ && !hurried && exact_fits())
       run_exact("the tiled method needed too much memory");
   }
 
@@ -204,7 +307,7 @@ class Chooser {
   bool may_tile_ = true;
   bool lacks_factors_ = false;
   bool tiles_lacked_memory_ = false;
-  std::optional<OutOfMemory> tiled_shortage_;
+  std::map<std::string_view, OutOfMemory> shortages_;  // By method.
 };
 
 }  // namespace
@@ -212,6 +315,7 @@ class Chooser {
 void estimate_automatically(const GaussianModel& model, const EstimateOptions& options,
                             double seconds, GaussianResult& result) {
   tiled::check_options(options.tiled);
+  if (options.sampled.failure_probability != 0) sampled::check_options(options.sampled);
   Chooser(model, options, seconds, result).run();
 }
 

@@ -3,6 +3,7 @@
 #include "gaussian/automatic.hpp"
 #include "gaussian/model/results.hpp"
 #include "gaussian/relaxation_method.hpp"
+#include "gaussian/sampled_method.hpp"
 #include "gaussian/tiled_method.hpp"
 #include "support/checks.hpp"
 
@@ -32,6 +33,11 @@ void run_method(const GaussianModel& model, const EstimateOptions& options, doub
       method.estimate(stopwatch.left_of(seconds), result);
       return;
     }
+    case GaussianMethod::sampled: {
+      const Context context = Context::of(options.sampled);
+      gaussian::SampledMethod method(model, options.sampled);
+      return method.estimate(stopwatch.left_of(seconds), result);
+    }
     case GaussianMethod::relaxation:
       return gaussian::estimate_by_relaxation(model, options.relaxation, seconds, result);
     case GaussianMethod::multiscale: {
@@ -46,18 +52,24 @@ void run_method(const GaussianModel& model, const EstimateOptions& options, doub
 const char* asked_for(GaussianMethod method) {
   if (method == GaussianMethod::exact) return "the exact method was asked for";
   if (method == GaussianMethod::tiled) return "the tiled method was asked for";
+  if (method == GaussianMethod::sampled) return "the sampled method was asked for";
   return method == GaussianMethod::multiscale ? "multiscale relaxation was asked for"
                                               : "relaxation was asked for";
+}
+
+double time_limit_of(const EstimateOptions& options) {
+  if (options.time_limit > 0) return options.time_limit;
+  if (options.method == GaussianMethod::sampled) return options.sampled.time_limit;
+  const bool may_tile =
+      options.method == GaussianMethod::automatic || options.method == GaussianMethod::tiled;
+  return may_tile ? options.tiled.time_limit : 0;
 }
 
 }  // namespace
 
 GaussianResult estimate(const GaussianModel& model, const EstimateOptions& options) {
   check_not_negative(options.time_limit, "the time limit");
-  const bool may_tile =
-      options.method == GaussianMethod::automatic || options.method == GaussianMethod::tiled;
-  const double seconds =
-      options.time_limit == 0 && may_tile ? options.tiled.time_limit : options.time_limit;
+  const double seconds = time_limit_of(options);
   GaussianResult result = gaussian::within_time_limit(
       gaussian::ModelData::of(model), seconds,
       [&](GaussianResult& so_far) { run_method(model, options, seconds, so_far); });

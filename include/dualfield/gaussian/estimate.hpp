@@ -5,6 +5,7 @@
 #include "dualfield/gaussian/model.hpp"
 #include "dualfield/gaussian/relaxation.hpp"
 #include "dualfield/gaussian/result.hpp"
+#include "dualfield/gaussian/sampled.hpp"
 #include "dualfield/gaussian/tiled.hpp"
 
 namespace dualfield {
@@ -19,8 +20,12 @@ struct EstimateOptions {
   RelaxationOptions relaxation{};
 
   /// Seconds for any method, with the meaning of TiledOptions::time_limit. If it is 0, `automatic`
-  /// and `tiled` take that one.
+  /// and `tiled` take that one, and `sampled` its own.
   double time_limit = 0;
+
+  /// `automatic` takes the failure probability, the seed and the number of samples from these, and
+  /// the sampled method's other options from `tiled`.
+  SampledOptions sampled{};
 };
 
 /// The mean of a model, and every variance or bounds on it. Every method takes a few fixed effects
