@@ -11,16 +11,22 @@ constexpr double solve_tolerance = 1e-10;
 // Any method of estimate() that bounds the variances.
 class BoundedPosterior : public Posterior {
  public:
-  BoundedPosterior(GaussianMethod method, double variance_tolerance) {
+  explicit BoundedPosterior(const MethodChoice& choice) {
+    const auto [method, variance_tolerance, failure_probability] = choice;
     const auto [threads, memory_limit] = Context::current().resources;
-    options_ = {
-        .method = method,
-        .tiled = {.variance_tolerance = variance_tolerance,
-                  .tolerance = solve_tolerance,
-                  .threads = threads,
-                  .memory_limit = memory_limit},
-        .relaxation = {
-            .tolerance = solve_tolerance, .threads = threads, .memory_limit = memory_limit}};
+    options_ = {.method = method,
+                .tiled = {.variance_tolerance = variance_tolerance,
+                          .tolerance = solve_tolerance,
+                          .threads = threads,
+                          .memory_limit = memory_limit},
+                .relaxation = {.tolerance = solve_tolerance,
+                               .threads = threads,
+                               .memory_limit = memory_limit},
+                .sampled = {.variance_tolerance = variance_tolerance,
+                            .failure_probability = failure_probability,
+                            .tolerance = solve_tolerance,
+                            .threads = threads,
+                            .memory_limit = memory_limit}};
   }
 
   // A J whose factors cover it is assembled from them, so that it has no entry that they lack.
@@ -52,14 +58,12 @@ class BoundedPosterior : public Posterior {
 
 }  // namespace
 
-std::unique_ptr<Posterior> analyse(const GaussianModel& model, GaussianMethod method,
-                                   double variance_tolerance) {
-  if (method != GaussianMethod::exact)
-    return std::make_unique<BoundedPosterior>(method, variance_tolerance);
-  return std::make_unique<ExactPosterior>(model,
-                                          ExactOptions{.error_tolerance = HUGE_VAL,
-                                                       .tolerance = HUGE_VAL,
-                                                       .variance_tolerance = variance_tolerance});
+std::unique_ptr<Posterior> analyse(const GaussianModel& model, const MethodChoice& choice) {
+  if (choice.method != GaussianMethod::exact) return std::make_unique<BoundedPosterior>(choice);
+  return std::make_unique<ExactPosterior>(
+      model, ExactOptions{.error_tolerance = HUGE_VAL,
+                          .tolerance = HUGE_VAL,
+                          .variance_tolerance = choice.variance_tolerance});
 }
 
 }  // namespace dualfield::gaussian

@@ -24,6 +24,9 @@ constexpr Index fewest_to_stand_for_volume = 2000;
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
+  if (options.method == GaussianMethod::sampled &&
+      !(options.failure_probability > 0 && options.failure_probability < 1))
+    throw InvalidInput("the sampled method needs a failure probability between 0 and 1");
   check_not_negative(options.samples, "the number of samples");
   check_not_negative(options.max_iterations, "the number of iterations");
 
@@ -80,6 +83,10 @@ class Filler {
     return plan_for(model, *survey_, scale_ > 0 ? scale_ : 1, for_bounds);
   }
 
+  [[nodiscard]] gaussian::MethodChoice choice_of(GaussianMethod method) const {
+    return {method, options_.variance_tolerance, options_.failure_probability};
+  }
+
   void check_determined() const {
     const Plan plan = plan_of(options_.model, false);
     const Index coefficients =
@@ -130,9 +137,7 @@ class Filler {
       result_.method = shortage_ ? GaussianMethod::tiled : options_.method;
     }
     const Plan fitted = plan_of(result_.model, bounded);
-    if (bounded)
-      whole.emplace(*survey_, fitted.structure, scale_, result_.method,
-                    options_.variance_tolerance);
+    if (bounded) whole.emplace(*survey_, fitted.structure, scale_, choice_of(result_.method));
     keep(std::move(*whole).maps_at(fitted.start, options_.samples, options_.seed));
   }
 
@@ -142,7 +147,7 @@ class Filler {
     if (!automatic && options_.method != GaussianMethod::exact) return std::nullopt;
     try {
       return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_,
-                         GaussianMethod::exact, options_.variance_tolerance, sample_bytes());
+                         choice_of(GaussianMethod::exact), sample_bytes());
     } catch (const OutOfMemory& error) {
       if (!automatic) throw;
       shortage_ = error;
@@ -216,14 +221,18 @@ class Filler {
 
   void note_bounds(const Maps& maps) {
     result_.variance_gap = maps.variance_gap;
+    result_.failure_probability = maps.failure_probability;
     result_.notes.push_back(
         text("the variances are bounds, and each sd is from the upper one; (upper - lower) / "
              "(upper + lower) is at most ",
              maps.variance_gap));
+    if (maps.failure_probability > 0)
+      result_.notes.push_back(
+          text("all bounds hold, except with a probability of ", maps.failure_probability));
     if (!maps.shortfall.empty()) {
       fall_short(maps.shortfall);
     } else if (maps.variance_gap > options_.variance_tolerance) {
-      fall_short("the variances miss their tolerance, which only the tiled method refines towards");
+      fall_short("the variances miss their tolerance, towards which a relaxation does not refine");
     }
   }
 

@@ -127,6 +127,18 @@ TEST(Fill, FitsOnWindowsOfASmallGridAndOfAVolumeForTiles) {
   }
 }
 
+TEST(Fill, SlowTheSampledMethodBoundsTheSd) {
+  const Raster raster =
+      simulate_field({.sd = 2, .range = 8, .long_sd = 0, .noise_sd = 0.4}, 80, 1).observed;
+  const FillResult result = fill(raster, {.method = GaussianMethod::sampled});
+  EXPECT_TRUE(result.converged);
+  EXPECT_EQ(result.failure_probability, 1e-9);
+  const FillResult exact = fill(raster, {.model = result.model});
+  EXPECT_GE(result.sd.cwiseQuotient(exact.sd).minCoeff(), 1);
+  EXPECT_LT(result.sd.cwiseQuotient(exact.sd).maxCoeff(), 1.011);
+  EXPECT_LT((result.mean - exact.mean).cwiseAbs().maxCoeff(), 1e-5);
+}
+
 TEST(Fill, SlowFitsAVolumeOnWindowsAndFillsItExactly) {
   const Lattice lattice{26, 26, 26};
   Raster raster{{lattice}, 0.5 * Random(1).normals(lattice.node_count())};

@@ -31,8 +31,8 @@ struct FillOptions {
   /// `automatic` is `exact` if that fits in memory, even in pieces, and otherwise `tiled`. The
   /// tiled method fits on windows. It takes one field, with its anisotropy along the axes and no
   /// padding, and it draws no samples. `automatic` also fits a large volume on windows, to save
-  /// time. The two relaxations go the tiled method's way, but their bounds seldom meet the
-  /// tolerance.
+  /// time. `sampled` goes the tiled method's way. So do the two relaxations, but their bounds
+  /// seldom meet the tolerance.
   GaussianMethod method = GaussianMethod::automatic;
   double variance_tolerance = 0.01;  ///< As in TiledOptions.
 
@@ -45,6 +45,8 @@ struct FillOptions {
 
   /// Called after each evaluation, on the calling thread. A stop keeps the best parameters so far.
   std::function<Control(const FitRecord&)> on_iteration{};
+
+  double failure_probability = 1e-9;  ///< As in SampledOptions.
 };
 
 /// A fitted quantity with an approximate 95% interval. An end that the data do not bound is 0 or
@@ -89,6 +91,7 @@ struct FillResult {
   std::vector<std::string> notes;
 
   std::optional<double> error_estimate;  ///< As in GaussianResult.
+  double failure_probability = 0;        ///< Likewise.
 };
 
 /// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given

@@ -41,9 +41,9 @@ double LatentModel::bytes(const Extents& cells, const Structure& structure) {
 }
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,
-                         GaussianMethod method, double variance_tolerance, double sample_bytes)
+                         const gaussian::MethodChoice& choice, double sample_bytes)
     : cells_(survey.frame.cells), scale_(scale), regressors_(survey, structure.linear_trend) {
-  if (method == GaussianMethod::exact) {
+  if (choice.method == GaussianMethod::exact) {
     Footprint footprint(cells_, structure);
     footprint.rest += sample_bytes;
     check_fits(sample_bytes > 0 ? "the exact method with its samples" : "the exact method",
@@ -57,8 +57,7 @@ LatentModel::LatentModel(const Survey& survey, const Structure& structure, doubl
   information_ = to_shared(
       linalg::pattern_of_sum(prior_->information_pattern(), likelihood_->information_pattern()));
 
-  posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), method,
-                                 variance_tolerance);
+  posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), choice);
   if (posterior_bytes_ < HUGE_VAL)
     posterior_bytes_ = std::max(posterior_bytes_, posterior_->exact()->least_bytes());
 }
@@ -161,6 +160,7 @@ Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64
   maps.effects = mean.tail(effects) + regressors_.coefficients().tail(effects);
   maps.effect_sd = sd.tail(effects);
   maps.variance_gap = result.variance_gap;
+  maps.failure_probability = result.failure_probability;
   maps.error_estimate = result.error_estimate;
   maps.shortfall = result.converged || !result.shortfall.empty()
                        ? result.shortfall

@@ -27,6 +27,7 @@ struct Maps {
   Vector effect_sd;
   std::optional<double> log_likelihood;
   double variance_gap = 0;
+  double failure_probability = 0;
   std::optional<double> error_estimate;
   std::string shortfall;
 };
@@ -36,8 +37,7 @@ class LatentModel {
  public:
   /// Analyses J, for all parameters at once. Throws OutOfMemory.
   LatentModel(const Survey& survey, const Structure& structure, double scale,
-              GaussianMethod method = GaussianMethod::exact, double variance_tolerance = 0,
-              double sample_bytes = 0);
+              const gaussian::MethodChoice& choice = {}, double sample_bytes = 0);
 
   /// About what the exact method and a fit take if they hold the whole factor.
   static double bytes(const Extents& cells, const Structure& structure);
