@@ -95,7 +95,9 @@ void add_options(CLI::App& fill, FillRequest& request) {
 
   add_choice(fill, "--method", method_names, options.method,
              "All but exact fit on windows and bound the variances [auto]");
-  add_real(fill, "--variance-tolerance", options.variance_tolerance, "For tiled [0.01]");
+  add_real(fill, "--variance-tolerance", options.variance_tolerance,
+           "For tiled and sampled [0.01]");
+  add_failure_probability(fill, options.failure_probability);
   add_number(fill, "--max-iterations", options.max_iterations, 1, std::numeric_limits<int>::max(),
              "Most evaluations of the likelihood [100]");
   add_memory_limit(fill, options.memory_limit, "Such as 500MB or 1.5GB [what is free]");

@@ -40,6 +40,8 @@ std::string flags_of(const FillResult& result) {
   if (!model.padded) flags += " --no-padding";
   if (result.method != GaussianMethod::exact)
     flags += " --method " + name_of(method_names, result.method);
+  if (result.failure_probability > 0)
+    flags += " --failure-probability " + shortest(result.failure_probability);
   return flags;
 }
 
@@ -66,6 +68,7 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
   json["observations"] = result.observations;
   json["variances_are_bounds"] = result.method != GaussianMethod::exact;
   json["variance_gap"] = result.variance_gap;
+  json["failure_probability"] = result.failure_probability;
   if (result.error_estimate) json["error_estimate"] = *result.error_estimate;
   json["windows"] = result.windows;
   if (result.log_likelihood) json["log_likelihood"] = *result.log_likelihood;

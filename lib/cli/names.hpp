@@ -22,10 +22,11 @@ inline constexpr Names<DecompositionKind, 8> decomposition_names{
      {"loops", DecompositionKind::loops},
      {"blocks", DecompositionKind::blocks}}};
 
-inline constexpr Names<GaussianMethod, 5> method_names{
+inline constexpr Names<GaussianMethod, 6> method_names{
     {{"auto", GaussianMethod::automatic},
      {"exact", GaussianMethod::exact},
      {"tiled", GaussianMethod::tiled},
+     {"sampled", GaussianMethod::sampled},
      {"lr", GaussianMethod::relaxation},
      {"multiscale", GaussianMethod::multiscale}}};
 
@@ -47,7 +48,6 @@ inline constexpr Names<RasterFormat, 3> format_names{
     {{"csv", RasterFormat::csv}, {"asc", RasterFormat::esri_ascii}, {"npy", RasterFormat::npy}}};
 
 /// The value must be in the list.
-
 template <class Value, std::size_t Count>
 std::string name_of(const Names<Value, Count>& names, Value value) {
   return std::string(

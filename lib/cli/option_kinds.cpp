@@ -60,6 +60,11 @@ CLI::Option* add_shape(CLI::App& command, std::vector<Index>& shape) {
       ->type_name("50x50");
 }
 
+void add_failure_probability(CLI::App& command, double& probability) {
+  add_number(command, "--failure-probability", probability, 0.0, 1.0,
+             "Of any wrong bound from the sampled method; 0 rules that method out [1e-9]");
+}
+
 void add_memory_limit(CLI::App& command, double& bytes, const char* help) {
   command
       .add_option_function<std::string>(

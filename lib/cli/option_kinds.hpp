@@ -76,6 +76,7 @@ struct CommonFlags {
 };
 void add_common_flags(CLI::App& command, CommonFlags& flags);
 CLI::Option* add_shape(CLI::App& command, std::vector<Index>& shape);
+void add_failure_probability(CLI::App& command, double& probability);
 void add_memory_limit(CLI::App& command, double& bytes, const char* help);
 
 inline bool gives_any(const CLI::App& command, std::initializer_list<const char*> options) {

@@ -22,12 +22,23 @@ struct Answers {
   Matrix draws;
 };
 
+// The nodes and any combinations each get half of the failure probability.
+SampledOptions sampled_options(const SolveRequest& request) {
+  SampledOptions options = request.options.sampled;
+  if (request.combinations) options.failure_probability /= 2;
+  return options;
+}
+
 // The solver is refused before it knows of the samples, so their memory is added to what it names.
 Answers answer_queries(const SolveRequest& request, const GaussianModel& model) {
   Answers answers;
   if (!request.combinations && request.samples == 0) return answers;
   const SparseMatrix rows =
       request.combinations ? read_matrix(*request.combinations) : SparseMatrix();
+  if (request.options.method == GaussianMethod::sampled) {
+    answers.combined = SampledSolver(model, sampled_options(request)).solve_combinations(rows);
+    return answers;
+  }
   std::optional<ExactSolver> solver;
   try {
     solver.emplace(model, request.options.exact);
@@ -89,7 +100,8 @@ ExitStatus solve_and_report(const SolveRequest& request) {
     progress.update(describe(record));
     return Control::proceed;
   };
-  options.tiled.on_tiling = [&](const TilingRecord& record) {
+  options.sampled = sampled_options(request);
+  options.sampled.on_tiling = options.tiled.on_tiling = [&](const TilingRecord& record) {
     progress.update(std::to_string(record.nodes_left) + " nodes need a better bound");
     return Control::proceed;
   };
@@ -97,13 +109,21 @@ ExitStatus solve_and_report(const SolveRequest& request) {
   // These need the most memory, so they are refused before anything is written.
   Answers answers = answer_queries(request, model);
   if (options.time_limit > since_start.seconds()) in_time.reset();
+  const std::string combined_shortfall = answers.combined.shortfall;
+  const double combined_failure_probability = answers.combined.failure_probability;
   write_answers(request, std::move(answers));
 
   if (options.time_limit > 0)
     options.time_limit = std::max(options.time_limit - since_start.seconds(), 1e-9);
   const Timer timer;
-  const GaussianResult result = estimate(model, options);
+  GaussianResult result = estimate(model, options);
   in_time.reset();
+  result.failure_probability += combined_failure_probability;
+  if (!combined_shortfall.empty()) {
+    result.shortfall += (result.converged ? "for the combinations, " : "; for the combinations, ") +
+                        combined_shortfall;
+    result.converged = false;
+  }
   SolveReport report{model, loaded.components, result, timer.seconds()};
   if (request.check_exact) {
     progress.show("checking against the exact method");

@@ -74,7 +74,10 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_real(solve, "--error-tolerance", request.options.exact.error_tolerance,
            "A larger error of the exact method calls for extended precision [1e-6]");
   add_number(solve, "--tile-width", tiled.tile_width, 4, 100'000,
-             "Nodes along a tile's side [about 30 on a grid, 16 in a volume]");
+             "Nodes along a tile's side [by the method and the model]");
+  add_failure_probability(solve, request.options.sampled.failure_probability);
+  add_number(solve, "--bound-samples", request.options.sampled.samples, 1, 1'000'000,
+             "For sampled: the samples behind each bound [160 for a tolerance of 0.01]");
   add_real(solve, "--time-limit", request.options.time_limit,
            "Then give the bounds so far; reading counts [0: none]")
       ->type_name("SECONDS");
@@ -117,7 +120,8 @@ void add_query_options(CLI::App& solve, SolveRequest& request) {
                                  "Write a row for each node, with a column for each draw")
                      ->type_name("FILE")
                      ->needs(samples));
-  add_seed(solve, "--sample-seed", request.sample_seed, "[0]")->needs(samples);
+  add_seed(solve, "--sample-seed", request.sample_seed,
+           "For the draws, and for the sampled method [0]");
 }
 
 void check_solve(const CLI::App& solve, const SolveRequest& request) {
@@ -137,19 +141,26 @@ void check_solve(const CLI::App& solve, const SolveRequest& request) {
   }
   if (request.observations && !request.noise_sd && !request.error_sd)
     throw CLI::RequiredError("With --observations, --noise-sd or --error-sd");
-  if ((request.combinations || request.samples > 0) && method != automatic && method != exact) {
-    throw CLI::ValidationError("--combinations and --samples need the exact method");
+  if (((request.combinations && method != sampled) || request.samples > 0) && method != automatic &&
+      method != exact) {
+    throw CLI::ValidationError(
+        "--combinations and --samples need the exact method; sampled takes the first too");
   }
+  if (method == sampled && request.options.sampled.failure_probability == 0)
+    throw CLI::ValidationError("--method sampled needs a --failure-probability above 0");
 }
 
 // Gives each method the options that several take.
 void share_options(const CLI::App& solve, SolveRequest& request) {
-  auto& [method, exact, tiled, relaxation, time_limit] = request.options;
-  if (request.combinations || request.samples > 0) method = GaussianMethod::exact;
-  exact.memory_limit = relaxation.memory_limit = tiled.memory_limit;
-  exact.tolerance = relaxation.tolerance = tiled.tolerance;
-  exact.variance_tolerance = tiled.variance_tolerance;
-  relaxation.max_iterations = tiled.max_iterations;
+  auto& [method, exact, tiled, relaxation, time_limit, sampled] = request.options;
+  if ((request.combinations || request.samples > 0) && method == GaussianMethod::automatic)
+    method = GaussianMethod::exact;
+  exact.memory_limit = sampled.memory_limit = relaxation.memory_limit = tiled.memory_limit;
+  exact.tolerance = sampled.tolerance = relaxation.tolerance = tiled.tolerance;
+  exact.variance_tolerance = sampled.variance_tolerance = tiled.variance_tolerance;
+  sampled.max_iterations = relaxation.max_iterations = tiled.max_iterations;
+  sampled.tile_width = tiled.tile_width;
+  sampled.seed = request.sample_seed;
   if (method != GaussianMethod::multiscale) return relaxation.multiscale.reset();
   // Multiscale relaxation's own blocks have no width, so there a width asks for strips.
   if (relaxation.decomposition.width > 0 && !gives_any(solve, {"--decomposition"})) {

@@ -8,7 +8,7 @@ namespace dualfield::cli {
 namespace {
 
 const char* iteration_name(GaussianMethod method) {
-  if (method == GaussianMethod::tiled) return " step";
+  if (method == GaussianMethod::tiled || method == GaussianMethod::sampled) return " step";
   return method == GaussianMethod::multiscale ? " cycle" : " sweep";
 }
 
@@ -66,6 +66,10 @@ void SolveReport::print_text(std::ostream& out) const {
       out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
     out << '\n';
   }
+  if (result.failure_probability > 0) {
+    field(out, "guarantee") << "all bounds hold, except with a probability of "
+                            << result.failure_probability << '\n';
+  }
   if (result.repeated_work > 0) {
     field(out, "memory") << "stayed within the limit by repeating " << result.repeated_work
                          << " factorizations' work\n";
@@ -93,7 +97,8 @@ void SolveReport::print_json(std::ostream& out) const {
                               {"seconds", seconds},
                               {"nodes", model.node_count()},
                               {"residual", result.residual},
-                              {"variance_gap", result.variance_gap}};
+                              {"variance_gap", result.variance_gap},
+                              {"failure_probability", result.failure_probability}};
   if (result.error_estimate) json["error_estimate"] = *result.error_estimate;
   if (result.predicted_memory) {
     json["predicted_memory"] = *result.predicted_memory;
