@@ -34,17 +34,37 @@ TEST_F(Solve, WritesTheAnswerOfAKnownModel) {
 }
 
 TEST_F(Solve, ReportsInJsonWithTheExactCheck) {
-  for (const char* method : {"lr", "exact", "multiscale", "tiled"}) {
+  for (const char* method : {"lr", "exact", "multiscale", "tiled", "sampled"}) {
     const json report =
         json::parse(run(membrane + " --check-exact --json --threads 2 --method " + method).out);
     EXPECT_EQ(report["method"], method);
     EXPECT_EQ(report["converged"], true);
     EXPECT_TRUE(report["iterations"].is_number_integer());
     EXPECT_GT(report["seconds"], 0);
+    EXPECT_EQ(report["failure_probability"], 0);
     EXPECT_EQ(report["check"]["nodes"], 900);
     EXPECT_EQ(report["check"]["violations"], 0);
     EXPECT_LT(report["check"]["mean_error"], 1e-7);
   }
+}
+
+TEST_F(Solve, TheSampledMethodStatesItsFailureProbability) {
+  const std::string sampled =
+      "solve --prior plate --nugget 0.1 --method sampled --tile-width 6 --variance-tolerance 0.3 "
+      "--shape 10x10 ";
+  write("A.mtx", "%%MatrixMarket matrix coordinate real general\n1 100 2\n1 1 1\n1 2 -1\n");
+  const Outcome outcome = run(sampled +
+                              "--failure-probability 1e-6 --check-exact --json --combinations "
+                              "A.mtx --combinations-out c.csv");
+  ASSERT_EQ(outcome.status, 0) << outcome.error;
+  const json report = json::parse(outcome.out);
+  EXPECT_EQ(report["failure_probability"], 1e-6);
+  EXPECT_EQ(report["check"]["violations"], 0);
+  EXPECT_EQ(std::ranges::count(read("c.csv"), '\n'), 2);
+  EXPECT_THAT(run(sampled + "--sample-seed 5 --bound-samples 96").out,
+              HasSubstr("except with a probability of 1e-09"));
+  expect_failure(sampled + "--failure-probability 0", 2, "above 0");
+  expect_failure(sampled + "--samples 2 --samples-out s.csv", 2, "need the exact method");
 }
 
 TEST_F(Solve, OptionsReachTheSolver) {

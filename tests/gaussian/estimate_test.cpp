@@ -1,6 +1,7 @@
 #include "dualfield/gaussian/estimate.hpp"
 
 #include "dualfield/gaussian/baselines.hpp"
+#include "helpers/calibration.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/random_models.hpp"
@@ -9,7 +10,8 @@ namespace dualfield::test {
 namespace {
 
 constexpr std::array every_method{GaussianMethod::exact, GaussianMethod::tiled,
-                                  GaussianMethod::relaxation, GaussianMethod::multiscale};
+                                  GaussianMethod::sampled, GaussianMethod::relaxation,
+                                  GaussianMethod::multiscale};
 
 TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
   const GaussianModel model = GaussianModel::thin_membrane({20, 20}, 0.1);
@@ -28,6 +30,22 @@ TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
   cramped.tiled.memory_limit = 1e3;
   expect_error<OutOfMemory>("tiled method needs about.*exact method needs more",
                             [&] { estimate(model, cramped); });
+}
+
+TEST(Estimate, SlowSamplesWhereNoCertainMethodFitsUnlessToldNotTo) {
+  const GaussianModel model = bare_matern(2, 70, 5, 0.2);
+  EstimateOptions cramped{.exact = {.memory_limit = 1000}};
+  const GaussianResult result = estimate(model, cramped);
+  EXPECT_EQ(result.method, GaussianMethod::sampled);
+  EXPECT_THAT(result.reason, testing::HasSubstr("exact method needs about"));
+  EXPECT_TRUE(result.converged);
+  EXPECT_EQ(result.failure_probability, 1e-9);
+  EXPECT_EQ(estimate(model).failure_probability, 0);
+
+  cramped.tiled.memory_limit = 1e3;
+  expect_error<OutOfMemory>("sampled method needs", [&] { estimate(model, cramped); });
+  cramped.tiled.memory_limit = cramped.sampled.failure_probability = 0;
+  expect_error<OutOfMemory>("exact method needs", [&] { estimate(model, cramped); });
 }
 
 TEST(Estimate, TakesTilesWhereTheExactMethodWouldMissTheTimeLimit) {

@@ -24,6 +24,12 @@ std::vector<Job> one_job_of_each_kind(int side) {
     for (const GaussianModel& either : {model, irregular}) add(either, method, Backend::automatic);
   }
   add(model, GaussianMethod::relaxation, Backend::cholmod);
+  jobs.emplace_back([=] {
+    return SampledSolver(model,
+                         {.variance_tolerance = 0.3, .tile_width = side / 2 + 2, .samples = 48})
+        .solve()
+        .variance_upper;
+  });
   jobs.emplace_back([raster = simulate_field({.sd = 1, .range = 4}, side, 1).observed] {
     return fill(raster, {.max_iterations = 3}).sd;
   });

@@ -47,7 +47,8 @@ struct Conditioned {
     const Eigen::MatrixXd free = dense_inverse(dense_information(model) + rows.transpose() * rows);
     Eigen::MatrixXd gain = free * rows.transpose();
     if (rows.rows() > 0) gain *= dense_inverse(rows * gain);
-    variances = (free - gain * (rows * free)).diagonal();
+    covariance = free - gain * (rows * free);
+    variances = covariance.diagonal();
     mean = free * model.potential();
     mean += gain * (model.constraint_values() - rows * mean);
   }
@@ -60,6 +61,7 @@ struct Conditioned {
     EXPECT_LT(relative_error(result.mean, mean), 1e-5);
   }
 
+  Eigen::MatrixXd covariance;
   Vector variances;
   Vector mean;
 };
@@ -75,6 +77,34 @@ TEST(Border, TiledBoundsHoldWithEffectsAndConstraints) {
         TiledSolver(model, {.variance_tolerance = tolerance, .tile_width = 8}).solve();
     Conditioned(model).expect_encloses(result);
     EXPECT_LE(result.variance_gap, tolerance);
+    with_gaps += static_cast<int>(result.variance_gap > 1e-4);
+  }
+  EXPECT_GT(with_gaps, count / 2);
+}
+
+TEST(Border, SampledBoundsHoldForNodesAndCombinations) {
+  const int count = sized(12, 2);
+  int with_gaps = 0;
+  for (int seed = 1; seed <= count; ++seed) {
+    SCOPED_TRACE(seed);
+    const GaussianModel model = bordered_model(seed);
+    const double tolerance = seed % 2 == 0 ? sized(0.01, 0.3) : 0.3;
+    SampledSolver solver(model, {.variance_tolerance = tolerance, .tile_width = 10});
+    Conditioned expected(model);
+    if (at_full_size() || seed == 1) expected.expect_encloses(solver.solve());
+
+    // Differences of neighbours, random short rows, a long one, the last node, and nothing.
+    Random random(seed);
+    const auto nodes = static_cast<int>(model.node_count());
+    Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(30, nodes);
+    rows.topRows(7) = random_rows(random, 7, nodes, 5);
+    for (Index row = 7; row < 27; ++row) rows.row(row).segment(7 * row, 2) << 1, -1;
+    rows.row(27) = random.normals(nodes).transpose();
+    rows(28, nodes - 1) = 2;
+    expected.variances = (rows * expected.covariance * rows.transpose()).diagonal();
+    expected.mean = rows * Vector(expected.mean);
+    const GaussianResult result = solver.solve_combinations(rows.sparseView());
+    expected.expect_encloses(result);
     with_gaps += static_cast<int>(result.variance_gap > 1e-4);
   }
   EXPECT_GT(with_gaps, count / 2);

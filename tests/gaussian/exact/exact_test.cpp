@@ -1,5 +1,6 @@
 #include "dualfield/gaussian/exact.hpp"
 
+#include "dualfield/gaussian/sampled.hpp"
 #include "dualfield/io/matrix_market.hpp"
 #include "helpers/closed_form.hpp"
 #include "helpers/dense_oracle.hpp"
@@ -122,6 +123,18 @@ TEST_P(PublishedMatrix, ExactMatchesADenseInverse) {
   const DenseOracle dense(model);
   const double error = expect_exact(ExactSolver(model), model, dense);
   std::cout << GetParam() << ": error " << error << ", tolerance " << dense.tolerance << '\n';
+}
+
+// The exact method has just been checked, and is much quicker than a dense inverse.
+TEST_P(PublishedMatrix, SlowSampledBoundsMeetTheToleranceOnSmallTiles) {
+  const GaussianModel model =
+      GaussianModel::from_information(read_matrix(data("spd/" + GetParam() + ".mtx")));
+  const Vector variances = ExactSolver(model).variances();
+  const GaussianResult result = SampledSolver(model, {.tile_width = 8}).solve();
+  EXPECT_TRUE(result.converged) << result.shortfall;
+  EXPECT_TRUE((result.variance_lower.array() <= variances.array() &&
+               variances.array() <= result.variance_upper.array())
+                  .all());
 }
 
 INSTANTIATE_TEST_SUITE_P(Data, PublishedMatrix,
