@@ -1,46 +1,17 @@
 // Memory limits, fixed effects and constraints, on the models of applied_models.hpp.
 
 #include <filesystem>
-#include <fstream>
 
 #include "applied_models.hpp"
 #include "dualfield/gaussian/estimate.hpp"
 #include "measure.hpp"
+#include "program_runs.hpp"
 #include "suites.hpp"
-#include "support/compressed.hpp"
 #include "support/messages.hpp"
-#include "support/stopwatch.hpp"
 #include "support/system_limits.hpp"
 
 namespace dualfield::benchmarks {
 namespace {
-
-void write_lower_triangle(const SparseMatrix& matrix, const std::string& path) {
-  std::ofstream file(path);
-  file.precision(17);
-  file << "%%MatrixMarket matrix coordinate real symmetric\n"
-       << matrix.rows() << ' ' << matrix.cols() << ' ' << (matrix.nonZeros() + matrix.cols()) / 2
-       << '\n';
-  for (int column = 0; column < matrix.cols(); ++column) {
-    for_each_in_column(matrix, column, [&](int row, double entry) {
-      if (row >= column) file << row + 1 << ' ' << column + 1 << ' ' << entry << '\n';
-    });
-  }
-}
-
-struct ProgramCost {
-  double seconds;
-  double bytes;
-};
-
-ProgramCost cost_of_solving(const std::string& options) {
-  const Stopwatch stopwatch;
-  const double bytes = child_peak_bytes([&] {
-    output_of(text("'", DUALFIELD_PROGRAM, "' solve J.mtx --method exact --seed 1 ", options,
-                   " && echo"));
-  });
-  return {stopwatch.seconds(), bytes};
-}
 
 void print_limit_header() {
   print_header("The exact method under a memory limit",
@@ -51,15 +22,13 @@ void print_limit_header() {
 // The run without a limit is left out where a factor of three times the limit would not fit.
 void compare_limit(const std::string& name, double limit, bool shuffle,
                    const std::function<GaussianModel()>& build) {
-  child_peak_bytes([&] {
-    const SparseMatrix information = build().information();
-    write_lower_triangle(shuffle ? shuffled(information) : information, "J.mtx");
-  });
-  const ProgramCost limited = cost_of_solving(text("--out limited.csv --memory-limit ", limit));
+  write_information(build, shuffle);
+  const ProgramCost limited =
+      cost_of_solving(text("--method exact --out limited.csv --memory-limit ", limit));
   std::vector<std::string> row{name, figure(limit / 1e9), figure(limited.bytes / 1e9),
                                figure(limited.seconds)};
   if (3 * limit < available_memory()) {
-    const ProgramCost whole = cost_of_solving("--out whole.csv");
+    const ProgramCost whole = cost_of_solving("--method exact --out whole.csv");
     output_of("cmp limited.csv whole.csv >&2 && echo");
     row.insert(row.end(), {figure(whole.bytes / 1e9), figure(limited.seconds / whole.seconds)});
   }

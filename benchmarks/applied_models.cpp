@@ -62,9 +62,12 @@ GaussianModel ocean_grid(Index side) {
   return squared_and_observed(at_sea * everywhere * at_sea.transpose());
 }
 
-GaussianModel matern_volume(Index side) {
-  return squared_and_observed(GaussianModel::thin_membrane({side, side, side}, 0.01).information());
+GaussianModel matern_lattice(const Lattice& lattice, double kappa_squared) {
+  return squared_and_observed(GaussianModel::thin_membrane(lattice, kappa_squared).information())
+      .with_lattice(lattice);
 }
+
+GaussianModel matern_volume(Index side) { return matern_lattice({side, side, side}, 0.01); }
 
 // The factors of a Matern field have an entry for each edge of the mesh.
 GaussianModel tetrahedral_mesh(Index side) {

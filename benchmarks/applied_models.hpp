@@ -14,7 +14,8 @@ GaussianModel space_time(Index side, Index years);
 /// The prior (kappa^2 + L)^2 of a variational analysis, on the cells of a round sea.
 GaussianModel ocean_grid(Index side);
 
-/// The same prior on a cube, observed at 2% of its nodes.
+/// The same prior on a lattice, observed at 2% of its nodes, and that on a cube.
+GaussianModel matern_lattice(const Lattice& lattice, double kappa_squared);
 GaussianModel matern_volume(Index side);
 
 /// Diffusion along the edges of a tetrahedral mesh on side^3 nodes.

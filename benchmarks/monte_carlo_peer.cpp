@@ -9,6 +9,7 @@
 #include "gaussian/model/model_data.hpp"
 #include "graph/lattice/grid.hpp"
 #include "linalg/multifrontal/sparse_cholesky.hpp"
+#include "support/messages.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::benchmarks {
@@ -97,6 +98,10 @@ class EnclosureSolver {
 };
 
 }  // namespace
+
+std::string MonteCarloSettings::name() const {
+  return text(samples, " samples, block ", block, ", margin ", margin);
+}
 
 Vector monte_carlo_variances(const GaussianModel& model, const MonteCarloSettings& settings) {
   const Matrix samples = draw_samples(model, settings);

@@ -10,6 +10,8 @@ struct MonteCarloSettings {
   int margin;               ///< How far its enclosure reaches beyond it.
   bool multiscale_sampler;  ///< The tiled mean draws the samples, instead of Jacobi-preconditioned
                             ///< CG.
+
+  [[nodiscard]] std::string name() const;
 };
 
 /// The block Rao-Blackwellized Monte Carlo estimator of Sidén, Lindgren, Bolin and Villani (2018),

@@ -45,15 +45,8 @@ void print_beside_sampling(const ScaleModel& model,
                figure(run.bytes / 1e6)});
   };
   print("tiled", run_twice(model, GaussianMethod::tiled));
-  for (const MonteCarloSettings& setting : settings) {
-    print(text(setting.samples, " samples, block ", setting.block, ", margin ", setting.margin),
-          run_apart(model, [&](const GaussianModel& built) {
-            GaussianResult result;
-            result.variance_lower = result.variance_upper = monte_carlo_variances(built, setting);
-            result.variance_gap = 0;
-            return result;
-          }));
-  }
+  for (const MonteCarloSettings& setting : settings)
+    print(setting.name(), run_apart(model, setting));
 }
 
 struct HypreRun {

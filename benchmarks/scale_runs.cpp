@@ -4,6 +4,7 @@
 #include <memory>
 #include <random>
 
+#include "applied_models.hpp"
 #include "measure.hpp"
 #include "support/messages.hpp"
 #include "support/stopwatch.hpp"
@@ -31,6 +32,7 @@ void transfer_run(ScaleRun& run, Index node_count, Transfer transfer) {
 }  // namespace
 
 GaussianModel ScaleModel::build() const {
+  if (kind == Kind::matern) return with_random_potential(matern_lattice(lattice, nugget));
   const auto prior = kind == Kind::plate ? GaussianModel::thin_plate : GaussianModel::thin_membrane;
   if (kind != Kind::siden) return with_random_potential(prior(lattice, nugget));
   std::mt19937_64 bits(2);
@@ -42,6 +44,7 @@ GaussianModel ScaleModel::build() const {
 
 std::string ScaleModel::name() const {
   if (kind == Kind::siden) return shape_name(lattice) + " Sidén";
+  if (kind == Kind::matern) return shape_name(lattice) + " Matérn";
   return text(shape_name(lattice), kind == Kind::plate ? " plate " : " membrane ", nugget);
 }
 
@@ -79,6 +82,15 @@ ScaleRun run_apart(const ScaleModel& model,
     check(std::fread(items, sizeof *items, count, file.get()) == count);
   });
   return run;
+}
+
+ScaleRun run_apart(const ScaleModel& model, const MonteCarloSettings& settings) {
+  return run_apart(model, [&](const GaussianModel& built) {
+    GaussianResult result;
+    result.variance_lower = result.variance_upper = monte_carlo_variances(built, settings);
+    result.variance_gap = 0;
+    return result;
+  });
 }
 
 ScaleRun run_apart(const ScaleModel& model, GaussianMethod method, int threads) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "dualfield/gaussian/estimate.hpp"
+#include "monte_carlo_peer.hpp"
 
 namespace dualfield::benchmarks {
 
@@ -12,7 +13,8 @@ struct ScaleModel {
   enum class Kind {
     membrane,
     plate,
-    siden,  ///< The Laplacian plus a diagonal from U(0.1, 0.2), as in Sidén et al. (2018).
+    siden,   ///< The Laplacian plus a diagonal from U(0.1, 0.2), as in Sidén et al. (2018).
+    matern,  ///< The square of a membrane, with noisy values at 2% of the nodes.
   };
   Kind kind;
   Lattice lattice;
@@ -34,6 +36,9 @@ struct ScaleRun {
 /// Runs in a child process. The result has its bounds, gap, iterations and tilings.
 ScaleRun run_apart(const ScaleModel& model,
                    const std::function<GaussianResult(const GaussianModel&)>& work);
+
+/// Both bounds are the Monte Carlo estimate.
+ScaleRun run_apart(const ScaleModel& model, const MonteCarloSettings& settings);
 
 /// Throws unless the method converges.
 ScaleRun run_apart(const ScaleModel& model, GaussianMethod method, int threads = 0);

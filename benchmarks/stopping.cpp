@@ -72,6 +72,7 @@ void stop_gaussian_methods() {
                       by(tiled, membrane({2000, 2000}, 0.5)));
   report_longest_wait("tiled, plate 1000x1000", by(tiled, plate));
   report_longest_wait("tiled, shuffled 1000x1000", by(tiled, mesh));
+  report_longest_wait("sampled, membrane 70x70x70", by(sampled, membrane({70, 70, 70}, 0.01)));
   report_longest_wait("lr, membrane 1000x1000", by(relaxation, membrane({1000, 1000})));
   report_longest_wait("lr, shuffled 1000x1000", by(relaxation, mesh));
   report_longest_wait("multiscale, membrane 700x700", by(multiscale, membrane({700, 700})));
