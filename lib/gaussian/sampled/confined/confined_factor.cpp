@@ -15,7 +15,9 @@ ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double
   whole_.reset();
   pieces_.emplace(*space_.tree(), sizeof(double));
   check_fits(sampled_job, pieces_->bytes() + working_bytes, space_.bytes());
-  pieces_->use_up_to(std::min(memory_budget(space_.bytes()) - working_bytes, most_bytes) / 2);
+  // The rest goes to right sides, so that few passes serve them all.
+  pieces_->use_up_to(
+      std::min((memory_budget(space_.bytes()) - working_bytes) / 2, 0.62 * most_bytes));
 }
 
 linalg::FrontVisitor<double> ConfinedFactor::entries() const {
