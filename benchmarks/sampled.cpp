@@ -99,9 +99,9 @@ void sampled_peers_suite() {
       "Beside block Rao-Blackwellized Monte Carlo. The peers get the lattice and the factors",
       {"model", "method", "worst error", "seconds", "MB"});
   compare_with_monte_carlo({ScaleModel::Kind::matern, {48, 48, 48}, 0.01},
-                           {{50, 12, 10, false}, {100, 12, 12, false}});
+                           {{20, 12, 6, false}, {20, 12, 8, false}});
   compare_with_monte_carlo({ScaleModel::Kind::matern, {500, 500}, 0.01},
-                           {{10, 100, 24, false}, {20, 100, 32, false}});
+                           {{10, 100, 18, false}, {10, 100, 20, false}});
 }
 
 void sampled_calibration_suite() {
