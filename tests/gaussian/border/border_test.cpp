@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "dualfield/dualfield.hpp"
+#include "gaussian/border/border.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
 #include "helpers/lattice_models.hpp"
@@ -108,6 +109,25 @@ TEST(Border, SampledBoundsHoldForNodesAndCombinations) {
     with_gaps += static_cast<int>(result.variance_gap > 1e-4);
   }
   EXPECT_GT(with_gaps, count / 2);
+}
+
+// The field's variances are exact, so only the allowance for the solves' residuals can cover their
+// error.
+TEST(Border, BoundsAllowForRoughSolves) {
+  Random random(1);
+  const GaussianModel model =
+      with_fixed_effects(GaussianModel::thin_membrane({sized(20, 14), 14}, 0.02), 2, random);
+  std::optional<gaussian::Border> border = gaussian::Border::of(model);
+  if (!border) FAIL() << "the effects were not found";
+  const ExactSolver field(border->field());
+  border->eliminate([&](const Vector& potential, double /*tolerance*/, int /*most_steps*/) {
+    return MeanResult{1.0001 * field.solve(potential), 0, 1, true};
+  });
+  Vector lower = field.variances();
+  Vector upper = lower;
+  border->extend_bounds(lower, upper);
+  DenseOracle(model).expect_bounds(lower, upper);
+  EXPECT_LT(upper.cwiseQuotient(lower).maxCoeff(), 1.2);
 }
 
 TEST(Border, RelaxedBoundsHoldWithEffectsAndConstraints) {

@@ -48,6 +48,17 @@ TEST(Relaxation, SlowMeetsThePapersPlateFigures) {
   EXPECT_LE(relative_error(result.mean, ExactSolver(model).mean()), 1e-6);
 }
 
+// The replicas of a node are then correlated, so their information does not add up.
+TEST(Relaxation, BoundsHoldWithSeveralReplicasInOneComponent) {
+  for (const double nugget : {0.01, 1.0}) {
+    const GaussianModel model = driven(GaussianModel::thin_membrane({4, 5}, nugget));
+    const GaussianResult result =
+        RelaxationSolver(model, {.decomposition = {.kind = DecompositionKind::unwound_tree}})
+            .solve();
+    DenseOracle(model).expect_bounds(result.variance_lower, result.variance_upper);
+  }
+}
+
 TEST(Relaxation, SolvesRandomModels) {
   for (int seed = 0; seed < 60; ++seed) {
     SCOPED_TRACE(seed);
