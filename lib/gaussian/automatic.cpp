@@ -88,7 +88,7 @@ class Chooser {
   }
 
   [[nodiscard]] bool may_sample() const {
-    return options_->sampled.failure_probability > 0 &&
+    return may_sample_ && options_->sampled.failure_probability > 0 &&
            information_->cols() > sampled::largest_untiled;
   }
   [[nodiscard]] bool prefers_sampling(double certain_seconds) const {
@@ -217,7 +217,7 @@ class Chooser {
     } catch (const OutOfMemory& error) {
       shortages_.insert_or_assign("sampled", error);
     } catch (const NoValidSplit&) {
-      // Too many constraints.
+      may_sample_ = false;  // It has too many constraints.
     } catch (const NotPositiveDefinite&) {
       if (exact_shortage()) throw;
     }
@@ -227,7 +227,7 @@ class Chooser {
 
   // The caller's watch, and a stop once the tilings have cost some seconds, if `may_stop` agrees.
   [[nodiscard]] Watch within_budget(double seconds, double tiling_seconds,
-                                    std::function<bool()> may_stop) const {
+                                    const std::function<bool()>& may_stop) const {
     return [=, this](const TilingRecord& record) mutable {
       const Watch& watch = options_->tiled.on_tiling;
       if (watch && watch(record) == Control::stop) return Control::stop;
@@ -305,6 +305,7 @@ class Chooser {
   std::optional<ExactPosterior> exact_;
   std::optional<TiledMethod> tiles_;
   bool may_tile_ = true;
+  bool may_sample_ = true;
   bool lacks_factors_ = false;
   bool tiles_lacked_memory_ = false;
   std::map<std::string_view, OutOfMemory> shortages_;  // By method.
