@@ -90,7 +90,7 @@ TEST(Border, SampledBoundsHoldForNodesAndCombinations) {
     SCOPED_TRACE(seed);
     const GaussianModel model = bordered_model(seed);
     const double tolerance = seed % 2 == 0 ? sized(0.01, 0.3) : 0.3;
-    SampledSolver solver(model, {.variance_tolerance = tolerance, .tile_width = 10});
+    SampledSolver solver(model, {.variance_tolerance = tolerance, .tile_width = sized(10, 6)});
     Conditioned expected(model);
     if (at_full_size() || seed == 1) expected.expect_encloses(solver.solve());
 

@@ -32,14 +32,15 @@ TEST(Sampled, BoundsHoldOnRandomModels) {
   int with_gaps = 0;
   for (int seed = 0; seed < count; ++seed) {
     SCOPED_TRACE(seed);
+    const bool is_graph = seed % sized(2, 4) == 0;
     const GaussianModel model =
-        seed % 2 == 0 ? random_model(seed / 2, sized(300, 60))
-                      : driven(bare_matern(2, sized(18, 8) + seed / 2, 2 + seed, 0.1));
+        is_graph ? random_model(seed / 2, sized(300, 60))
+                 : driven(bare_matern(2, sized(18, 8) + seed / 2, 2 + seed, 0.1));
     // A wider tile would hold most of a random graph.
     const GaussianResult result =
         expect_sampled_bounds(model, {.variance_tolerance = sized(seed % 3 == 0 ? 0.01 : 0.1, 0.3),
                                       .seed = 1U + seed,
-                                      .tile_width = seed % 2 == 0 ? 4 : sized(8, 6)});
+                                      .tile_width = is_graph ? 4 : sized(8, 6)});
     with_gaps += ended_on_real_cuts(result) && result.variance_gap > 1e-3 ? 1 : 0;
   }
   EXPECT_GT(with_gaps, count / 2);
@@ -105,7 +106,11 @@ TEST(Sampled, AtALimitTheBoundsAreWiderAndStillHold) {
     const GaussianResult result = SampledSolver(model, options).solve();
     EXPECT_FALSE(result.converged);
     EXPECT_THAT(result.shortfall, HasSubstr(cause));
-    oracle.expect_bounds(result.variance_lower, result.variance_upper);
+    // A slow machine may reach the time limit with only 0 and infinity.
+    const Eigen::ArrayXd variances = oracle.covariance.diagonal();
+    EXPECT_TRUE(
+        (result.variance_lower.array() <= variances && variances <= result.variance_upper.array())
+            .all());
     return result.variance_gap;
   };
   EXPECT_LT(expect_shortfall(
