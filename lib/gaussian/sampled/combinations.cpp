@@ -68,9 +68,14 @@ Ending bound_combinations(const Problem& problem, const SparseMatrix& informatio
       columns.rows(), count_of(short_ones),
       [&](int index, auto add) { for_each_in_column(columns, short_ones[index], add); });
   const Vector noises = noise_variances(information, short_columns);
-  const Context rest = holding(problem.bytes());
-  Problem larger(with_new_nodes(information, short_columns, noises), std::nullopt, problem.options);
-  if (!larger.prepare()) return {"tiles cannot help", true};
+  const Context rest = holding(short_ones.empty() ? 0 : problem.bytes());
+  std::optional<Problem> extended;
+  if (!short_ones.empty()) {
+    extended.emplace(with_new_nodes(information, short_columns, noises), std::nullopt,
+                     problem.options);
+    if (!extended->prepare()) return {"tiles cannot help", true};
+  }
+  const Problem& larger = extended ? *extended : problem;
 
   Vector all_offsets = Vector::Constant(larger.model.size(), HUGE_VAL);
   all_offsets.tail(noises.size()) = offsets(short_ones) - noises;

@@ -111,6 +111,17 @@ TEST(Border, SampledBoundsHoldForNodesAndCombinations) {
   EXPECT_GT(with_gaps, count / 2);
 }
 
+TEST(Border, SampledBoundsHoldIfEveryCombinationIsLong) {
+  const GaussianModel model = bordered_model(1);
+  const Eigen::MatrixXd row = Random(1).normals(model.node_count()).transpose();
+  Conditioned expected(model);
+  expected.variances = (row * expected.covariance * row.transpose()).diagonal();
+  expected.mean = row * Vector(expected.mean);
+  expected.expect_encloses(
+      SampledSolver(model, {.variance_tolerance = 0.3, .tile_width = sized(10, 6)})
+          .solve_combinations(row.sparseView()));
+}
+
 // The field's variances are exact, so only the allowance for the solves' residuals can cover their
 // error.
 TEST(Border, BoundsAllowForRoughSolves) {
