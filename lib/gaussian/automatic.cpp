@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "gaussian/model/input_checks.hpp"
 #include "gaussian/sampled/costs.hpp"
 #include "gaussian/sampled_method.hpp"
 #include "gaussian/tiled/costs.hpp"
@@ -315,7 +316,7 @@ class Chooser {
 
 void estimate_automatically(const GaussianModel& model, const EstimateOptions& options,
                             double seconds, GaussianResult& result) {
-  tiled::check_options(options.tiled);
+  check_bounding_options(options.tiled);
   if (options.sampled.failure_probability != 0) sampled::check_options(options.sampled);
   Chooser(model, options, seconds, result).run();
 }

@@ -1,6 +1,7 @@
 #include "dualfield/gaussian/estimate.hpp"
 
 #include "gaussian/automatic.hpp"
+#include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/results.hpp"
 #include "gaussian/relaxation_method.hpp"
 #include "gaussian/sampled_method.hpp"
@@ -23,7 +24,7 @@ void run_method(const GaussianModel& model, const EstimateOptions& options, doub
       return;
     }
     case GaussianMethod::tiled: {
-      tiled::check_options(options.tiled);
+      gaussian::check_bounding_options(options.tiled);
       const Context context = Context::of(options.tiled);
       if (model.node_count() == 0) {
         result = TiledSolver(model, options.tiled).solve();

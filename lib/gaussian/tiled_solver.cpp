@@ -13,7 +13,7 @@ struct TiledSolver::State {
 
 TiledSolver::TiledSolver(const GaussianModel& model, const TiledOptions& options)
     : state_(std::make_unique<State>(State{model, options})) {
-  tiled::check_options(options);
+  gaussian::check_bounding_options(options);
   const Context context = Context::of(options);
   if (model.node_count() > 0)
     state_->method = std::make_unique<gaussian::TiledMethod>(model, options);

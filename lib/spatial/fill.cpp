@@ -24,9 +24,8 @@ constexpr Index fewest_to_stand_for_volume = 2000;
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
-  if (options.method == GaussianMethod::sampled &&
-      !(options.failure_probability > 0 && options.failure_probability < 1))
-    throw InvalidInput("the sampled method needs a failure probability between 0 and 1");
+  if (options.method == GaussianMethod::sampled)
+    gaussian::check_failure_probability(options.failure_probability);
   check_not_negative(options.samples, "the number of samples");
   check_not_negative(options.max_iterations, "the number of iterations");
 

@@ -204,6 +204,9 @@ TEST(Fill, RefusesBadValuesAndOptions) {
   refuses("the tension is 1;", {.model = {.prior = Prior::tension, .tension = 1}});
   refuses("needs a volume", {.model = {.anisotropy = Anisotropy{1, 0, 2}}});
   refuses("covariate 1 has 3 values for 64", {.covariates = {Vector::Ones(3)}});
+  // Before any other fault of the model.
+  refuses("the failure probability is 1e-200",
+          {.model = ridged, .method = GaussianMethod::sampled, .failure_probability = 1e-200});
   refuses("0 or 90 degrees", {.model = ridged, .method = GaussianMethod::tiled});
   expect_error<InvalidInput>("cell 1 .* not finite", [&] {
     fill({raster.grid, Vector::Constant(64, HUGE_VAL)});

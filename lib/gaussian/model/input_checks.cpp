@@ -123,4 +123,11 @@ void check_no_overflow(const VectorView& values, std::string_view name) {
   }
 }
 
+void check_failure_probability(double probability) {
+  if (!(probability >= 1e-100 && probability < 1)) {
+    throw InvalidInput(text("the failure probability is ", probability,
+                            "; the sampled method needs one from 1e-100 to under 1"));
+  }
+}
+
 }  // namespace dualfield::gaussian

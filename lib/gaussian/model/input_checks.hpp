@@ -3,6 +3,8 @@
 #include <string_view>
 
 #include "dualfield/matrices.hpp"
+#include "support/checks.hpp"
+#include "support/context.hpp"
 
 /// Each check throws InvalidInput, or a kind of it, that names the fault and its node.
 namespace dualfield::gaussian {
@@ -29,5 +31,22 @@ inline void check_positive_diagonal(const SparseMatrix& information) {
 
 /// A result that has left the range of doubles must not pass for an answer.
 void check_no_overflow(const VectorView& values, std::string_view name);
+
+/// For the sampled method.
+void check_failure_probability(double probability);
+
+/// The options that the tiled and the sampled method share.
+template <class Options>
+void check_bounding_options(const Options& options) {
+  check_not_negative(options.variance_tolerance, "the variance tolerance");
+  check_not_negative(options.tolerance, "the tolerance");
+  check_not_negative(options.max_iterations, "the iteration limit");
+  check_not_negative(options.time_limit, "the time limit");
+  static_cast<void>(Resources{options.threads, options.memory_limit}.resolved());
+  if (options.tile_width != 0 && options.tile_width < 4) {
+    throw InvalidInput(
+        text("the tile width is ", options.tile_width, "; it must be 0, or 4 or more"));
+  }
+}
 
 }  // namespace dualfield::gaussian

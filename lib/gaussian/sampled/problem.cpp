@@ -5,7 +5,6 @@
 #include "graph/breadth_first.hpp"
 #include "linalg/conjugate_gradients.hpp"
 #include "linalg/sparse_products.hpp"
-#include "support/checks.hpp"
 #include "support/memory_budget.hpp"
 
 namespace dualfield::sampled {
@@ -27,18 +26,8 @@ double first_tile_size(const UnitModel& model, int width) {
 }  // namespace
 
 void check_options(const SampledOptions& options) {
-  check_not_negative(options.variance_tolerance, "the variance tolerance");
-  check_not_negative(options.tolerance, "the tolerance");
-  check_not_negative(options.max_iterations, "the iteration limit");
-  check_not_negative(options.time_limit, "the time limit");
-  static_cast<void>(Resources{options.threads, options.memory_limit}.resolved());
-  if (!(options.failure_probability >= 1e-100 && options.failure_probability < 1)) {
-    throw InvalidInput(text("the failure probability is ", options.failure_probability,
-                            "; the sampled method needs one from 1e-100 to under 1"));
-  }
-  if (options.tile_width != 0 && options.tile_width < 4)
-    throw InvalidInput(
-        text("the tile width is ", options.tile_width, "; it must be 0, or 4 or more"));
+  gaussian::check_bounding_options(options);
+  gaussian::check_failure_probability(options.failure_probability);
   if (options.samples < 0 || options.samples > 1'000'000)
     throw InvalidInput(
         text("the number of samples is ", options.samples, "; it must be from 0 to 1000000"));

@@ -21,18 +21,6 @@ constexpr const char* tiled_job = "the tiled method";
 
 }  // namespace
 
-void check_options(const TiledOptions& options) {
-  check_not_negative(options.variance_tolerance, "the variance tolerance");
-  check_not_negative(options.tolerance, "the tolerance");
-  check_not_negative(options.max_iterations, "the iteration limit");
-  check_not_negative(options.time_limit, "the time limit");
-  static_cast<void>(Resources{options.threads, options.memory_limit}.resolved());
-  if (options.tile_width != 0 && options.tile_width < 4) {
-    throw InvalidInput(
-        text("the tile width is ", options.tile_width, "; it must be 0, or 4 or more"));
-  }
-}
-
 Problem::Problem(const GaussianModel& of, TiledOptions settings)
     : model(of),
       information(*gaussian::ModelData::unconstrained(model).information),

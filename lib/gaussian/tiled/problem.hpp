@@ -50,9 +50,6 @@ struct Problem {
 /// Throws NotPositiveDefinite, though J may only be too ill-conditioned for tiles.
 [[noreturn]] void refuse_ill_conditioned(Index node);
 
-/// Throws InvalidInput for an option out of range.
-void check_options(const TiledOptions& options);
-
 /// The sum of each coarse variable's variance times its scale: its share of what rounding can do.
 double scaled_trace(const TileModel& model, std::span<const double> coarse_variances);
 
