@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/margins.hpp"
 #include "io/raster_formats.hpp"
 #include "support/messages.hpp"
 
@@ -46,7 +47,7 @@ class CsvGridReader {
   CsvGridReader(DelimitedFile& file, const RasterReadOptions& options)
       : file_(&file), header_(options.header), marks_gaps_(options.nodata.has_value()) {}
 
-  Raster read() && {
+  RasterFile read() && {
     while (file_->next_row()) {
       if (file_->is_comment()) continue;
       if (!has_numbers_ && is_above_data()) {
@@ -57,18 +58,36 @@ class CsvGridReader {
     }
     if (values_.empty()) file_->fail("the file holds no grid of numbers");
     const RowsView rows = without_padding();
-    const Index labels = has_numbered_labels(rows) ? 1 : 0;
-    const auto grid = rows.bottomRightCorner(rows.rows() - labels, rows.cols() - labels);
-    return plain_raster({grid.rows(), grid.cols()}, grid.reshaped<Eigen::RowMajor>());
+    const auto [above, beside] = has_numbered_labels(rows) ? Margins{1, 1} : margins_of(rows);
+    const auto grid = rows.bottomRightCorner(rows.rows() - above, rows.cols() - beside);
+    Raster raster = plain_raster({grid.rows(), grid.cols()}, grid.reshaped<Eigen::RowMajor>());
+    return {std::move(raster), {}, std::move(notes_)};
   }
 
  private:
+  struct Margins {
+    Index above = 0;
+    Index beside = 0;
+  };
+
+  // A pivot table names its rows' coordinate in the corner, and gives its columns' beside that.
+  [[nodiscard]] bool heads_pivot_table() const {
+    const auto& cells = file_->cells();
+    if (header_ == false || has_header_ || cells.size() != file_->usual_width() ||
+        !is_text(cells[0]) || !std::all_of(cells.begin() + 1, cells.end(), is_number))
+      return false;
+    Vector coordinates(std::ssize(cells) - 1);
+    for (Index column = 0; column < coordinates.size(); ++column)
+      coordinates[column] = file_->value(column + 1);
+    return is_evenly_spaced(coordinates);
+  }
+
   // A row of the grid's width that mixes words and numbers is data with a fault.
   [[nodiscard]] bool is_above_data() const {
     const auto& cells = file_->cells();
     const bool full =
         cells.size() + 1 >= file_->usual_width() && cells.size() <= file_->usual_width();
-    if (full && header_ == true && !has_header_) return true;
+    if ((full && header_ == true && !has_header_) || heads_pivot_table()) return true;
     const auto words = std::ranges::count_if(cells, is_text);
     if (words == 0) return false;
     if (std::ranges::count_if(cells, is_gap) + words == std::ssize(cells)) return true;
@@ -143,6 +162,45 @@ class CsvGridReader {
         "in a single column, it is ambiguous whether a blank line is a gap. Write NA for one");
   }
 
+  // Coordinates are left out where a heading or an empty corner confirms them.
+  Margins margins_of(const RowsView& rows) {
+    if (header_ == false || has_row_names_ || rows.cols() < 2) return {};
+    const Index corner = has_header_ ? 0 : 1;
+    const Margin left = kind_of_margin(
+        rows.bottomLeftCorner(rows.rows() - corner, std::min<Index>(3, rows.cols())));
+    const Margin top =
+        has_header_
+            ? Margin::data
+            : kind_of_margin(rows.topRightCorner(std::min<Index>(3, rows.rows()), rows.cols() - 1)
+                                 .transpose());
+    const bool is_pivot =
+        !has_header_ && std::isnan(rows(0, 0)) && left != Margin::data && top != Margin::data;
+    if (is_pivot && (left == Margin::uneven_coordinates || top == Margin::uneven_coordinates)) {
+      file_->fail_at(
+          first_line_,
+          "the first row and column look like coordinates, but a grid's are evenly spaced. Give "
+          "the values as a table of stations, or read all as data (--no-header)");
+    }
+    if (is_pivot || (has_header_ && left == Margin::even_coordinates)) {
+      notes_.emplace_back(
+          "the first row and column hold names or coordinates, and were left out; the maps keep "
+          "the order of the rest");
+      return {corner, 1};
+    }
+    if (top == Margin::even_coordinates) {
+      file_->fail_at(first_line_,
+                     "it is ambiguous whether the evenly spaced first row is data or coordinates. "
+                     "Say which (--no-header or --header)");
+    }
+    if (left == Margin::even_coordinates) {
+      file_->fail_at(
+          first_line_,
+          "it is ambiguous whether the evenly spaced first column is data or coordinates. Remove "
+          "it, or read it as data (--no-header). A table of stations needs --value");
+    }
+    return {};
+  }
+
   // pandas names rows and columns 0, 1, 2 and so on.
   [[nodiscard]] bool has_numbered_labels(const RowsView& rows) const {
     if (header_ || has_header_ || rows.rows() < 2 || rows.cols() < 2) return false;
@@ -172,11 +230,12 @@ class CsvGridReader {
   Index first_line_ = 1;
   EmptyCells empty_;
   std::vector<double> values_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace
 
-Raster read_csv_grid(DelimitedFile& file, const RasterReadOptions& options) {
+RasterFile read_csv_grid(DelimitedFile& file, const RasterReadOptions& options) {
   return CsvGridReader(file, options).read();
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "dualfield/errors.hpp"
+#include "io/gap_marks.hpp"
 #include "io/raster_formats.hpp"
 #include "support/messages.hpp"
 
@@ -15,6 +16,20 @@ constexpr std::array<std::string_view, 11> esri_keys{
     "ncols",    "nrows", "xllcorner", "yllcorner",    "xllcenter", "yllcenter",
     "cellsize", "dx",    "dy",        "nodata_value", "nodata"};
 
+bool is_key(std::string_view word) {
+  return std::ranges::find(esri_keys, lower_case(word)) != esri_keys.end();
+}
+
+// 0 for any other word.
+double infinity_in(std::string_view word) {
+  const bool negative = word.starts_with('-');
+  if (negative || word.starts_with('+')) word.remove_prefix(1);
+  if (word.empty() || (word[0] != 'i' && word[0] != 'I')) return 0;
+  const std::string name = lower_case(word);
+  if (name != "inf" && name != "infinity") return 0;
+  return negative ? -HUGE_VAL : HUGE_VAL;
+}
+
 class EsriHeader {
  public:
   // Leaves the file at the first row of values, if it has one.
@@ -22,9 +37,10 @@ class EsriHeader {
     while ((has_rows_ = file.next_row())) {
       if (file.is_comment()) continue;
       const std::string key = lower_case(file.cells()[0]);
-      if (std::ranges::find(esri_keys, key) != esri_keys.end()) {
+      if (is_key(key)) {
         if (file.cells().size() != 2) file.fail(text(key, " must be followed by one number"));
-        if (!values_.emplace(key, file.value(1, key)).second)
+        const double infinity = key.starts_with("nodata") ? infinity_in(file.cells()[1]) : 0;
+        if (!values_.emplace(key, infinity != 0 ? infinity : file.value(1, key)).second)
           file.fail(text(key, " is given twice"));
       } else if (!values_.empty()) {
         if (is_text(key))
@@ -47,10 +63,7 @@ class EsriHeader {
   [[nodiscard]] RasterGrid grid() const {
     const Index rows = extent("nrows");
     const Index columns = extent("ncols");
-    if (rows * columns > most_cells) {
-      file_->fail(
-          text("the grid has ", rows, " by ", columns, " cells, and the limit is ", most_cells));
-    }
+    check_cell_count(*file_, rows, columns);
     const double width = side("dx");
     const double height = side("dy");
     return {Lattice{rows, columns}, edge("xll", width), edge("yll", height), width, height};
@@ -95,22 +108,23 @@ Raster read_esri_grid(DelimitedFile& file) {
   const EsriHeader header(file);
   const RasterGrid grid = header.grid();
   const double nodata = header.nodata();
-  // Tools print the lowest single-precision number with more digits in the header than below it.
-  const double tolerance = std::abs(nodata) > 1e30 ? 1e-5 * std::abs(nodata) : 0;
+
   const Index count = grid.lattice.node_count();
   std::vector<double> values;
   for (bool more = header.has_rows(); more; more = file.next_row()) {
+    // Some programs append the projection, or notes.
+    if (std::ssize(values) == count && !file.is_comment() && is_text(file.cells()[0]) &&
+        !is_key(file.cells()[0]))
+      break;
     for (std::size_t column = 0; !file.is_comment() && column < file.cells().size(); ++column) {
-      if (std::ssize(values) == count)
-        file.fail(text("the file has more than the ", count, " values that its header promises"));
-      const double value = file.value(column);
-      values.push_back(std::abs(value - nodata) <= tolerance ? NAN : value);
+      check_room(file, std::ssize(values), count);
+      const bool is_infinite_mark =
+          std::isinf(nodata) && infinity_in(file.cells()[column]) == nodata;
+      const double value = is_infinite_mark ? nodata : file.value(column);
+      values.push_back(matches_mark(value, nodata) ? NAN : value);
     }
   }
-  if (std::ssize(values) < count) {
-    file.fail(text("the file ends after ", values.size(), " of the ", count,
-                   " values that its header promises"));
-  }
+  check_complete(file, std::ssize(values), count);
   return {grid, Eigen::Map<const Vector>(values.data(), count)};
 }
 
@@ -119,7 +133,10 @@ void write_esri_grid(OutputFile& file, const RasterGrid& grid, const VectorView&
   if (extents.size() != 2)
     throw InvalidInput(text("an ESRI grid has two dimensions, not ", extents.size()));
   auto nodata = static_cast<Index>(usual_nodata);
-  while ((values.array() == static_cast<double>(nodata)).any()) --nodata;
+  const auto is_taken = [&](double value) {
+    return matches_mark(value, static_cast<double>(nodata));
+  };
+  while (std::any_of(values.begin(), values.end(), is_taken)) --nodata;
   const auto write_key = [&](const char* key, double value) {
     file.write(key);
     file.write_number(value);

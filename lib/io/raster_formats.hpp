@@ -5,6 +5,7 @@
 #include "dualfield/io/spatial_files.hpp"
 #include "io/delimited_file.hpp"
 #include "io/output_file.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield::io {
 
@@ -17,9 +18,30 @@ inline Raster plain_raster(Lattice lattice, Vector values) {
   return {{std::move(lattice)}, std::move(values)};
 }
 
-Raster read_csv_grid(DelimitedFile& file, const RasterReadOptions& options);
+/// For grids whose header gives their size: before the values, before each, and after them.
+inline void check_cell_count(const DelimitedFile& file, Index rows, Index columns) {
+  if (rows * columns > most_cells)
+    file.fail(
+        text("the grid has ", rows, " by ", columns, " cells, and the limit is ", most_cells));
+}
+inline void check_room(const DelimitedFile& file, Index read, Index promised) {
+  if (read == promised)
+    file.fail(text("the file has more than the ", promised, " values that its header promises"));
+}
+inline void check_complete(const DelimitedFile& file, Index read, Index promised) {
+  if (read < promised)
+    file.fail(text("the file ends after ", read, " of the ", promised,
+                   " values that its header promises"));
+}
+
+RasterFile read_csv_grid(DelimitedFile& file, const RasterReadOptions& options);
+Raster read_surfer_grid(DelimitedFile& file);
 Raster read_esri_grid(DelimitedFile& file);
 Raster read_npy(ByteSource& bytes, const std::string& name);
+
+/// Throws as write_raster() does.
+void encode_raster(OutputFile& file, const RasterGrid& grid, const VectorView& values,
+                   RasterFormat format);
 
 /// The values must match the grid. `gap` is what stands for NaN.
 void write_rows(OutputFile& file, const RasterGrid& grid, const VectorView& values,

@@ -1,12 +1,11 @@
 #include "dualfield/io/spatial_files.hpp"
 
 #include <cmath>
-#include <deque>
 
 #include "dualfield/errors.hpp"
+#include "io/gap_marks.hpp"
 #include "io/picture.hpp"
 #include "io/raster_formats.hpp"
-#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
@@ -44,8 +43,10 @@ RasterFile read_any_format(const std::filesystem::path& path, const RasterReadOp
   io::Tokenizer lines(std::move(bytes), path.string());
   io::DelimitedFile file(lines);
   if (file.opens_with("%%matrixmarket")) file.fail("this is a Matrix Market file, not a grid");
+  if (file.opens_with("dsaa"))
+    return {io::read_surfer_grid(file), {RasterFormat::esri_ascii, projection_beside(path)}};
   if (!file.opens_with("ncols") && !file.opens_with("nrows"))
-    return {io::read_csv_grid(file, options), {}};
+    return io::read_csv_grid(file, options);
   return {io::read_esri_grid(file), {RasterFormat::esri_ascii, projection_beside(path)}};
 }
 
@@ -57,52 +58,21 @@ void check_map(const RasterGrid& grid, const VectorView& values) {
   if (values.array().isInf().any()) throw InvalidInput("the map has an infinite value");
 }
 
-void encode_raster(io::OutputFile& file, const RasterGrid& grid, const VectorView& values,
-                   RasterFormat format) {
+}  // namespace
+
+void io::encode_raster(io::OutputFile& file, const RasterGrid& grid, const VectorView& values,
+                       RasterFormat format) {
   check_map(grid, values);
   if (format == RasterFormat::esri_ascii) return io::write_esri_grid(file, grid, values);
   if (format == RasterFormat::npy) return io::write_npy(file, grid, values);
   io::write_rows(file, grid, values, ",", "NaN");
 }
 
-// Removes the folders that it made, unless files have arrived in them.
-class NewFolders {
- public:
-  explicit NewFolders(const std::filesystem::path& folder) {
-    std::error_code error;
-    for (auto missing = folder;
-         missing.has_relative_path() && !std::filesystem::exists(missing, error);
-         missing = missing.parent_path()) {
-      made_.push_back(missing);
-    }
-    std::filesystem::create_directories(folder, error);
-    if (error)
-      throw FileError(text(folder.string(), ": cannot make the folder: ", error.message()));
-  }
-  ~NewFolders() {
-    std::error_code not_empty;
-    for (const auto& folder : made_) {
-      if (std::filesystem::is_directory(std::filesystem::symlink_status(folder, not_empty)))
-        std::filesystem::remove(folder, not_empty);
-    }
-  }
-  NewFolders(const NewFolders&) = delete;
-  NewFolders& operator=(const NewFolders&) = delete;
-
- private:
-  std::vector<std::filesystem::path> made_;
-};
-
-}  // namespace
-
 RasterFile read_raster(const std::filesystem::path& path, const RasterReadOptions& options) {
   RasterFile file = read_any_format(path, options);
   if (!options.nodata) return file;
-  // An array in single precision holds the mark rounded.
-  const double rounded =
-      std::abs(*options.nodata) < 3.5e38 ? static_cast<float>(*options.nodata) : *options.nodata;
   for (double& value : file.raster.values) {
-    if (value == *options.nodata || value == rounded) value = NAN;
+    if (io::matches_mark(value, *options.nodata)) value = NAN;
   }
   return file;
 }
@@ -110,7 +80,7 @@ RasterFile read_raster(const std::filesystem::path& path, const RasterReadOption
 void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
                   const VectorView& values, RasterFormat format) {
   io::OutputFile file(path);
-  encode_raster(file, grid, values, format);
+  io::encode_raster(file, grid, values, format);
   file.commit();
 }
 
@@ -120,36 +90,6 @@ void write_picture(const std::filesystem::path& path, const RasterGrid& grid,
   io::OutputFile file(path);
   file.write(io::draw_map(grid, values).png());
   file.commit();
-}
-
-void write_fill(const std::filesystem::path& folder, const FillResult& result,
-                const RasterEncoding& encoding) {
-  const NewFolders folders(folder);
-  std::deque<io::OutputFile> files;
-  const Stage stage("writing");
-  const auto add_bytes = [&](const std::string& name, std::string_view bytes) {
-    files.emplace_back(folder / name).write(bytes);
-    files.back().finish();
-  };
-  const auto add_raster = [&](const std::string& name, const VectorView& values) {
-    const bool esri = encoding.format == RasterFormat::esri_ascii;
-    const char* const plain_ending = encoding.format == RasterFormat::npy ? ".npy" : ".csv";
-    encode_raster(files.emplace_back(folder / (name + (esri ? ".asc" : plain_ending))), result.grid,
-                  values, encoding.format);
-    files.back().finish();
-    if (esri && !encoding.projection.empty()) add_bytes(name + ".prj", encoding.projection);
-  };
-  const auto add_map = [&](const std::string& name, const Vector& values) {
-    add_raster(name, values);
-    add_bytes(name + ".png", io::draw_map(result.grid, values).png());
-  };
-  add_map("mean", result.mean);
-  add_map("sd", result.sd);
-  add_map("predictive_sd", result.predictive_sd);
-  for (Index draw = 0; draw < result.samples.cols(); ++draw)
-    add_raster(text("sample_", draw + 1), result.samples.col(draw));
-
-  for (io::OutputFile& file : files) file.commit();
 }
 
 }  // namespace dualfield

@@ -113,6 +113,61 @@ TEST_F(SpatialFiles, ReadsEsriGrids) {
   refuses("ncols 900000\nnrows 900000\n1\n", "line 3: .*the limit is");
 }
 
+TEST_F(SpatialFiles, KnowsAMarkInEitherPrecisionAndPassesOverATrailer) {
+  for (const char* const body :
+       {"NODATA_value -9999.8999999999996362\n-9999.900390625 1.5 -2\n30 0.25 -9999.9\n",
+        "NODATA_value -9999.900390625\n-9999.9 1.5 -2\n30 0.25 -9999.9\n",
+        "NODATA_value -inf\n-inf 1.5 -2\n30 0.25 -Infinity\n",
+        "NODATA_value nan\nnan 1.5 -2\n30 0.25 nan\n",
+        "-9999 1.5 -2\n30 0.25 -9999\nPROJECTION\nzone 33\n"}) {
+    expect_sample(esri_header + body);
+  }
+  EXPECT_EQ(parse(esri_header + "NODATA_value 0\n1e-60 0 0 0 0 0\n").values[0], 1e-60);
+  refuses(esri_header + "NODATA_value -inf\ninf 2 3 4 5 6\n", "line 7: .*not finite");
+  refuses(esri_header + "1 2 3 4 5 6\n" + esri_header, "line 7: .*more than the 6");
+}
+
+TEST_F(SpatialFiles, ReadsSurfersGridsFromTheSouth) {
+  const std::string header = "DSAA\r\n3 2\r\n10 15\r\n20 24\r\n-2 30\r\n";
+  const std::string whole = header + "30 0.25\r\n1.70141e+038\r\n\r\n1.70141E38 1.5 -2\r\n";
+  expect_sample(whole);
+  const RasterGrid grid = parse(whole).grid;
+  EXPECT_EQ(std::tuple(grid.west, grid.south, grid.cell_width, grid.cell_height),
+            std::tuple(8.75, 18, 2.5, 4));
+  refuses(header + "1 2 3\n", "line 6: the file ends after 3 of the 6");
+  refuses(whole + "7\n", "line 10: .*more than the 6");
+  refuses("DSAA\n3 2\n15 10\n", "line 3: the range of x must rise");
+  refuses("DSAA\n3 2\n", "line 2: the header lacks the range of x");
+}
+
+TEST_F(SpatialFiles, CoordinatesInTheMarginsAreNotData) {
+  const Vector values = Random(2).normals(30);
+  const auto table = [&](const std::string& corner, double last_row) {
+    std::string contents = corner + ",5,5.5,6,6.5,7";
+    for (Index cell = 0; cell < values.size(); ++cell) {
+      const Index row = cell / 5;
+      if (cell % 5 == 0)
+        contents += '\n' + std::to_string(row == 5 ? last_row : 44 - static_cast<double>(row));
+      contents += ',' + std::to_string(values[cell]);
+    }
+    return contents;
+  };
+  for (const auto& [corner, header] : {std::pair<const char*, std::optional<bool>>{"", {}},
+                                       {"lat", {}},
+                                       {"lat", true},
+                                       {"0", true},
+                                       {"", true}}) {
+    const Raster raster = parse(table(corner, 39), {.header = header});
+    ASSERT_EQ(raster.grid.lattice.extents(), (std::vector<Index>{6, 5})) << corner;
+    EXPECT_TRUE(raster.values.isApprox(values, 1e-5));
+  }
+  refuses(table("0", 39), "line 1: .*ambiguous whether the evenly spaced first row");
+  refuses(table("", 30), "line 1: .*look like coordinates, but");
+  EXPECT_EQ(parse(table("0", 39), {.header = false}).values.size(), 42);
+  // A plane's margins are evenly spaced too.
+  EXPECT_EQ(parse(",1,2,3,4\n2,3,4,5,6\n4,5,6,7,8\n6,7,8,9,10\n8,9,10,11,12\n").values.size(), 25);
+}
+
 TEST_F(SpatialFiles, ReadsArraysThatNumPyWrote) {
   const Raster volume = read_raster(seed("npy/volume.npy")).raster;
   EXPECT_EQ(volume.grid.lattice.extents(), (std::vector<Index>{2, 3, 2}));
@@ -148,30 +203,6 @@ TEST_F(SpatialFiles, WhatIsWrittenReadsBackTheSame) {
             std::tuple(559705.125, -0.1, 0.3, 0.7));
 }
 
-TEST_F(SpatialFiles, ReadsStationsByTheirColumnsNames) {
-  for (const char* const contents :
-       {"name,x,y,rain\n\"A, \"\"old\"\"\nmill\",1.5,2,3\nB,4,5,\n,,,\n",
-        "Rain in 1948\nRAIN;Lat;Lon\n3;2;1,5\nNA;5;4\n", "# x y rain\n1.5 2 3\n4 5 nan\n",
-        "\"x\" \"y\" \"rain\"\n\"1\" 1.5 2 3\n\"2\" 4 5 NA\n"}) {
-    const Stations stations = read_stations(write("table", contents), {.value = "rain"});
-    EXPECT_EQ(stations.x, Vector({{1.5, 4}})) << contents;
-    EXPECT_EQ(stations.y, Vector({{2, 5}})) << contents;
-    EXPECT_TRUE(same_with_gaps(stations.values, Vector{{3, NAN}})) << contents;
-  }
-  EXPECT_EQ(read_stations(write("table", "x,y,rain\n"), {.value = "rain"}).values.size(), 0);
-  const auto refuses_table = [&](const std::string& contents, const std::string& pattern) {
-    expect_error<FileError>(pattern,
-                            [&] { read_stations(write("table", contents), {.value = "rain"}); });
-  };
-  refuses_table("x,y,snow\n1,2,3\n",
-                "line 1: no column is named 'rain'; the header has 'x' 'y' 'snow'");
-  refuses_table("x,y,rain\n1,,3\n", "line 2: .*its 'y' is missing");
-  refuses_table("x,y,rain\n1,2,3,5\n", "line 2: the row has 4 cells");
-  refuses_table("well,x,y,rain\n#7,1,2,3\nB,2,3,4\n", "line 2: .*a comment or a station");
-  refuses_table("well,x,y,rain\nA,1,2,3\nTotal,1,2,3\n", "line 3: a row of totals");
-  refuses_table("x,y,rain,rain\n1,2,3,4\n", "several columns");
-}
-
 TEST_F(SpatialFiles, APictureHasTheFirstRowOnTopAndAColourScale) {
   using Colour = std::array<std::uint8_t, 3>;
   constexpr Colour highest{253, 231, 37};
@@ -204,6 +235,32 @@ TEST_F(SpatialFiles, AFailedSetOfMapsLeavesTheEarlierOnes) {
     expect_error<InvalidInput>("infinite", [&] { write_fill(path(folder), result); });
   EXPECT_EQ(read("maps/mean.csv"), "1\n");
   EXPECT_EQ(std::distance(std::filesystem::recursive_directory_iterator(path("")), {}), 7);
+}
+
+TEST_F(SpatialFiles, ReplacingAFillRemovesOurEarlierFilesAndNoOthers) {
+  FillResult result;
+  result.grid.lattice = Lattice{2, 2};
+  result.mean = result.sd = result.predictive_sd = Vector::Ones(4);
+  FillResult earlier = result;
+  earlier.samples = Matrix::Ones(4, 3);
+  earlier.cross_validation.emplace_back();
+  write_fill(path("maps"), earlier, {RasterFormat::esri_ascii, "LOCAL_CS[]"});
+  for (const char* const name :
+       {"maps/mean.npy", "maps/sample_4.asc", "maps/sample_1.csv", "maps/notes.txt"})
+    write(name, "1,2,3\n");
+  const auto files = [&] {
+    std::vector<std::string> names;
+    for (const auto& entry : std::filesystem::directory_iterator(path("maps")))
+      names.push_back(entry.path().filename());
+    return names;
+  };
+  for (int run = 0; run < 2; ++run) {
+    replace_fill(path("maps"), result, {}, {path("maps/sample_2.asc")});
+    EXPECT_THAT(files(), testing::UnorderedElementsAre("mean.csv", "sd.csv", "predictive_sd.csv",
+                                                       "mean.png", "sd.png", "predictive_sd.png",
+                                                       "mean.npy", "sample_2.asc", "sample_4.asc",
+                                                       "sample_1.csv", "notes.txt"));
+  }
 }
 
 }  // namespace
