@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "dualfield/export.hpp"
 #include "dualfield/graph/lattice.hpp"
@@ -34,6 +36,11 @@ struct Stations {
   Vector y{};  ///< Rising to the north, in the units of x.
   Vector values{};
   Vector error_sd{};  ///< As in Raster.
+
+  /// Empty, or each station's line in its file, by which notes name it.
+  std::vector<Index> lines{};
+  /// What the reader left out or noticed, a sentence each. fill() passes them on.
+  std::vector<std::string> notes{};
 };
 
 /// A grid of square cells that covers the stations. Without a `cell_size`, it takes a round one
