@@ -18,4 +18,5 @@
 #include "dualfield/io/uai.hpp"
 #include "dualfield/run.hpp"
 #include "dualfield/spatial/holdout.hpp"
+#include "dualfield/spatial/screening.hpp"
 #include "dualfield/version.hpp"
