@@ -3,298 +3,56 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/input_checks.hpp"
+#include "spatial/data/stations.hpp"
+#include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
-#include "spatial/fit/fit.hpp"
-#include "support/checks.hpp"
-#include "support/context.hpp"
-#include "support/memory_budget.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield {
-namespace spatial {
 namespace {
 
-constexpr int fewest_for_linear_trend = 10;
-
-// Past this cost of one factorization, fitting a volume takes minutes. Windows with this many
-// observations determine one field's parameters to a few percent.
-constexpr double most_operations_to_fit_volume = 3e10;
-constexpr Index fewest_to_stand_for_volume = 2000;
-
-FillOptions checked_options(FillOptions options, const Survey& survey) {
-  check_model(options.model, survey.frame);
-  check_not_negative(options.variance_tolerance, "the variance tolerance");
-  if (options.method == GaussianMethod::sampled)
-    gaussian::check_failure_probability(options.failure_probability);
-  check_not_negative(options.samples, "the number of samples");
-  check_not_negative(options.max_iterations, "the number of iterations");
-
-  if (!options.model.trend) {
-    const bool linear = survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
-    const Regressors trial(survey, linear);
-    options.model.trend = linear && !trial.lost_coordinate() && trial.lost_covariate() < 0
-                              ? Trend::linear
-                              : Trend::constant;
-  }
-  return options;
+FillResult fill_in_units(spatial::Survey survey, const RasterGrid& grid,
+                         const FillOptions& options) {
+  FillResult result = spatial::fill_survey(
+      spatial::transformed(std::move(survey), options.model.transform), options);
+  spatial::restore_units(result);
+  result.grid = grid;
+  return result;
 }
 
-class Filler {
- public:
-  Filler(const Survey& survey, const FillOptions& options)
-      : survey_(&survey),
-        options_(checked_options(options, survey)),
-        regressors_(survey, options_.model.trend == Trend::linear),
-        scale_(regressors_.residual_sd() > 0 ? regressors_.residual_sd()
-                                             : options_.model.sd.value_or(0)) {
-    result_.model = options_.model;
-    result_.observations = survey.size();
-    result_.notes = survey.notes;
-    result_.converged = true;
-    result_.method = GaussianMethod::exact;
+void keep_observed_cells(const Raster& raster, FillResult& result) {
+  for (Index cell = 0; cell < raster.values.size(); ++cell) {
+    if (std::isnan(raster.values[cell])) continue;
+    result.mean[cell] = raster.values[cell];
+    for (auto sample : result.samples.colwise()) sample[cell] = raster.values[cell];
   }
-
-  FillResult run() && {
-    check_determined();
-    try {
-      if (scale_ == 0) {
-        keep_trend();
-      } else {
-        fit_and_fill();
-      }
-    } catch (const NotPositiveDefinite& error) {
-      throw NotPositiveDefinite(
-          text("the model is singular to working precision: its sd, range and noise are too far "
-               "from the scale of the data and the cells (",
-               error.what(), ")"));
-    } catch (const OutOfMemory& error) {
-      if (shortage_ && needs_more(error, *shortage_)) throw OutOfMemory(*shortage_);
-      throw;
-    }
-    gaussian::check_no_overflow(result_.mean, "the mean");
-    gaussian::check_no_overflow(result_.predictive_sd, "the sd");
-    blank_unknown_cells();
-    return std::move(result_);
-  }
-
- private:
-  [[nodiscard]] Plan plan_of(const FieldModel& model, bool for_bounds) const {
-    return plan_for(model, *survey_, scale_ > 0 ? scale_ : 1, for_bounds);
-  }
-
-  [[nodiscard]] gaussian::MethodChoice choice_of(GaussianMethod method) const {
-    return {method, options_.variance_tolerance, options_.failure_probability};
-  }
-
-  void check_determined() const {
-    const Plan plan = plan_of(options_.model, false);
-    const Index coefficients =
-        1 + survey_->covariates.cols() +
-        (plan.structure.linear_trend ? dimension_of(survey_->frame.cells) : 0);
-    if (survey_->size() < coefficients + std::ssize(plan.free)) {
-      throw InvalidInput(text(
-          "there are too few observations for the prior: ", survey_->size(), ", where its ",
-          coefficients, " trend coefficients and ", plan.free.size(), " unknown parameters need ",
-          coefficients + std::ssize(plan.free), ". Give the parameters, or a simpler trend"));
-    }
-    if (regressors_.lost_coordinate()) {
-      throw InvalidInput(
-          "the observations do not determine a linear trend: they lie in one line or plane");
-    }
-    if (regressors_.lost_covariate() >= 0) {
-      throw InvalidInput(text("covariate ", regressors_.lost_covariate() + 1,
-                              " is constant at the observations, or collinear with the trend and "
-                              "the covariates before it"));
-    }
-  }
-
-  [[nodiscard]] double sample_bytes() const {
-    return 32.0 * options_.samples * cell_count(survey_->frame.cells);
-  }
-
-  void keep_trend() {
-    check_fits("drawing the samples", sample_bytes());
-    result_.mean = regressors_.trend_at(Mesh::of_cells(survey_->frame.cells, false).positions());
-    result_.sd = Vector::Zero(result_.mean.size());
-    result_.samples = result_.mean.replicate(1, options_.samples);
-    add_noise();
-    result_.notes.emplace_back(
-        "the data are constant or follow the trend exactly, so no field was fitted and the sd is "
-        "0");
-  }
-
-  void fit_and_fill() {
-    std::optional<LatentModel> whole = exact_model();
-    const Plan plan = whole ? plan_of(options_.model, false) : plan_for_bounds();
-    std::vector<LatentModel> windows =
-        window_models(whole ? windows_for_speed(*whole, plan) : windows_for_bounds(plan), plan);
-    fit_parameters(whole && windows.empty() ? std::span(&*whole, 1) : std::span(windows), plan);
-    windows.clear();
-    const bool bounded = !whole;
-    if (bounded) {
-      result_.model.padded = false;
-      result_.method = shortage_ ? GaussianMethod::tiled : options_.method;
-    }
-    const Plan fitted = plan_of(result_.model, bounded);
-    if (bounded) whole.emplace(*survey_, fitted.structure, scale_, choice_of(result_.method));
-    keep(std::move(*whole).maps_at(fitted.start, options_.samples, options_.seed));
-  }
-
-  // Empty if another method was asked for, or may take over because the factor does not fit.
-  std::optional<LatentModel> exact_model() {
-    const bool automatic = options_.method == GaussianMethod::automatic;
-    if (!automatic && options_.method != GaussianMethod::exact) return std::nullopt;
-    try {
-      return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_,
-                         choice_of(GaussianMethod::exact), sample_bytes());
-    } catch (const OutOfMemory& error) {
-      if (!automatic) throw;
-      shortage_ = error;
-      result_.notes.push_back(text("the grid is too large to factor (", error.what(),
-                                   "), so the tiled method filled it with one field"));
-      return std::nullopt;
-    }
-  }
-
-  [[nodiscard]] std::vector<Survey> windows_for_speed(const LatentModel& whole,
-                                                      const Plan& plan) const {
-    if (options_.method == GaussianMethod::exact || plan.free.empty() ||
-        plan.structure.long_field || dimension_of(survey_->frame.cells) < 3 ||
-        whole.operations() < most_operations_to_fit_volume) {
-      return {};
-    }
-    std::vector<Survey> parts = choose_windows(*survey_, plan.structure);
-    Index observations = 0;
-    for (const Survey& part : parts) observations += part.size();
-    if (observations < fewest_to_stand_for_volume) parts.clear();
-    return parts;
-  }
-
-  [[nodiscard]] Plan plan_for_bounds() const {
-    try {
-      if (options_.samples > 0)
-        throw InvalidInput("a method that bounds the variances draws no samples");
-      return plan_of(options_.model, true);
-    } catch (const InvalidInput& error) {
-      if (!shortage_) throw;
-      throw OutOfMemory(text(shortage_->what(), ", and ", error.what()), shortage_->least_limit());
-    }
-  }
-
-  [[nodiscard]] std::vector<Survey> windows_for_bounds(const Plan& plan) const {
-    if (plan.free.empty()) return {};
-    std::vector<Survey> parts = choose_windows(*survey_, plan.structure);
-    if (!parts.empty()) return parts;
-    throw InvalidInput(
-        "the grid is too large to fit whole, and no window of it holds enough observations. Give "
-        "the parameters, or use larger cells");
-  }
-
-  std::vector<LatentModel> window_models(const std::vector<Survey>& parts, const Plan& plan) {
-    std::vector<LatentModel> windows;
-    if (parts.empty()) return windows;
-    windows.reserve(parts.size());
-    for (const Survey& part : parts) windows.emplace_back(part, plan.structure, scale_);
-    result_.windows = count_of(parts);
-    result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
-                                 parts.size() == 1 ? " window" : " windows", " of ",
-                                 cell_count(parts[0].frame.cells), " cells"));
-    return windows;
-  }
-
-  void fit_parameters(std::span<LatentModel> models, const Plan& plan) {
-    const Optimum optimum =
-        plan.free.empty() ? Optimum{plan.start, {}, 0, true} : fit(models, plan, options_);
-    result_.model =
-        completed(options_.model, plan.structure, optimum.parameters, survey_->frame, scale_);
-    result_.fitted = intervals_of(result_.model, plan, optimum.parameters, optimum.covariance);
-    result_.iterations = optimum.evaluations;
-    if (!optimum.converged)
-      fall_short("the fit stopped before it converged, so the maps use its best parameters so far");
-  }
-
-  void fall_short(const std::string& note) {
-    result_.converged = false;
-    result_.notes.push_back(note);
-  }
-
-  void note_bounds(const Maps& maps) {
-    result_.variance_gap = maps.variance_gap;
-    result_.failure_probability = maps.failure_probability;
-    result_.notes.push_back(
-        text("the variances are bounds, and each sd is from the upper one; (upper - lower) / "
-             "(upper + lower) is at most ",
-             maps.variance_gap));
-    if (maps.failure_probability > 0)
-      result_.notes.push_back(
-          text("all bounds hold, except with a probability of ", maps.failure_probability));
-    if (!maps.shortfall.empty()) {
-      fall_short(maps.shortfall);
-    } else if (maps.variance_gap > options_.variance_tolerance) {
-      fall_short("the variances miss their tolerance, towards which a relaxation does not refine");
-    }
-  }
-
-  void keep(Maps maps) {
-    if (result_.method != GaussianMethod::exact || maps.variance_gap > 0) note_bounds(maps);
-    result_.error_estimate = maps.error_estimate;
-    result_.mean = std::move(maps.mean);
-    result_.sd = std::move(maps.sd);
-    result_.samples = std::move(maps.samples);
-    result_.log_likelihood = maps.log_likelihood;
-    add_noise();
-    const auto covariates = static_cast<int>(survey_->covariates.cols());
-    for (int index = 0; index < covariates; ++index) {
-      const double unit = regressors_.scale(regressors_.count() - covariates + index);
-      const double value = maps.effects.tail(covariates)[index] / unit;
-      const double reach = normal_95 * maps.effect_sd.tail(covariates)[index] / unit;
-      result_.fitted.push_back(
-          {text("covariate_", index + 1), value, value - reach, value + reach});
-    }
-  }
-
-  void add_noise() {
-    const double noise =
-        std::hypot(result_.model.noise_sd.value_or(0), std::sqrt(survey_->error_variances.mean()));
-    result_.predictive_sd = result_.sd.unaryExpr([&](double sd) { return std::hypot(sd, noise); });
-  }
-
-  void blank_unknown_cells() {
-    for (Index cell = 0; cell < result_.mean.size(); ++cell) {
-      if (!survey_->lacks_covariate(cell)) continue;
-      result_.mean[cell] = result_.sd[cell] = result_.predictive_sd[cell] = NAN;
-      for (auto sample : result_.samples.colwise()) sample[cell] = NAN;
-    }
-  }
-
-  const Survey* survey_;
-  FillOptions options_;
-  Regressors regressors_;
-  double scale_;                         // 0 if there is nothing to fit.
-  std::optional<OutOfMemory> shortage_;  // Why the exact method cannot run.
-  FillResult result_;
-};
+}
 
 }  // namespace
 
-FillResult fill_survey(const Survey& survey, const FillOptions& options) {
-  const Context context = Context::of(options);
-  const Stage stage("filling");
-  return Filler(survey, options).run();
-}
-
-}  // namespace spatial
-
 FillResult fill(const Raster& raster, const FillOptions& options) {
-  FillResult result = spatial::fill_survey(spatial::survey_of(raster, options.covariates), options);
-  result.grid = raster.grid;
+  FillResult result =
+      fill_in_units(spatial::survey_of(raster, options.covariates), raster.grid, options);
+  if (options.holes_only) keep_observed_cells(raster, result);
   return result;
 }
 
 FillResult fill(const Stations& stations, const RasterGrid& grid, const FillOptions& options) {
+  if (options.holes_only) throw InvalidInput("only a raster has holes, and these are stations");
   FillResult result =
-      spatial::fill_survey(spatial::survey_of(stations, grid, options.covariates), options);
-  result.grid = grid;
+      fill_in_units(spatial::survey_of(stations, grid, options.covariates), grid, options);
+  std::vector<Index> outliers;
+  for (CrossValidatedStation& station : result.cross_validation) {
+    station.x = stations.x[station.index];
+    station.y = stations.y[station.index];
+    station.value = stations.values[station.index];
+    if (station.is_outlier) outliers.push_back(station.index);
+  }
+  if (!outliers.empty()) {
+    result.notes.push_back(
+        text("check the value of ", spatial::station_list(stations, outliers),
+             ": far from what the other stations predict, which can spoil the whole map"));
+  }
   return result;
 }
 

@@ -1,12 +1,12 @@
 #include "dualfield/spatial/holdout.hpp"
 
 #include <cmath>
-#include <numbers>
 
 #include "dualfield/errors.hpp"
 #include "graph/connected_parts.hpp"
 #include "graph/lattice/grid.hpp"
 #include "linalg/sparse_products.hpp"
+#include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
 #include "spatial/prior/mesh.hpp"
 #include "spatial/prior/parameters.hpp"
@@ -58,15 +58,21 @@ Shape disc(const Extents& cells, double radius) {
 class Mask {
  public:
   Mask(const Survey& survey, const HoldoutOptions& options)
-      : cells_(survey.frame.cells),
-        uncovered_(cell_count(cells_)),
-        wanted_(std::max(1.0, options.fraction * survey.size())),
+      : frame_(survey.frame),
+        uncovered_(cell_count(frame_.cells)),
         random_(random_stream(options.seed)) {
-    for (const Position& position : survey.positions) ++uncovered_[cell_at(position, cells_)];
+    int inside = 0;
+    for (const Position& position : survey.positions) {
+      if (!frame_.holds(position)) continue;
+      ++uncovered_[cell_at(position, frame_.cells)];
+      ++inside;
+    }
+    wanted_ = std::max(1.0, options.fraction * inside);
   }
 
+  // A station outside the grid has no prediction to score.
   [[nodiscard]] bool covers(const Position& position) const {
-    return uncovered_[cell_at(position, cells_)] == 0;
+    return frame_.holds(position) && uncovered_[cell_at(position, frame_.cells)] == 0;
   }
 
   // Every gap has its turn before any has a second, which keeps their mix of sizes. The large go
@@ -83,23 +89,24 @@ class Mask {
 
   void lay_discs() {
     // The largest disc covers about 2% of the grid.
-    const double dimension = std::max(1, dimension_of(cells_));
-    const double largest = std::pow(0.02 * cell_count(cells_) / (dimension + 1), 1 / dimension);
+    const double dimension = std::max(1, dimension_of(frame_.cells));
+    const double largest =
+        std::pow(0.02 * cell_count(frame_.cells) / (dimension + 1), 1 / dimension);
     for (int attempt = 0; attempt < 100'000 && covered_ < wanted_; ++attempt) {
-      lay(disc(cells_, largest * random_.uniform()));
+      lay(disc(frame_.cells, largest * random_.uniform()));
     }
   }
 
  private:
   void lay(const Shape& shape) {
-    const std::array shift{random_.below(cells_[0]), random_.below(cells_[1]),
-                           random_.below(cells_[2])};
+    const std::array shift{random_.below(frame_.cells[0]), random_.below(frame_.cells[1]),
+                           random_.below(frame_.cells[2])};
     std::vector<int> under;
     int count = 0;
     for (Position position : shape) {
       for (int axis = 0; axis < 3; ++axis)
-        position[axis] = std::fmod(position[axis] + shift[axis], cells_[axis]);
-      under.push_back(cell_at(position, cells_));
+        position[axis] = std::fmod(position[axis] + shift[axis], frame_.cells[axis]);
+      under.push_back(cell_at(position, frame_.cells));
       count += uncovered_[under.back()];
     }
     if (covered_ + count > 1.25 * wanted_ + 1) return;
@@ -107,21 +114,14 @@ class Mask {
     for (const int cell : under) uncovered_[cell] = 0;
   }
 
-  Extents cells_;
+  Frame frame_;
   std::vector<int> uncovered_;  // The observations in each cell that is still in view.
-  double wanted_;
+  double wanted_ = 0;
   int covered_ = 0;
   RandomStream random_;
 };
 
-// The continuous ranked probability score of a normal distribution (Gneiting and Raftery, 2007).
-double normal_crps(double error, double sd) {
-  if (sd == 0) return std::abs(error);
-  const double z = error / sd;
-  return error * std::erf(z / std::numbers::sqrt2) +
-         sd * std::numbers::inv_sqrtpi * (std::numbers::sqrt2 * std::exp(-z * z / 2) - 1);
-}
-
+// The result is on the transformed scale, and the hidden values are in the data's units.
 HoldoutResult scores_of(const Survey& hidden, const FillResult& result) {
   const SparseMatrix weights =
       Mesh::of_cells(hidden.frame.cells, false).interpolation(hidden.positions);
@@ -132,17 +132,24 @@ HoldoutResult scores_of(const Survey& hidden, const FillResult& result) {
     return linalg::transposed_product(weights, Vector(map.array().isFinite().select(map, 0)))
         .cwiseQuotient(totals);
   };
-  const Vector errors = hidden.values - interpolated(result.mean);
+  const Vector mean = interpolated(result.mean);
   const Vector sd = interpolated(result.sd);
   const double noise = result.model.noise_sd.value_or(0);
-  HoldoutResult scores{hidden.size(), errors.stableNorm() / std::sqrt(hidden.size()), 0, 0,
-                       result.converged};
+  const Vector error_variances = transformed(hidden, result.model.transform).error_variances;
+  HoldoutResult scores{hidden.size(), 0, 0, 0, result.converged};
+  Vector errors(hidden.size());
   for (int index = 0; index < hidden.size(); ++index) {
-    const double spread = std::hypot(sd[index], noise, std::sqrt(hidden.error_variances[index]));
-    const double rounding = 1e-12 * std::abs(hidden.values[index]);
-    scores.crps += normal_crps(errors[index], spread);
-    scores.coverage += std::abs(errors[index]) <= normal_95 * spread + rounding ? 1 : 0;
+    const double value = hidden.values[index];
+    const Prediction prediction{result.model.transform, mean[index],
+                                std::hypot(sd[index], noise, std::sqrt(error_variances[index]))};
+    const double rounding = 1e-12 * std::abs(value);
+    errors[index] = value - prediction.mean();
+    scores.crps += prediction.crps(value);
+    if (prediction.quantile(-normal_95) - rounding <= value &&
+        value <= prediction.quantile(normal_95) + rounding)
+      ++scores.coverage;
   }
+  scores.rmse = errors.stableNorm() / std::sqrt(hidden.size());
   scores.crps /= hidden.size();
   scores.coverage /= hidden.size();
   return scores;
@@ -166,7 +173,9 @@ HoldoutResult score_survey(const Survey& survey, std::vector<Shape> gaps, FillOp
     throw InvalidInput("the observations lie in too few cells to hold some out");
   }
   options.samples = 0;
-  return scores_of(survey.subset(parts[1]), fill_survey(survey.subset(parts[0]), options));
+  return scores_of(
+      survey.subset(parts[1]),
+      fill_survey(transformed(survey, options.model.transform).subset(parts[0]), options));
 }
 
 }  // namespace

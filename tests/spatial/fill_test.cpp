@@ -10,6 +10,7 @@
 #include "helpers/expect_error.hpp"
 #include "helpers/random_models.hpp"
 #include "helpers/simulated_fields.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -243,7 +244,7 @@ TEST(Fill, HandlesDuplicateAndOutlyingStations) {
   const RasterGrid grid = grid_around(stations, 0.5);
   Stations more{stations.x.replicate(2, 1), stations.y.replicate(2, 1),
                 stations.values.replicate(2, 1)};
-  more.x[59] = 100;
+  more.x[59] = 1e5;
   const FillResult result = fill(more, grid);
   EXPECT_EQ(result.mean, fill(stations, grid).mean);
   EXPECT_THAT(result.notes, testing::AllOf(has_note("1 station was left out: outside"),
@@ -258,6 +259,67 @@ TEST(Fill, HandlesDuplicateAndOutlyingStations) {
   expect_error<InvalidInput>("at one place", [] {
     grid_around({Vector::Ones(3), Vector::Ones(3), Vector::Ones(3)});
   });
+}
+
+TEST(Fill, StationsOutsideTheGridInformItAsTheyWouldAWholeMap) {
+  const Stations stations = random_stations(60);
+  const FillOptions options{.model = {.sd = 1, .range = 3, .noise_sd = 0.1}};
+  const Index cells = sized(10, 2);  // In a unit.
+  const double side = 1.0 / static_cast<double>(cells);
+  const FillResult whole =
+      fill(stations, {Lattice{8 * cells, 8 * cells}, -4, -4, side, side}, options);
+  const FillResult part = fill(stations, {Lattice{cells, cells}, 0, 0, side, side}, options);
+  EXPECT_EQ(part.observations, 60);
+  const auto cropped = [&](const Vector& map) -> Vector {
+    return map.reshaped(8 * cells, 8 * cells).block(4 * cells, 3 * cells, cells, cells).reshaped();
+  };
+  EXPECT_LT(relative_error(part.mean, cropped(whole.mean)), 0.01);
+  EXPECT_LT(relative_error(part.sd, cropped(whole.sd)), 0.01);
+  // Only those inside can be scored.
+  const auto inside = stations.x.array().abs() < 1 && stations.y.array().abs() < 1;
+  EXPECT_LE(score_holdout(stations, {Lattice{8, 8}, -1, -1, 0.25, 0.25}, options, {.fraction = 0.5})
+                .hidden,
+            2 * inside.count() / 3 + 1);
+}
+
+TEST(Fill, CrossValidationMatchesFillsWithoutEachStation) {
+  Stations stations = random_stations(30);
+  stations.x = stations.x.array().round().max(-2).min(2);  // The centres of cells.
+  stations.y = (4 * stations.y.array()).round().max(-8).min(8) / 4;
+  stations.error_sd = Vector::LinSpaced(30, 0, 0.3);
+  stations.values[0] = NAN;
+  const RasterGrid grid{Lattice{17, 5}, -2.5, -2.125, 1, 0.25};
+  const FillOptions options{.model = {.sd = 1, .range = 3, .noise_sd = 0.1}};
+  const FillResult result = fill(stations, grid, options);
+  ASSERT_EQ(result.cross_validation.size(), 29);
+  for (const int index : {0, 13, 28}) {
+    const CrossValidatedStation& station = result.cross_validation[index];
+    ASSERT_EQ(station.index, index + 1);
+    Stations others = stations;
+    others.values[station.index] = NAN;
+    const FillResult without = fill(others, grid, options);
+    const Index cell = 5 * std::lround(8 - 4 * station.y) + std::lround(station.x + 2);
+    EXPECT_NEAR(station.mean, without.mean[cell], 1e-8);
+    EXPECT_NEAR(station.predictive_sd,
+                std::hypot(without.sd[cell], 0.1, stations.error_sd[station.index]), 1e-8);
+  }
+}
+
+TEST(Fill, NamesOutliersAndNotTheirNeighbours) {
+  Stations stations = random_stations(80);
+  const RasterGrid grid = grid_around(stations, sized(0.2, 0.6));
+  // Under a given model each spoils its neighbours' residuals. A fitted one takes them for noise.
+  for (const FieldModel& model : {FieldModel{.sd = 1, .range = 3, .noise_sd = 0.1}, FieldModel{}}) {
+    EXPECT_THAT(fill(stations, grid, {.model = model}).notes, testing::IsEmpty());
+    Stations slipped = stations;
+    slipped.values[11] += 20;
+    slipped.values[40] -= 30;
+    EXPECT_THAT(fill(slipped, grid, {.model = model}).notes,
+                testing::ElementsAre(testing::HasSubstr("value of stations 12 and 41 (")));
+  }
+  stations.x[5] = 500;
+  stations.lines.assign(80, 7);
+  EXPECT_THAT(fill(stations, grid).notes, has_note("coordinates of row 6 (line 7)"));
 }
 
 TEST(Holdout, SlowScoresWhiteNoiseAsItsClosedFormsSay) {

@@ -17,6 +17,9 @@ enum class Prior {
 /// An unknown level, or an unknown level and a slope along each axis.
 enum class Trend { constant, linear };
 
+/// The scale on which the data are Gaussian. `log` needs positive values, and `sqrt` also takes 0.
+enum class Transform { none, log, sqrt };
+
 /// How the range depends on direction. The geometric mean of the two in the map's plane is `range`.
 struct Anisotropy {
   double ratio = 1;        ///< The range along `angle` over the range across it.
@@ -54,6 +57,10 @@ struct FieldModel {
   /// Whether the fields go on beyond the grid. If not, they reflect at its edge, which doubles
   /// their variance there.
   bool padded = true;
+
+  /// The model, its standard deviations and its likelihood are of the transformed values. Known
+  /// errors, maps and scores stay in the units of the data.
+  Transform transform = Transform::none;
 };
 
 }  // namespace dualfield

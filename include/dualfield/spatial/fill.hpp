@@ -47,6 +47,9 @@ struct FillOptions {
   std::function<Control(const FitRecord&)> on_iteration{};
 
   double failure_probability = 1e-9;  ///< As in SampledOptions.
+
+  /// For a raster: the mean and the samples keep each observed value. The sd maps do not change.
+  bool holes_only = false;
 };
 
 /// A fitted quantity with an approximate 95% interval. An end that the data do not bound is 0 or
@@ -56,6 +59,18 @@ struct FittedValue {
   double value = 0;
   double lower = 0;
   double upper = 0;
+};
+
+/// A station, and its prediction from all the others under the fitted model.
+struct CrossValidatedStation {
+  Index index = 0;  ///< Among the stations that were given.
+  double x = 0;
+  double y = 0;
+  double value = 0;
+  double mean = 0;  ///< NaN if the others do not determine the trend.
+  double predictive_sd = 0;
+  bool is_outlier =
+      false;  ///< Its standardized residual is several times that of any ordinary one.
 };
 
 /// Maps with a value for each cell of the grid, and how they were made.
@@ -92,6 +107,14 @@ struct FillResult {
 
   std::optional<double> error_estimate;  ///< As in GaussianResult.
   double failure_probability = 0;        ///< Likewise.
+
+  /// For each station that was used, if the exact method made the maps.
+  std::vector<CrossValidatedStation> cross_validation;
+
+  /// Under a transform, the central 95% interval of a new observation, which is then not symmetric.
+  /// `mean` is its expected value, and `sd` and `samples` are of that value given the field.
+  Vector predictive_lower;
+  Vector predictive_upper;
 };
 
 /// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given
@@ -103,7 +126,9 @@ struct FillResult {
 DUALFIELD_EXPORT FillResult fill(const Raster& raster, const FillOptions& options = {});
 
 /// The same from stations, each of which observes the bilinear interpolant of a grid in the plane.
-/// Stations outside the grid are left out, and identical ones count once; the notes say so.
+/// Stations outside the grid inform it too, unless they are over 2,500 cells away or there are
+/// covariates. Identical stations count once. The notes say what was left out, and name outliers in
+/// place and in value.
 DUALFIELD_EXPORT FillResult fill(const Stations& stations, const RasterGrid& grid,
                                  const FillOptions& options = {});
 

@@ -13,7 +13,8 @@ struct HoldoutOptions {
   std::uint64_t seed = 0;  ///< For the places of the hidden areas.
 };
 
-/// Means over the hidden observations, each predicted by a normal distribution.
+/// Means over the hidden observations, each predicted by a normal distribution on the model's
+/// scale. The scores are in the units of the data.
 struct HoldoutResult {
   Index hidden = 0;
   double rmse = 0;

@@ -18,7 +18,23 @@ struct Frame {
   Extents cells{1, 1, 1};
   double unit = 1;          ///< The geometric mean of a cell's sides, in the units of the map.
   Position sides{1, 1, 1};  ///< In that unit.
+
+  /// How far stations outside the grid lie before its first cell and past its last, in cells.
+  Position reach_before{};
+  Position reach_past{};
+
+  [[nodiscard]] bool holds(const Position& position) const {
+    constexpr double rounding = 1e-6;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (position[axis] < -0.5 - rounding || position[axis] > cells[axis] - 0.5 + rounding)
+        return false;
+    }
+    return true;
+  }
 };
+
+/// In cells. Further out, a mesh would have elements too thin for double precision.
+constexpr double longest_reach = 2500;
 
 inline int dimension_of(const Extents& cells) { return graph::Grid::of(cells).dimension(); }
 inline int cell_count(const Extents& cells) { return graph::Grid::of(cells).node_count(); }

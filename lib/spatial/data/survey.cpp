@@ -5,18 +5,15 @@
 #include <set>
 
 #include "dualfield/errors.hpp"
+#include "dualfield/spatial/screening.hpp"
+#include "spatial/data/quantile.hpp"
+#include "spatial/data/stations.hpp"
 #include "support/checks.hpp"
 #include "support/context.hpp"
 #include "support/index_lists.hpp"
 
-namespace dualfield {
-namespace spatial {
+namespace dualfield::spatial {
 namespace {
-
-void check_count(const Vector& values, Index count, std::string_view name, std::string_view item) {
-  if (values.size() == count) return;
-  throw InvalidInput(text(name, " has ", values.size(), " values for ", count, " ", item, "s"));
-}
 
 Frame frame_of(const RasterGrid& grid) {
   check_positive(grid.cell_width, "the cell width");
@@ -80,6 +77,27 @@ class SurveyBuilder {
     for (const double place : position) survey_.on_cells &= place == std::round(place);
   }
 
+  // False unless a mesh can reach the position.
+  bool extend_to(const Position& position) {
+    Frame& frame = survey_.frame;
+    if (frame.holds(position)) return true;
+    if (survey_.covariates.cols() > 0 || dimension_of(cells()) < 2) return false;
+    Position past{};
+    for (int axis = 0; axis < 3; ++axis) {
+      past[axis] = position[axis] - (cells()[axis] - 1);
+      if (!(std::max(-position[axis], past[axis]) <= longest_reach)) return false;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      frame.reach_before[axis] = std::max(frame.reach_before[axis], -position[axis]);
+      frame.reach_past[axis] = std::max(frame.reach_past[axis], past[axis]);
+    }
+    survey_.on_cells = false;
+    return true;
+  }
+
+  [[nodiscard]] const Frame& frame() const { return survey_.frame; }
+  [[nodiscard]] const std::vector<int>& kept() const { return kept_; }
+
   void note_left_out(int count, const char* why) {
     if (count == 0) return;
     survey_.notes.push_back(
@@ -107,28 +125,32 @@ class SurveyBuilder {
   int without_covariate_ = 0;
 };
 
-void check_coordinates(const Stations& stations) {
-  check_count(stations.x, stations.values.size(), "x", "station");
-  check_count(stations.y, stations.values.size(), "y", "station");
-  for (Index station = 0; station < stations.values.size(); ++station) {
-    if (std::isnan(stations.values[station])) continue;
-    if (std::isfinite(stations.x[station]) && std::isfinite(stations.y[station])) continue;
-    throw InvalidInput(
-        text("station ", station + 1, " (counting from 1) has a coordinate that is not finite"),
-        station);
-  }
-}
-
-// The next number at or above of the form 1, 2, 2.5 or 5 times a power of ten.
-double round_size(double size) {
-  const double power = std::pow(10, std::floor(std::log10(size)));
-  for (const double step : {1.0, 2.0, 2.5, 5.0}) {
-    if (step * power >= size) return step * power;
-  }
-  return 10 * power;
+// A grid that does not even touch the box around the stations is likely in other coordinates.
+bool touches_stations(const RasterGrid& grid, const Stations& stations) {
+  const std::vector<Index> observed = observed_stations(stations);
+  if (observed.empty()) return false;
+  const auto overlaps = [&](const Vector& all, double start, double side, int axis) {
+    return all(observed).maxCoeff() >= start &&
+           all(observed).minCoeff() <=
+               start + side * static_cast<double>(grid.lattice.extents()[axis]);
+  };
+  return overlaps(stations.x, grid.west, grid.cell_width, 1) &&
+         overlaps(stations.y, grid.south, grid.cell_height, 0);
 }
 
 }  // namespace
+
+Extents Survey::spread() const {
+  Extents extents = frame.cells;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (frame.reach_before[axis] + frame.reach_past[axis] == 0) continue;
+    std::vector<double> places;
+    for (const Position& position : positions) places.push_back(position[axis]);
+    extents[axis] = std::max(
+        extents[axis], static_cast<int>((quantile(places, 0.9) - quantile(places, 0.1)) / 0.8));
+  }
+  return extents;
+}
 
 Survey Survey::subset(const std::vector<int>& kept) const {
   Survey part{frame, {}, values(kept), error_variances(kept), on_cells, covariates, {}};
@@ -183,6 +205,7 @@ Survey survey_of(const Stations& stations, const RasterGrid& grid,
   const Extents& cells = builder.cells();
   // A copied line is no second measurement, and would pass for proof that there is no noise.
   std::set<std::array<double, 4>> seen;
+  const bool may_extend = touches_stations(grid, stations);
   int outside = 0;
   int repeated = 0;
   for (int index = 0; index < stations.values.size(); ++index) {
@@ -191,47 +214,26 @@ Survey survey_of(const Stations& stations, const RasterGrid& grid,
     builder.check(index);
     const double east = (stations.x[index] - grid.west) / grid.cell_width;
     const double north = (stations.y[index] - grid.south) / grid.cell_height;
-    constexpr double rounding = 1e-6;
-    if (std::min({east, north, cells[2] - east, cells[1] - north}) < -rounding) {
+    const Position position{0, cells[1] - north - 0.5, east - 0.5};
+    if (!(may_extend ? builder.extend_to(position) : builder.frame().holds(position))) {
       ++outside;
     } else if (!seen.insert({east, north, stations.values[index], builder.error_sd(index)})
                     .second) {
       ++repeated;
     } else {
-      builder.add(index, {0, cells[1] - north - 0.5, east - 0.5});
+      builder.add(index, position);
     }
   }
   builder.note_left_out(outside, "outside the grid");
   builder.note_left_out(repeated, "a duplicate of another's place and value");
-  return std::move(builder).finish();
+  std::vector<int> kept = builder.kept();
+  Survey survey = std::move(builder).finish();
+  survey.stations = std::move(kept);
+  survey.notes.insert(survey.notes.begin(), stations.notes.begin(), stations.notes.end());
+  if (const std::vector<Index> far = far_stations(stations); !far.empty())
+    survey.notes.push_back(
+        text("check the coordinates of ", station_list(stations, far), ": far from all the rest"));
+  return survey;
 }
 
-}  // namespace spatial
-
-RasterGrid grid_around(const Stations& stations, std::optional<double> cell_size) {
-  spatial::check_coordinates(stations);
-  std::vector<Index> known;
-  for (Index station = 0; station < stations.values.size(); ++station) {
-    if (!std::isnan(stations.values[station])) known.push_back(station);
-  }
-  if (known.empty()) throw InvalidInput("there is no observation: no station has a value");
-  const Eigen::Array2d low(stations.x(known).minCoeff(), stations.y(known).minCoeff());
-  const Eigen::Array2d high(stations.x(known).maxCoeff(), stations.y(known).maxCoeff());
-  if (!cell_size) {
-    const double span = (high - low).maxCoeff();
-    if (span == 0) throw InvalidInput("all stations are at one place, so a grid must be given");
-    const double along = std::clamp(5 * std::sqrt(std::ssize(known)), 100.0, 250.0);
-    cell_size = spatial::round_size(span / (2 * along));
-  }
-  check_positive(*cell_size, "the cell size");
-  const Eigen::Array2d first = (low / *cell_size).floor();
-  const Eigen::Array2d counts = (high / *cell_size).floor() - first + 1;
-  if (!(counts.prod() < 0x1p31)) {
-    throw InvalidInput(text("a cell size of ", *cell_size, " gives a grid of ", counts[1], " by ",
-                            counts[0], " cells, and the limit is 2^31"));
-  }
-  return {Lattice{static_cast<Index>(counts[1]), static_cast<Index>(counts[0])},
-          first[0] * *cell_size, first[1] * *cell_size, *cell_size, *cell_size};
-}
-
-}  // namespace dualfield
+}  // namespace dualfield::spatial

@@ -18,6 +18,9 @@ struct Survey {
 
   Matrix covariates;  ///< A row for each cell, with NaN where one is unknown.
   std::vector<std::string> notes;
+  /// The index of each observation among the stations that were given, if it is to be
+  /// cross-validated.
+  std::vector<int> stations{};
 
   [[nodiscard]] int size() const { return static_cast<int>(positions.size()); }
 
@@ -25,6 +28,9 @@ struct Survey {
   [[nodiscard]] bool lacks_covariate(Index cell) const {
     return covariates.cols() > 0 && covariates.row(cell).hasNaN();
   }
+
+  /// The grid's cells, or more on an axis along which most stations spread further.
+  [[nodiscard]] Extents spread() const;
 
   /// The same grid with only some of the observations.
   [[nodiscard]] Survey subset(const std::vector<int>& kept) const;

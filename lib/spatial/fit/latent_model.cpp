@@ -6,6 +6,7 @@
 
 #include "dualfield/errors.hpp"
 #include "linalg/sparse_products.hpp"
+#include "spatial/fit/cross_validation.hpp"
 #include "support/compressed.hpp"
 #include "support/context.hpp"
 
@@ -15,8 +16,8 @@ namespace {
 
 // Fitted to measured peaks.
 struct Footprint {
-  Footprint(const Extents& cells, const Structure& structure) {
-    Extents sides = Mesh::of_cells(cells, structure.padded).extents();
+  Footprint(const Frame& frame, const Structure& structure) {
+    Extents sides = Mesh::of_frame(frame, 1, structure.padded).extents();
     std::ranges::sort(sides);
     const double nodes = 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1);
     // A node's share of a factor grows as log(side) in a plane, and as the side in a volume.
@@ -36,15 +37,18 @@ struct Footprint {
 }  // namespace
 
 double LatentModel::bytes(const Extents& cells, const Structure& structure) {
-  const Footprint footprint(cells, structure);
+  const Footprint footprint({cells}, structure);
   return footprint.posterior + footprint.rest;
 }
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,
                          const gaussian::MethodChoice& choice, double sample_bytes)
-    : cells_(survey.frame.cells), scale_(scale), regressors_(survey, structure.linear_trend) {
+    : cells_(survey.frame.cells),
+      cross_validates_(!survey.stations.empty()),
+      scale_(scale),
+      regressors_(survey, structure.linear_trend) {
   if (choice.method == GaussianMethod::exact) {
-    Footprint footprint(cells_, structure);
+    Footprint footprint(survey.frame, structure);
     footprint.rest += sample_bytes;
     check_fits(sample_bytes > 0 ? "the exact method with its samples" : "the exact method",
                footprint.rest + footprint.least_posterior);
@@ -127,6 +131,30 @@ void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum
   sum.information += (information + information.transpose()) / 4;
 }
 
+void LatentModel::cross_validate(Maps& maps) const {
+  const Context unlimited = within_memory(HUGE_VAL);
+  const Vector& precisions = likelihood_->precisions();
+  const Eigen::ArrayXd kept =
+      1 -
+      precisions.array() *
+          likelihood_->variances(with_posterior([&] { return posterior_->exact()->covariances(); }))
+              .array();
+  const auto column = [&](Index observation) -> Vector {
+    const Vector unit = Vector::Unit(precisions.size(), observation);
+    Matrix fitted = likelihood_->pull(unit);
+    with_posterior([&] { posterior_->solve(fitted); });
+    return precisions.cwiseProduct(unit - likelihood_->observe(fitted));
+  };
+  constexpr double rounding = 1e-11;
+  DataPrecision precision{precisions.cwiseProduct(likelihood_->residuals(mean_)),
+                          (kept > rounding).select(precisions.array() * kept, 0), column};
+  const Eigen::ArrayXd variances =
+      (kept > rounding).select(precision.diagonal.array().inverse(), NAN);
+  maps.residuals = scale_ * variances * precision.times_data.array();
+  maps.residual_sd = scale_ * variances.sqrt();
+  maps.outliers = outliers_of(std::move(precision));
+}
+
 Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64_t seed) && {
   const Mesh mesh = prior_->mesh();
   const int effects = prior_->effect_count();
@@ -134,6 +162,7 @@ Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64
   Maps maps;
   if (exact != nullptr) {
     maps.log_likelihood = -move_to(parameters);
+    if (cross_validates_) cross_validate(maps);
   } else {
     // Such a method is chosen when memory is short, so all else goes first.
     const GaussianModel model = assemble(parameters);

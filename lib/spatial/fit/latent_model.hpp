@@ -30,6 +30,12 @@ struct Maps {
   double failure_probability = 0;
   std::optional<double> error_estimate;
   std::string shortfall;
+
+  /// Each observation less its prediction from the others, and that residual's sd. They are empty
+  /// unless asked for, and NaN where there is no prediction.
+  Vector residuals;
+  Vector residual_sd;
+  std::vector<int> outliers;
 };
 
 /// A survey's prior and likelihood together, and their posterior under one Gaussian method.
@@ -42,7 +48,7 @@ class LatentModel {
   /// About what the exact method and a fit take if they hold the whole factor.
   static double bytes(const Extents& cells, const Structure& structure);
 
-  /// The last use of a model, under any method. Samples need the exact one.
+  /// The last use of a model, under any method. Samples and cross-validation need the exact one.
   [[nodiscard]] Maps maps_at(const Parameters& parameters, int samples, std::uint64_t seed) &&;
 
   /// The rest needs the exact method too. This factors J at the parameters, and returns the
@@ -67,7 +73,10 @@ class LatentModel {
                                           std::optional<gaussian::Split> factors = {}) const;
   [[nodiscard]] GaussianModel assemble(const Parameters& parameters);
 
+  void cross_validate(Maps& maps) const;
+
   Extents cells_;
+  bool cross_validates_;
   double scale_;
   Regressors regressors_;
   std::unique_ptr<LatentPrior> prior_;

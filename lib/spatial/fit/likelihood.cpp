@@ -38,6 +38,10 @@ Matrix Likelihood::pull(const Matrix& values) const {
   return linalg::transposed_product(rows_, precisions_.asDiagonal() * values);
 }
 
+Vector Likelihood::variances(const SparseMatrix& covariances) const {
+  return linalg::quadratic_forms(columns_, covariances);
+}
+
 Vector Likelihood::local_means() const {
   const Vector totals = pull(Vector::Ones(size()));
   return (totals.array() > 0).select(potential().cwiseQuotient(totals), 0);
@@ -47,10 +51,10 @@ Vector Likelihood::local_means() const {
 // s_i (1 - N_i E[(y - Ax)_i^2]).
 Likelihood::NoiseDerivatives Likelihood::derivatives(const Vector& mean,
                                                      const SparseMatrix& covariances) const {
-  const Eigen::ArrayXd variances = linalg::quadratic_forms(columns_, covariances);
   const Eigen::ArrayXd errors = residuals(mean);
   const Eigen::ArrayXd shares = noise_variance_ * precisions_;
-  return {(shares * (1 - precisions_.array() * (variances + errors.square()))).sum(),
+  return {(shares * (1 - precisions_.array() * (variances(covariances).array() + errors.square())))
+              .sum(),
           2 * shares * errors};
 }
 

@@ -24,6 +24,8 @@ class Likelihood {
   [[nodiscard]] Matrix pull(const Matrix& values) const;
   /// y - A x.
   [[nodiscard]] Vector residuals(const Vector& x) const { return values_ - observe(x); }
+  /// Of each entry of A x, given the covariances on the pattern of J.
+  [[nodiscard]] Vector variances(const SparseMatrix& covariances) const;
   /// A'N y.
   [[nodiscard]] Vector potential() const { return pull(values_); }
   /// At each node, the weighted mean of the values that touch it, or 0.

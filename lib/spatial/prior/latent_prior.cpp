@@ -34,8 +34,8 @@ std::vector<Stencil> stencils_of(const Structure& structure) {
 LatentPrior::LatentPrior(const Frame& frame, const Structure& structure,
                          const Regressors& regressors)
     : effect_count_(regressors.count() - (structure.prior == Prior::matern ? 0 : 1)) {
-  const Mesh fine = Mesh::of_cells(frame.cells, structure.padded);
-  const Mesh coarse = Mesh::coarse(frame.cells, long_spacing(frame.cells), structure.padded);
+  const Mesh fine = Mesh::of_frame(frame, 1, structure.padded);
+  const Mesh coarse = Mesh::of_frame(frame, long_spacing(frame.cells), structure.padded);
   const std::vector<Position> nodes = fine.positions();
   spread_ = structure.long_field ? coarse.interpolation(nodes) : SparseMatrix(0, fine.node_count());
   unknown_count_ = fine.node_count() + spread_.rows() + effect_count_;

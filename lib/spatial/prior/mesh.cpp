@@ -13,19 +13,31 @@ namespace {
 // In steps of the mesh. Wider layers would have elements too thin for double precision.
 constexpr double widest_padding = 255;
 
-std::vector<double> axis_nodes(const Extents& cells, int axis, double spacing, bool padded) {
-  const int length = cells[axis] - 1;
+// Each layer towards stations outside the grid is this much wider than the last. So an element
+// there is about a twentieth of its distance from the map.
+constexpr double grading = 1.05;
+
+std::vector<double> axis_nodes(const Frame& frame, int axis, double spacing, bool padded) {
+  const int length = frame.cells[axis] - 1;
   if (length == 0) return {0};
   const int steps = static_cast<int>(std::ceil(length / spacing));
   // Every layer of a volume is dear, and correlations there fade faster.
-  const bool volume = dimension_of(cells) == 3;
-  const double reach =
-      std::min(longest_side(cells) / (volume ? 3.0 : 1.0), widest_padding * spacing);
+  const bool volume = dimension_of(frame.cells) == 3;
   std::vector<double> nodes;
-  double width = (volume ? 1.5 : 1.0) * length / steps;
-  for (double distance = 0; padded && distance < reach; width *= volume ? 3 : 2) {
-    distance += width;
-    nodes.insert(nodes.end(), {-distance, length + distance});
+  for (const bool before : {true, false}) {
+    const double stations = (before ? frame.reach_before : frame.reach_past)[axis];
+    double width = (volume ? 1.5 : 1.0) * length / steps;
+    double distance = 0;
+    const auto add_layer = [&](double growth) {
+      distance += width;
+      nodes.push_back(before ? -distance : length + distance);
+      width *= growth;
+    };
+    while (distance < stations) add_layer(grading);
+    const double end =
+        distance + std::min(longest_side(frame.cells) / (volume ? 3.0 : 1.0) + stations,
+                            widest_padding * spacing);
+    while (padded && distance < end) add_layer(volume ? 3 : 2);
   }
   for (int step = 0; step <= steps; ++step) nodes.push_back(1.0 * length * step / steps);
   std::ranges::sort(nodes);
@@ -56,11 +68,11 @@ std::pair<int, double> locate(const std::vector<double>& nodes, double coordinat
 
 }  // namespace
 
-Mesh Mesh::of_cells(const Extents& cells, bool padded) { return coarse(cells, 1, padded); }
+Mesh Mesh::of_cells(const Extents& cells, bool padded) { return of_frame({cells}, 1, padded); }
 
-Mesh Mesh::coarse(const Extents& cells, double spacing, bool padded) {
-  return Mesh({axis_nodes(cells, 0, spacing, padded), axis_nodes(cells, 1, spacing, padded),
-               axis_nodes(cells, 2, spacing, padded)});
+Mesh Mesh::of_frame(const Frame& frame, double spacing, bool padded) {
+  return Mesh({axis_nodes(frame, 0, spacing, padded), axis_nodes(frame, 1, spacing, padded),
+               axis_nodes(frame, 2, spacing, padded)});
 }
 
 Mesh::Mesh(std::array<std::vector<double>, 3> axes) : axes_(std::move(axes)) {

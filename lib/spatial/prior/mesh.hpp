@@ -24,8 +24,9 @@ class Mesh {
   /// A node at each cell. Padding adds a few ever wider layers, which put the boundary far away.
   static Mesh of_cells(const Extents& cells, bool padded);
 
-  /// The same region with nodes about `spacing` cells apart.
-  static Mesh coarse(const Extents& cells, double spacing, bool padded);
+  /// The same with nodes about `spacing` cells apart, and with graded layers out to any stations
+  /// beyond the grid.
+  static Mesh of_frame(const Frame& frame, double spacing, bool padded);
 
   [[nodiscard]] Extents extents() const;
   [[nodiscard]] Lattice lattice() const;

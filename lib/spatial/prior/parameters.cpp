@@ -54,7 +54,7 @@ class Planner {
   Plan run(const FieldModel& model, bool for_bounds) && {
     plan_.structure = {
         .prior = model.prior, .linear_trend = model.trend == Trend::linear, .padded = model.padded};
-    const Extents& cells = survey_->frame.cells;
+    const Extents cells = survey_->spread();
     const double side = longest_side(cells);
     const double spacing =
         std::pow(1.0 * cell_count(cells) / survey_->size(), 1.0 / std::max(1, dimension_of(cells)));
@@ -109,7 +109,7 @@ class Planner {
                   dimension_of(cells) < 3 && survey_->size() >= fewest_for_long_field &&
                   longest_side(cells) >= shortest_side_for_long_field);
     if (!plan_.structure.long_field) return;
-    const double side = longest_side(cells);
+    const double side = longest_side(survey_->spread());
     add_logarithm(Slot::log_long_sd, model.long_sd, scale_, {1e-4, 0.7, 1e3});
     add_logarithm(Slot::log_long_range, model.long_range, survey_->frame.unit,
                   {2 * long_spacing(cells), side / 3,

@@ -59,7 +59,7 @@ struct DenseKriging {
         fine, spatial::short_field_sides(model.prior, survey.frame, plan.start), weights);
     if (plan.structure.long_field) {
       const spatial::Mesh coarse =
-          spatial::Mesh::coarse(cells, spatial::long_spacing(cells), model.padded);
+          spatial::Mesh::of_frame({cells}, spatial::long_spacing(cells), model.padded);
       prior += field_covariance(coarse, spatial::long_field_sides(survey.frame, plan.start),
                                 coarse.interpolation(fine.positions()) * weights);
     }
