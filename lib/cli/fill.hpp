@@ -30,9 +30,21 @@ struct FillRequest {
 void add_options(CLI::App& fill, FillRequest& request);
 ExitStatus run(const FillRequest& request);
 
+struct FillInput {
+  Raster raster;  ///< For stations, only its grid.
+  std::optional<Stations> stations;
+  RasterEncoding encoding;
+  std::vector<Vector> covariates{};
+  std::vector<std::string> notes{};
+};
+
+/// Throws for data that would give a wrong map, and names the option that settles it.
+FillInput load_input(const FillRequest& request);
+
 struct FillReport {
   std::optional<FillResult> result;
   std::optional<HoldoutResult> holdout;
+  std::vector<std::string> notes;  ///< On the input, and then the result's.
   double seconds = 0;
 
   [[nodiscard]] bool converged() const {
@@ -42,6 +54,8 @@ struct FillReport {
   void print_json(std::ostream& out) const;
 };
 
+/// The fewest digits that read back to the same number.
+std::string shortest(double value);
 /// Such as 50x60.
 std::string shape_of(const RasterGrid& grid);
 

@@ -21,17 +21,22 @@ std::vector<double> parse_list(const std::string& name, const std::string& list,
 
 void add_input_options(CLI::App& fill, FillRequest& request) {
   fill.add_option("grid.csv", request.input,
-                  "A grid with gaps (CSV, ESRI ASCII or .npy), or a table of stations")
+                  "A grid with gaps (CSV, ESRI ASCII, Surfer or .npy), or a table of stations")
       ->required()
       ->type_name("");
-  auto* value = fill.add_option("--value", request.columns.value,
-                                "The input is a table, and this column holds its values")
-                    ->type_name("NAME");
+  auto* value =
+      fill.add_option(
+              "--value", request.columns.value,
+              "The input is a table, and this column holds its values; a number counts from 1")
+          ->type_name("NAME");
   fill.add_option("--x", request.columns.x, "[x, lon, longitude or easting]")
       ->type_name("NAME")
       ->needs(value);
   fill.add_option("--y", request.columns.y, "[y, lat, latitude or northing]")
       ->type_name("NAME")
+      ->needs(value);
+  add_choice(fill, "--below-limit", below_limit_names, request.columns.below_limit,
+             "What stands for a value such as <0.5")
       ->needs(value);
   auto* size = add_real(fill, "--cell-size", request.cell_size,
                         "Of the grid [the file's, or a round one for stations]");
@@ -67,6 +72,8 @@ void add_input_options(CLI::App& fill, FillRequest& request) {
 void add_field_options(CLI::App& fill, FieldModel& model) {
   add_choice(fill, "--prior", prior_names, model.prior, "[matern]");
   add_choice(fill, "--trend", trend_names, model.trend, "[linear]");
+  add_choice(fill, "--transform", transform_names, model.transform,
+             "Model the values on this scale; the maps keep their units [none]");
   add_real(fill, "--sd", model.sd, "Of the field [fitted]");
   add_real(fill, "--range", model.range, "Of a matern field, in the grid's units [fitted]");
   add_real(fill, "--tension", model.tension, "From 0, the plate, to 1, the membrane [fitted]");
@@ -113,6 +120,9 @@ void add_options(CLI::App& fill, FillRequest& request) {
   add_number(fill, "--samples", options.samples, 0, 500,
              "Also write fields drawn from the posterior")
       ->needs(out);
+  fill.add_flag("--holes-only", options.holes_only, "Leave the observed cells as they are")
+      ->needs(out)
+      ->excludes("--value");
   add_seed(fill, "--seed", options.seed, "For the samples and the holdout [0]");
   add_common_flags(fill, request.common);
   fill.callback([&request] {

@@ -6,11 +6,6 @@
 namespace dualfield::cli {
 namespace {
 
-std::string shortest(double value) {
-  std::array<char, 32> digits{};
-  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
-}
-
 std::vector<std::pair<std::string, double>> scalars_of(const FieldModel& model) {
   std::vector<std::pair<std::string, double>> scalars;
   for (const auto& [name, value] : {std::pair{"sd", model.sd},
@@ -37,6 +32,8 @@ std::string flags_of(const FillResult& result) {
     flags += " --anisotropy " + shortest(anisotropy->ratio) + ',' + shortest(anisotropy->angle);
     if (anisotropy->depth_ratio != 1) flags += ',' + shortest(anisotropy->depth_ratio);
   }
+  if (model.transform != Transform::none)
+    flags += " --transform " + name_of(transform_names, model.transform);
   if (!model.padded) flags += " --no-padding";
   if (result.method != GaussianMethod::exact)
     flags += " --method " + name_of(method_names, result.method);
@@ -60,7 +57,6 @@ void print_result(std::ostream& out, const FillResult& result) {
                      << map->maxCoeff<Eigen::PropagateNumbers>() << '\n';
   }
   field(out, "options") << flags_of(result) << '\n';
-  for (const std::string& note : result.notes) field(out, "note") << note << '\n';
 }
 
 void add_result(nlohmann::ordered_json& json, const FillResult& result) {
@@ -74,6 +70,7 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
   if (result.log_likelihood) json["log_likelihood"] = *result.log_likelihood;
   auto& parameters = json["parameters"] = {{"prior", name_of(prior_names, result.model.prior)}};
   if (result.model.trend) parameters["trend"] = name_of(trend_names, *result.model.trend);
+  parameters["transform"] = name_of(transform_names, result.model.transform);
   for (const auto& [name, value] : scalars_of(result.model)) parameters[name] = value;
   if (const auto& anisotropy = result.model.anisotropy) {
     parameters.update({{"ratio", anisotropy->ratio},
@@ -86,10 +83,14 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
         {"value", value.value}, {"lower", value.lower}, {"upper", value.upper}};
   }
   json["options"] = flags_of(result);
-  json["notes"] = result.notes;
 }
 
 }  // namespace
+
+std::string shortest(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+}
 
 std::string shape_of(const RasterGrid& grid) {
   return CLI::detail::join(grid.lattice.extents(), "x");
@@ -97,6 +98,7 @@ std::string shape_of(const RasterGrid& grid) {
 
 void FillReport::print_text(std::ostream& out) const {
   if (result) print_result(out, *result);
+  for (const std::string& note : notes) field(out, "note") << note << '\n';
   if (const auto& scores = holdout) {
     field(out, "holdout") << "RMSE " << scores->rmse << ", CRPS " << scores->crps
                           << ", 95% coverage " << 100 * scores->coverage << "% on "
@@ -113,6 +115,7 @@ void FillReport::print_json(std::ostream& out) const {
       {"iterations", result ? result->iterations : 0},
       {"seconds", seconds}};
   if (result) add_result(json, *result);
+  json["notes"] = notes;
   if (const auto& scores = holdout) {
     json["holdout"] = {{"hidden", scores->hidden},
                        {"rmse", scores->rmse},

@@ -44,6 +44,14 @@ inline constexpr Names<Prior, 4> prior_names{{{"matern", Prior::matern},
 inline constexpr Names<Trend, 2> trend_names{
     {{"constant", Trend::constant}, {"linear", Trend::linear}}};
 
+inline constexpr Names<Transform, 3> transform_names{
+    {{"none", Transform::none}, {"log", Transform::log}, {"sqrt", Transform::sqrt}}};
+
+inline constexpr Names<BelowLimit, 4> below_limit_names{{{"half", BelowLimit::half},
+                                                         {"limit", BelowLimit::limit},
+                                                         {"zero", BelowLimit::zero},
+                                                         {"omit", BelowLimit::omit}}};
+
 inline constexpr Names<RasterFormat, 3> format_names{
     {{"csv", RasterFormat::csv}, {"asc", RasterFormat::esri_ascii}, {"npy", RasterFormat::npy}}};
 

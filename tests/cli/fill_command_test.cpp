@@ -46,12 +46,14 @@ TEST_F(FillCommand, KeepsTheFormatAndTheGeoreference) {
                RasterFormat::esri_ascii);
   write("grid.prj", "LOCAL_CS[]");
   report("fill grid.asc --range 150" + given);
-  report("fill grid.csv --range 5" + given);
   EXPECT_THAT(
       read("maps/sd.asc"),
       testing::StartsWith("ncols 10\nnrows 10\nxllcorner 500\nyllcorner 700\ncellsize 30\n"));
   EXPECT_EQ(read("maps/sd.prj"), "LOCAL_CS[]");
-  EXPECT_LT(relative_error(output("maps/sd.asc").values, output("maps/sd.csv").values), 1e-12);
+  const Vector placed = output("maps/sd.asc").values;
+  report("fill grid.csv --range 5" + given);
+  EXPECT_LT(relative_error(placed, output("maps/sd.csv").values), 1e-12);
+  EXPECT_FALSE(std::filesystem::exists(path("maps/sd.prj")));
   report("fill grid.csv --shape 4x5x5 --format npy --prior membrane" + given);
   EXPECT_EQ(output("maps/mean.npy").grid.lattice.extents(), (std::vector<Index>{4, 5, 5}));
 }
@@ -69,6 +71,33 @@ TEST_F(FillCommand, InterpolatesStationsWithErrorsAndACovariate) {
       fill(raster, {.model = {.prior = Prior::plate, .sd = 1, .noise_sd = 0},
                     .covariates = {Vector{{3, 5, 8, 2, 1, 4}}}});
   EXPECT_LT(relative_error(output("maps/mean.asc").values, expected.mean), 1e-10);
+}
+
+TEST_F(FillCommand, LooksAtTheDataAndNamesTheOptionThatSettlesIt) {
+  const std::string given = " --sd 2 --range 5 --noise-sd 0.3 --out maps";
+  std::string table;
+  for (int row = 0; row < 20; ++row)
+    table += std::to_string(row * 7 % 10) + ' ' + std::to_string(row * 3 % 11) + ' ' +
+             std::to_string(50 + row % 4) + '\n';
+  write("bare.xyz", table);
+  expect_failure("fill bare.xyz" + given, 1, "table of stations.*--value 3.*--shape 20x3");
+  EXPECT_EQ(report("fill bare.xyz --shape 20x3" + given)["observations"], 60);
+
+  write("far.xyz", table + "90000 5 51\n");
+  const nlohmann::json far = report("fill far.xyz --value 3 --cell-size 0.5" + given);
+  EXPECT_EQ(far["shape"], (std::vector{21, 19}));
+  EXPECT_THAT(far["notes"].dump(), testing::HasSubstr("coordinates of row 21 (line 21)"));
+  EXPECT_THAT(read("maps/cross_validation.csv"),
+              testing::StartsWith("row,x,y,value,mean,predictive_sd,outlier\n1,0,0,50,"));
+
+  Vector heights = Vector::LinSpaced(100, 10, 20).array().sin();
+  heights[5] = 65535;
+  write_raster(path("height.csv"), raster().grid, heights, RasterFormat::csv);
+  const std::string with_void = "fill grid.csv --covariate height.csv" + given;
+  expect_failure(with_void, 1, "height.csv: the value 65535 .*--nodata");
+  EXPECT_THAT(report(with_void + " --nodata 123")["notes"].dump(), testing::HasSubstr("65535"));
+  report(with_void + " --nodata 65535");
+  EXPECT_TRUE(std::isnan(output("maps/mean.csv").values[5]));
 }
 
 TEST_F(FillCommand, NamesTheCauseAndWritesNothing) {
