@@ -22,7 +22,7 @@ GaussianModel load_information(const SolveRequest& request) {
 
 LoadedModel load_intrinsic(const std::string& path, const SolveRequest& request) {
   const NeighbourGraph graph = read_graph(path);
-  return {intrinsic_model(graph, request.intrinsic), scaled_components(graph)};
+  return {intrinsic_model(graph, request.intrinsic), scaled_components(graph), graph.notes};
 }
 
 GaussianModel observed(const GaussianModel& model, const std::string& path,

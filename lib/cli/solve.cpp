@@ -124,7 +124,7 @@ ExitStatus solve_and_report(const SolveRequest& request) {
                         combined_shortfall;
     result.converged = false;
   }
-  SolveReport report{model, loaded.components, result, timer.seconds()};
+  SolveReport report{model, loaded.components, result, timer.seconds(), loaded.notes};
   if (request.check_exact) {
     progress.show("checking against the exact method");
     report.check = check_against_exact(model, result);

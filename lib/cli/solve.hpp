@@ -42,6 +42,7 @@ ExitStatus run(const SolveRequest& request);
 struct LoadedModel {
   GaussianModel model;
   std::vector<GraphComponent> components;  ///< Of an intrinsic model.
+  std::vector<std::string> notes{};
 };
 LoadedModel load_model(const SolveRequest& request);
 
@@ -65,6 +66,7 @@ struct SolveReport {
   const std::vector<GraphComponent>& components;
   const GaussianResult& result;
   double seconds;
+  std::vector<std::string> notes;
   std::optional<ExactCheck> check{};
 
   void print_text(std::ostream& out) const;

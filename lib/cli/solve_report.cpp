@@ -47,6 +47,7 @@ void SolveReport::print_text(std::ostream& out) const {
   field(out, "model") << model.node_count() << " nodes, " << model.information().nonZeros()
                       << " entries in J\n";
   if (!components.empty()) print_components(out, components);
+  for (const std::string& note : notes) field(out, "note") << note << '\n';
   field(out, "method") << name_of(method_names, result.method) << ", because " << result.reason
                        << '\n';
   if (result.backend) field(out, "back end") << name_of(backend_names, *result.backend) << '\n';
@@ -129,6 +130,7 @@ void SolveReport::print_json(std::ostream& out) const {
                      {"max_underestimate", check->max_underestimate},
                      {"violations", check->violations}};
   }
+  if (!notes.empty()) json["notes"] = notes;
   out << json.dump() << '\n';
 }
 

@@ -121,6 +121,11 @@ class GzipBytes final : public Unpacker<z_stream> {
   bool advance(bool input_ended) override {
     if (between_members_) {
       if (input_ended) return true;
+      // Tapes and some archivers pad a file with zeros, with which no member starts.
+      for (z_stream& packed = stream(); packed.avail_in > 0 && *packed.next_in == 0;
+           --packed.avail_in)
+        ++packed.next_in;
+      if (stream().avail_in == 0) return false;
       inflateReset(&stream());
     }
     const int status = inflate(&stream(), Z_NO_FLUSH);

@@ -4,6 +4,7 @@
 #include <limits>
 #include <unordered_map>
 
+#include <bit>
 #include "dualfield/errors.hpp"
 #include "io/matrix_market_body.hpp"
 #include "support/index_lists.hpp"
@@ -51,6 +52,50 @@ NeighbourGraph graph_of_matrix(SparseMatrix matrix, const std::filesystem::path&
   return graph;
 }
 
+// INLA's binary form is the text's numbers as 32-bit integers, after a -1. This gives each record a
+// line.
+class BinaryGraphAsText : public io::ByteSource {
+ public:
+  static constexpr std::string_view magic = "\xff\xff\xff\xff";
+
+  BinaryGraphAsText(std::unique_ptr<io::Peekable> bytes, std::string name)
+      : bytes_(std::move(bytes)), name_(std::move(name)) {
+    bytes_->drop(magic.size());
+  }
+
+  std::size_t read(std::span<char> buffer) override {
+    while (pending_.size() < buffer.size() && add_number()) {
+    }
+    const std::size_t count = pending_.copy(buffer.data(), buffer.size());
+    pending_.erase(0, count);
+    return count;
+  }
+
+ private:
+  bool add_number() {
+    std::array<char, 4> word{};
+    for (std::size_t filled = 0; filled < word.size();) {
+      const std::size_t more = bytes_->read(std::span(word).subspan(filled));
+      if (more == 0 && filled > 0)
+        throw FileError(name_ + ": the binary graph ends inside a number");
+      if (more == 0) return false;
+      filled += more;
+    }
+    const auto number = std::bit_cast<std::int32_t>(word);
+    if (++place_ == 2) degree_ = number;
+    const bool ends_line = place_ == 0 || place_ >= 2 + std::max<Index>(degree_, 0);
+    pending_ += std::to_string(number) + (ends_line ? '\n' : ' ');
+    if (ends_line) place_ = 0;
+    return true;
+  }
+
+  std::unique_ptr<io::Peekable> bytes_;
+  std::string name_;
+  std::string pending_;
+  Index place_ = -1;  // Of the last number in its record, from 1. The count of nodes comes first.
+  Index degree_ = 0;
+};
+
 // INLA's format and GAL differ only in their header and line breaks. Each record is a label, a
 // count, and that many labels.
 class ListReader {
@@ -62,8 +107,11 @@ class ListReader {
     while (std::ssize(records_) < count) read_record(count);
     if (words_->next_word('#'))
       words_->fail(text("the file has more than the ", count, " nodes that its header promises"));
-    order_records();
     NeighbourGraph graph;
+    if (order_records())
+      graph.notes.emplace_back(
+          "the graph's nodes are numbered by their labels, and not in the file's order as libpysal "
+          "has them. Data must follow the labels");
     std::vector<Index> node_of(names_.size(), -1);
     for (const Record& record : records_) {
       if (node_of[record.name] >= 0)
@@ -134,17 +182,20 @@ class ListReader {
     records_.push_back(std::move(record));
   }
 
-  void order_records() {
-    if (names_.size() != records_.size()) return;
+  // Whether any moved.
+  bool order_records() {
+    if (names_.size() != records_.size()) return false;
     const int base = numbers_.contains("0") ? 0 : 1;
     std::vector<int> ranks(names_.size());
     for (int rank = 0; rank < count_of(ranks); ++rank) {
       const auto found = numbers_.find(std::to_string(rank + base));
-      if (found == numbers_.end()) return;
+      if (found == numbers_.end()) return false;
       ranks[found->second] = rank;
     }
-    std::ranges::stable_sort(records_, {},
-                             [&](const Record& record) { return ranks[record.name]; });
+    const auto rank_of = [&](const Record& record) { return ranks[record.name]; };
+    const bool moves = !std::ranges::is_sorted(records_, {}, rank_of);
+    std::ranges::stable_sort(records_, {}, rank_of);
+    return moves;
   }
 
   [[nodiscard]] std::vector<Index> neighbours_of(const Record& record,
@@ -171,7 +222,11 @@ class ListReader {
 }  // namespace
 
 NeighbourGraph read_graph(const std::filesystem::path& path) {
-  io::Tokenizer words(path);
+  auto bytes = std::make_unique<io::Peekable>(io::open_bytes(path));
+  if (bytes->head().starts_with(BinaryGraphAsText::magic))
+    bytes = std::make_unique<io::Peekable>(
+        std::make_unique<BinaryGraphAsText>(std::move(bytes), path.string()));
+  io::Tokenizer words(std::move(bytes), path.string());
   const std::string first =
       words.first_word_past_title(starts_graph, "the number of nodes or a Matrix Market banner");
   if (io::is_matrix_market_banner(first))

@@ -20,6 +20,17 @@ TEST_F(GraphFiles, EveryFormatGivesTheSameGraph) {
   }
 }
 
+TEST_F(GraphFiles, ReadsInlasBinaryFormAndNotesAChangeOfOrder) {
+  const std::array<std::int32_t, 10> numbers{-1, 3, 1, 1, 3, 2, 0, 3, 1, 1};
+  const std::string bytes(reinterpret_cast<const char*>(numbers.data()), sizeof numbers);
+  const NeighbourGraph graph = read_graph(write("graph", bytes));
+  EXPECT_EQ(graph.neighbours, (std::vector<std::vector<Index>>{{2}, {}, {0}}));
+  EXPECT_TRUE(graph.notes.empty());
+  expect_error<FileError>("inside a number",
+                          [&] { read_graph(write("graph", bytes.substr(0, 39))); });
+  EXPECT_EQ(read_graph(write("graph", "2\n2 1\n1\n1 1\n2\n")).notes.size(), 1);
+}
+
 TEST_F(GraphFiles, NamesTheLineAndTheCause) {
   const auto refuses = [&](const std::string& contents, const std::string& pattern) {
     expect_error<FileError>(pattern, [&] { read_graph(write("graph", contents)); });

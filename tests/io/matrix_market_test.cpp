@@ -80,6 +80,7 @@ TEST_F(MatrixMarket, ReadsCompressedFilesAcrossManyBuffers) {
   const std::string front = contents.substr(0, 1001);
   const std::string back = contents.substr(1001);
   for (const std::string& file : {contents, gzipped(contents), gzipped(front) + gzipped(back),
+                                  gzipped(contents) + std::string(70'000, '\0'),
                                   xz_packed(contents), xz_packed(front) + xz_packed(back)}) {
     EXPECT_EQ(read_vector(write("h", file)), Eigen::VectorXd::LinSpaced(count, 0.25, count - 0.75));
   }

@@ -11,6 +11,7 @@ namespace dualfield {
 struct NeighbourGraph {
   std::vector<std::vector<Index>> neighbours{};
   std::vector<std::string> labels{};  ///< Empty, or what a file calls each node.
+  std::vector<std::string> notes{};   ///< What a reader changed, a sentence each.
 };
 
 }  // namespace dualfield
