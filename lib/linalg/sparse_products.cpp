@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include <numeric>
+#include <utility>
 #include "support/compressed.hpp"
 #include "support/parallel.hpp"
 
@@ -19,6 +21,38 @@ void for_each_column(Index columns, Index rows, Work work) {
     dense[worker].resize(rows);
     for (Index column = first; column < last; ++column) work(column, dense[worker].data());
   });
+}
+
+// Zeros wherever `visit(column, add)` calls add(row).
+template <class Visit>
+SparseMatrix pattern_by_columns(Index rows, Index columns, Visit visit) {
+  constexpr Index block = 1024;
+  SparseMatrix pattern(rows, columns);
+  int* const starts = pattern.outerIndexPtr();
+  std::vector<std::vector<int>> found((columns + block - 1) / block);
+  std::vector<std::vector<Index>> last_columns(thread_count());
+  parallel_blocks(columns, block, [&](Index first, Index last, int worker) {
+    std::vector<Index>& last_column = last_columns[worker];
+    last_column.resize(rows, -1);
+    std::vector<int> indices;
+    for (Index column = first; column < last; ++column) {
+      const Index start = std::ssize(indices);
+      visit(column, [&](int row) {
+        if (std::exchange(last_column[row], column) != column) indices.push_back(row);
+      });
+      std::sort(indices.begin() + start, indices.end());
+      starts[column + 1] = static_cast<int>(std::ssize(indices) - start);
+    }
+    found[first / block].assign(indices.begin(), indices.end());
+  });
+  const Index count = std::accumulate(starts, starts + columns + 1, Index{0});
+  check_entry_count(count);
+  std::partial_sum(starts, starts + columns + 1, starts);
+  pattern.resizeNonZeros(count);
+  for (int* next = pattern.innerIndexPtr(); const std::vector<int>& indices : found)
+    next = std::ranges::copy(indices, next).out;
+  pattern.coeffs().setZero();
+  return pattern;
 }
 
 }  // namespace
@@ -69,17 +103,17 @@ Vector quadratic_forms(const SparseMatrix& columns, const SparseMatrix& symmetri
 }
 
 SparseMatrix product_pattern(const SparseMatrix& a, const SparseMatrix& b) {
-  return sum_by_columns(a.rows(), b.cols(), [&](int column, auto add) {
+  return pattern_by_columns(a.rows(), b.cols(), [&](Index column, auto add) {
     for (Entry weight(b, column); weight; ++weight) {
-      for (Entry entry(a, weight.index()); entry; ++entry) add(entry.index(), 0);
+      for (Entry entry(a, weight.index()); entry; ++entry) add(entry.index());
     }
   });
 }
 
 SparseMatrix pattern_of_sum(const SparseMatrix& a, const SparseMatrix& b) {
-  return sum_by_columns(a.rows(), a.cols(), [&](int column, auto add) {
+  return pattern_by_columns(a.rows(), a.cols(), [&](Index column, auto add) {
     for (const SparseMatrix* term : {&a, &b}) {
-      for (Entry entry(*term, column); entry; ++entry) add(entry.index(), 0);
+      for (Entry entry(*term, column); entry; ++entry) add(entry.index());
     }
   });
 }
@@ -101,6 +135,7 @@ void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b
 
 void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b) {
   for_each_column(sample.cols(), b.rows(), [&](Index column, double* dense) {
+    if (!Entry(sample, column)) return;
     for (Entry entry(b, column); entry; ++entry) dense[entry.index()] = entry.value();
     for (Entry target(sample, column); target; ++target) {
       target.valueRef() = column_dot(a, target.index(), dense);
