@@ -29,6 +29,9 @@ class ExactPosterior : public Posterior, public ExactQueries {
   [[nodiscard]] Vector mean() const override;
   [[nodiscard]] double log_determinant() const override { return factored().log_determinant(); }
   [[nodiscard]] SparseMatrix covariances() const override;
+  [[nodiscard]] GaussianResult estimate_from(const SparseMatrix& covariances) const override {
+    return result_with(node_variances(covariances.diagonal()));
+  }
   [[nodiscard]] Matrix deviations(int count, std::uint64_t seed) const override;
   [[nodiscard]] Vector mean_for(const VectorView& potential) const;
   [[nodiscard]] Vector variances() const;

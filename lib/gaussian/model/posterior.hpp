@@ -49,6 +49,8 @@ class ExactQueries {
   [[nodiscard]] virtual double log_determinant() const = 0;
   /// J^-1 on the analysed pattern.
   [[nodiscard]] virtual SparseMatrix covariances() const = 0;
+  /// Posterior::estimate() without a second pass over the factor.
+  [[nodiscard]] virtual GaussianResult estimate_from(const SparseMatrix& covariances) const = 0;
   /// Draws from the distribution, less its mean.
   [[nodiscard]] virtual Matrix deviations(int count, std::uint64_t seed) const = 0;
 };
