@@ -20,6 +20,9 @@ enum class Trend { constant, linear };
 /// The scale on which the data are Gaussian. `log` needs positive values, and `sqrt` also takes 0.
 enum class Transform { none, log, sqrt };
 
+/// On the sphere, coordinates are longitudes and latitudes, and ranges are in kilometres.
+enum class Distance { plane, sphere };
+
 /// How the range depends on direction. The geometric mean of the two in the map's plane is `range`.
 struct Anisotropy {
   double ratio = 1;        ///< The range along `angle` over the range across it.
@@ -34,15 +37,15 @@ struct Anisotropy {
 struct FieldModel {
   Prior prior = Prior::matern;
 
-  /// Linear, if ten or more observations determine it. Its coefficients, and those of covariates,
-  /// have flat priors and are integrated out.
+  /// Linear, if ten or more observations determine it and there is no transform. Its coefficients,
+  /// and those of covariates, have flat priors and are integrated out.
   std::optional<Trend> trend{};
 
   std::optional<double> sd{};
   std::optional<double> range{};    ///< Of a Matern field: the correlation there is about 0.14.
   std::optional<double> tension{};  ///< Of the tension prior: between 0 and 1.
 
-  /// Fitted for a Matern field with 100 or more observations, and otherwise none.
+  /// Fitted for a Matern field with 100 or more observations, if they show any.
   std::optional<Anisotropy> anisotropy{};
 
   /// An isotropic Matern field on a coarser grid, which carries information across large gaps. A
@@ -61,6 +64,19 @@ struct FieldModel {
   /// The model, its standard deviations and its likelihood are of the transformed values. Known
   /// errors, maps and scores stay in the units of the data.
   Transform transform = Transform::none;
+
+  /// The sphere for a geographic grid, unless a range, or the sd of a prior without one, is given.
+  /// Those are then in the units of the grid.
+  std::optional<Distance> distance{};
+
+  /// Of a Matern field in the plane or on the sphere, from 0.1 to 5. It takes dense algebra in
+  /// place of a mesh, and so at most 3,000 observations and no mask. It is fitted along with the
+  /// range for under 1,000 scattered observations, if the method is `automatic`.
+  std::optional<double> smoothness{};
+
+  /// The factor by which the uncertainty of fitted parameters widens the predictive sd. A fit to
+  /// under 1,000 observations finds it, and otherwise it is 1.
+  std::optional<double> inflation{};
 };
 
 }  // namespace dualfield

@@ -17,7 +17,7 @@ namespace dualfield {
 /// The state of a fit after one evaluation of the likelihood.
 struct FitRecord {
   int iteration = 0;          ///< Counted from 1.
-  double log_likelihood = 0;  ///< The best so far.
+  double log_likelihood = 0;  ///< The best so far, less the penalty on its parameters.
 };
 
 /// For fill() and score_holdout().
@@ -25,7 +25,8 @@ struct FillOptions {
   FieldModel model{};
 
   /// Each has a value for every cell. Where one is NaN, so is the result, and observations there
-  /// are left out.
+  /// are left out. One that the stations carry may be empty: it is then interpolated from them, and
+  /// its error joins the sd.
   std::vector<Vector> covariates{};
 
   /// `automatic` is `exact` if that fits in memory, even in pieces, and otherwise `tiled`. The
@@ -50,15 +51,43 @@ struct FillOptions {
 
   /// For a raster: the mean and the samples keep each observed value. The sd maps do not change.
   bool holes_only = false;
+
+  /// Empty, or a value for every cell. Cells with 0 or NaN stay empty, and correlation goes around
+  /// them. It needs the Matern prior.
+  Vector mask{};
+
+  Points at{};  ///< For FillResult::at.
 };
 
-/// A fitted quantity with an approximate 95% interval. An end that the data do not bound is 0 or
-/// infinite.
+/// How far the data settle a parameter. An undetermined one owes more to its penalty than to them.
+enum class Determination { determined, undetermined, on_bound };
+
+/// A fitted quantity with an approximate 95% interval, which ends at the bounds of the search.
 struct FittedValue {
   std::string name;  ///< Its member of FieldModel or Anisotropy, or covariate_1 and so on.
   double value = 0;
   double lower = 0;
   double upper = 0;
+  Determination determination = Determination::determined;
+};
+
+/// What the maps of these names in FillResult hold, for each of some points. NaN marks no
+/// prediction.
+struct PointPredictions {
+  Vector mean;
+  Vector sd;
+  Vector predictive_sd;
+  Vector predictive_lower;
+  Vector predictive_upper;
+};
+
+/// Half the mean squared difference of pairs of observations at about one distance, after their
+/// least-squares trend.
+struct VariogramBin {
+  double distance = 0;
+  double empirical = 0;
+  double modelled = 0;  ///< Its expected value. NaN unless the prior is the Matern.
+  Index pairs = 0;
 };
 
 /// A station, and its prediction from all the others under the fitted model.
@@ -69,8 +98,8 @@ struct CrossValidatedStation {
   double value = 0;
   double mean = 0;  ///< NaN if the others do not determine the trend.
   double predictive_sd = 0;
-  bool is_outlier =
-      false;  ///< Its standardized residual is several times that of any ordinary one.
+  double score = 0;         ///< The residual over its sd, on the model's scale.
+  bool is_outlier = false;  ///< Its score is several times that of any ordinary one.
 };
 
 /// Maps with a value for each cell of the grid, and how they were made.
@@ -78,7 +107,7 @@ struct FillResult {
   RasterGrid grid;
   Vector mean;
 
-  /// Of the field without its noise, given the parameters. An upper bound, unless the method is
+  /// Of the field without its noise, and with any inflation. An upper bound, unless the method is
   /// exact.
   Vector sd;
 
@@ -115,20 +144,23 @@ struct FillResult {
   /// `mean` is its expected value, and `sd` and `samples` are of that value given the field.
   Vector predictive_lower;
   Vector predictive_upper;
+
+  PointPredictions at;
+
+  /// Of up to 700 observations, on the model's scale.
+  std::vector<VariogramBin> variogram;
 };
 
 /// The posterior of a field at every cell, from a grid with gaps. Parameters that are not given
-/// maximize the restricted likelihood, which takes about as long as 10 to 20 exact solves.
+/// maximize the restricted likelihood, less a weak penalty.
 ///
 /// If the trend explains the data exactly and no sd is given, the result is the trend, with an sd
 /// of 0 and a note. Throws InvalidInput for bad options, too few observations or collinear
 /// covariates, and OutOfMemory.
 DUALFIELD_EXPORT FillResult fill(const Raster& raster, const FillOptions& options = {});
 
-/// The same from stations, each of which observes the bilinear interpolant of a grid in the plane.
-/// Stations outside the grid inform it too, unless they are over 2,500 cells away or there are
-/// covariates. Identical stations count once. The notes say what was left out, and name outliers in
-/// place and in value.
+/// The same from stations. Those outside the grid inform it too. Identical stations count once. The
+/// notes say what was left out, and name outliers in place and in value.
 DUALFIELD_EXPORT FillResult fill(const Stations& stations, const RasterGrid& grid,
                                  const FillOptions& options = {});
 
