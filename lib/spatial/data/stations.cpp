@@ -20,6 +20,41 @@ double round_size(double size) {
   return 10 * power;
 }
 
+// The x of the observed stations. Longitudes are moved by whole turns to one side of their widest
+// gap, if that brings them closer.
+Vector eastings_of(const Stations& stations, const std::vector<Index>& observed) {
+  Vector x = stations.x(observed);
+  if (!stations.geographic || x.size() == 0) return x;
+  Vector around = x.array() - 360 * (x.array() / 360).floor();
+  std::ranges::sort(around);
+  double first = around[0];
+  double widest = first + 360 - around[x.size() - 1];
+  for (Index index = 1; index < x.size(); ++index) {
+    if (around[index] - around[index - 1] <= widest) continue;
+    widest = around[index] - around[index - 1];
+    first = around[index];
+  }
+  if (x.maxCoeff() - x.minCoeff() < 360 - widest + std::max(1e-6, std::min(widest / 2, 20.0)))
+    return x;
+  const double west = first - widest / 2 - (first > 180 ? 360 : 0);
+  return x.array() - 360 * ((x.array() - west) / 360).floor();
+}
+
+// Stations all round the world get a whole turn of columns, and no row passes a pole.
+void fit_on_globe(RasterGrid& grid) {
+  const double size = grid.cell_width;
+  const auto rows = static_cast<double>(grid.lattice.extents()[0]);
+  const auto columns = static_cast<double>(grid.lattice.extents()[1]);
+  const double turn = std::ceil(360 / size - 1e-6);
+  const double north = std::min(grid.south + rows * size, 90.0);
+  const double kept = std::clamp(std::ceil((north - std::max(grid.south, -90.0)) / size - 1e-6),
+                                 1.0, std::max(1.0, std::floor(180 / size + 0.5)));
+  if (north == 90) grid.south = north - kept * size;
+  grid.south = std::max(grid.south, -90.0);
+  grid.lattice =
+      Lattice{static_cast<Index>(kept), static_cast<Index>(columns > 0.9 * turn ? turn : columns)};
+}
+
 }  // namespace
 
 void check_count(const Vector& values, Index count, std::string_view name, std::string_view item) {
@@ -27,15 +62,17 @@ void check_count(const Vector& values, Index count, std::string_view name, std::
   throw InvalidInput(text(name, " has ", values.size(), " values for ", count, " ", item, "s"));
 }
 
-void check_coordinates(const Stations& stations) {
+void check_coordinates(const Stations& stations, bool on_sphere) {
   check_count(stations.x, stations.values.size(), "x", "station");
   check_count(stations.y, stations.values.size(), "y", "station");
   for (Index station = 0; station < stations.values.size(); ++station) {
     if (std::isnan(stations.values[station])) continue;
-    if (std::isfinite(stations.x[station]) && std::isfinite(stations.y[station])) continue;
-    throw InvalidInput(
-        text("station ", station + 1, " (counting from 1) has a coordinate that is not finite"),
-        station);
+    const auto refuse = [&](const char* fault) {
+      throw InvalidInput(text("station ", station + 1, " (counting from 1) has ", fault), station);
+    };
+    if (!std::isfinite(stations.x[station]) || !std::isfinite(stations.y[station]))
+      refuse("a coordinate that is not finite");
+    if (on_sphere && std::abs(stations.y[station]) > 90) refuse("a latitude beyond a pole");
   }
 }
 
@@ -65,23 +102,25 @@ std::string station_list(const Stations& stations, std::span<const Index> indice
 // The bulk is the box that leaves out a tenth of the stations on each side.
 std::vector<Index> far_stations(const Stations& stations) {
   spatial::check_coordinates(stations);
-  std::vector<Index> far = spatial::observed_stations(stations);
-  const std::size_t most = far.size() / 10;
+  const std::vector<Index> known = spatial::observed_stations(stations);
+  const std::size_t most = known.size() / 10;
   if (most == 0) return {};
+  Eigen::Array2Xd places(2, known.size());
+  places << spatial::eastings_of(stations, known).transpose(), stations.y(known).transpose();
   const auto corner = [&](double share) {
-    const auto along = [&](const Vector& all) {
-      const Vector observed = all(far);
-      return spatial::quantile({observed.begin(), observed.end()}, share);
+    const auto along = [&](int axis) {
+      return spatial::quantile({places.row(axis).begin(), places.row(axis).end()}, share);
     };
-    return Eigen::Array2d(along(stations.x), along(stations.y));
+    return Eigen::Array2d(along(0), along(1));
   };
   const Eigen::Array2d low = corner(0.1);
   const Eigen::Array2d high = corner(0.9);
   const double reach = 2.5 * (high - low).maxCoeff();
-  std::erase_if(far, [&](Index station) {
-    const Eigen::Array2d place(stations.x[station], stations.y[station]);
-    return (low - place).max(place - high).maxCoeff() <= reach;
-  });
+  std::vector<Index> far;
+  for (Index index = 0; index < places.cols(); ++index) {
+    if ((low - places.col(index)).max(places.col(index) - high).maxCoeff() > reach)
+      far.push_back(known[index]);
+  }
   if (far.size() > most || reach == 0) far.clear();
   return far;
 }
@@ -90,8 +129,9 @@ RasterGrid grid_around(const Stations& stations, std::optional<double> cell_size
   spatial::check_coordinates(stations);
   const std::vector<Index> known = spatial::observed_stations(stations);
   if (known.empty()) throw InvalidInput("there is no observation: no station has a value");
-  const Eigen::Array2d low(stations.x(known).minCoeff(), stations.y(known).minCoeff());
-  const Eigen::Array2d high(stations.x(known).maxCoeff(), stations.y(known).maxCoeff());
+  const Vector x = spatial::eastings_of(stations, known);
+  const Eigen::Array2d low(x.minCoeff(), stations.y(known).minCoeff());
+  const Eigen::Array2d high(x.maxCoeff(), stations.y(known).maxCoeff());
   if (!cell_size) {
     const double span = (high - low).maxCoeff();
     if (span == 0) throw InvalidInput("all stations are at one place, so a grid must be given");
@@ -105,8 +145,14 @@ RasterGrid grid_around(const Stations& stations, std::optional<double> cell_size
     throw InvalidInput(text("a cell size of ", *cell_size, " gives a grid of ", counts[1], " by ",
                             counts[0], " cells, and the limit is 2^31"));
   }
-  return {Lattice{static_cast<Index>(counts[1]), static_cast<Index>(counts[0])},
-          first[0] * *cell_size, first[1] * *cell_size, *cell_size, *cell_size};
+  RasterGrid grid{Lattice{static_cast<Index>(counts[1]), static_cast<Index>(counts[0])},
+                  first[0] * *cell_size,
+                  first[1] * *cell_size,
+                  *cell_size,
+                  *cell_size,
+                  stations.geographic};
+  if (grid.geographic) spatial::fit_on_globe(grid);
+  return grid;
 }
 
 }  // namespace dualfield

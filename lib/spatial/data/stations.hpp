@@ -10,7 +10,7 @@ namespace dualfield::spatial {
 /// These throw InvalidInput: unless there is a value for each item, and unless each station with a
 /// value has a place.
 void check_count(const Vector& values, Index count, std::string_view name, std::string_view item);
-void check_coordinates(const Stations& stations);
+void check_coordinates(const Stations& stations, bool on_sphere = false);
 
 /// Those with a value.
 std::vector<Index> observed_stations(const Stations& stations);

@@ -48,12 +48,11 @@ Survey transformed(Survey survey, Transform transform) {
   Index lowest = 0;
   if (const double least = survey.values.minCoeff(&lowest);
       least < 0 || (logarithm && least == 0)) {
-    throw InvalidInput(
-        text(survey.stations.empty()
-                 ? "a cell"
-                 : text("station ", survey.stations[lowest] + 1, " (counting from 1)"),
-             " has the value ", least, ", which has no ", logarithm ? "logarithm" : "square root",
-             least == 0 ? ". The square root takes zeros (--transform sqrt)" : ""));
+    throw InvalidInput(text(
+        survey.indices.empty() ? "a cell"
+                               : text("station ", survey.indices[lowest] + 1, " (counting from 1)"),
+        " has the value ", least, ", which has no ", logarithm ? "logarithm" : "square root",
+        least == 0 ? ". The square root takes zeros (--transform sqrt)" : ""));
   }
   const auto z = [&](const Vector& values) {
     return logarithm ? Vector(values.array().log()) : Vector(values.cwiseSqrt());
@@ -113,8 +112,8 @@ void restore_units(FillResult& result) {
     result.predictive_sd[cell] = observation.sd();
     result.predictive_lower[cell] = observation.quantile(-normal_95);
     result.predictive_upper[cell] = observation.quantile(normal_95);
-    for (auto sample : result.samples.colwise())
-      sample[cell] = Prediction{transform, sample[cell], noise}.mean();
+    for (Index draw = 0; cell < result.samples.rows() && draw < result.samples.cols(); ++draw)
+      result.samples(cell, draw) = Prediction{transform, result.samples(cell, draw), noise}.mean();
     if (!std::isfinite(result.predictive_sd[cell] + result.predictive_upper[cell]))
       throw InvalidInput(
           "the map overflows in the units of the data: its variance on the transformed scale is "
