@@ -37,7 +37,7 @@ inline SimulatedField simulate_field(const FieldModel& model, int side, std::uin
                        {},
                        blank};
   if (model.long_sd.value_or(0) > 0) {
-    field.truth += draw(spatial::Mesh::of_frame({cells}, spatial::long_spacing(cells), true),
+    field.truth += draw(spatial::Mesh({cells}, spatial::long_spacing(cells), true),
                         spatial::long_field_sides(survey.frame, parameters));
   }
   for (int cell = 0; cell < survey.size(); ++cell)

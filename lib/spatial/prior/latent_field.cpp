@@ -16,16 +16,14 @@ LatentField::LatentField(Mesh mesh, SparseMatrix map, const std::vector<Stencil>
   map_.swap(map);
   sides_.reserve(stencils.size());
   for (const Stencil stencil : stencils) {
-    sides_.push_back({MeshOperator(mesh_, stencil), {}, {}, {}});
+    sides_.push_back({MeshOperator(mesh_, stencil), {}, {}});
     Side& side = sides_.back();
     linalg::product_pattern(map_, mesh_.matrix(stencil, Terms::Ones())).swap(side.columns);
-    checkpoint();
-    side.rows = side.columns.transpose();
   }
 }
 
 SparseMatrix LatentField::information_pattern() const {
-  return linalg::product_pattern(sides_.front().columns, sides_.back().rows);
+  return linalg::product_pattern(sides_.front().columns, sides_.back().columns.transpose());
 }
 
 void LatentField::add_information(const Parameters& parameters, SparseMatrix& information) {
@@ -38,10 +36,8 @@ void LatentField::add_information(const Parameters& parameters, SparseMatrix& in
         linalg::scaled_columns(mesh_.matrix(side.factor.stencil(), weights[index]), scales);
     side.columns.coeffs().setZero();
     linalg::add_product(side.columns, map_, side.scaled);
-    checkpoint();
-    side.rows = side.columns.transpose();
   }
-  linalg::add_product(information, sides_.front().columns, sides_.back().rows);
+  linalg::add_product(information, sides_.front().columns, sides_.back().columns.transpose());
 }
 
 // One side is a factor as it stands. Two are (c + r L) L, which is r L^2 and c times the squared
@@ -58,7 +54,7 @@ void LatentField::add_factors(gaussian::FactorRows& rows, Vector& diagonal) cons
   }
   for (int node = 0; node < matrix.cols(); ++node) {
     for (SparseMatrix::InnerIterator entry(matrix, node); entry && entry.index() < node; ++entry) {
-      const double weight = std::sqrt(-sides.front()[0] * entry.value());
+      const double weight = std::sqrt(-sides.front()[0] * entry.value() * std::sqrt(masses_[node]));
       rows.add(std::array{entry.index(), node}, std::array{weight, -weight});
     }
   }
@@ -101,10 +97,18 @@ std::vector<Matrix> LatentField::jacobians(const std::vector<int>& slots) const 
 // The trace of M_t C^-1 F_other cov(u), for each term t of `side`.
 Terms LatentField::expected_energies(const Side& side, const Side& other,
                                      const SparseMatrix& covariances) const {
-  SparseMatrix with_unknowns = side.rows;
-  linalg::sample_product(with_unknowns, other.columns, covariances);
   SparseMatrix with_nodes = side.scaled;
-  linalg::sample_product(with_nodes, map_, with_unknowns.transpose());
+  // The products with all unknowns are as large as J, so they are made a part at a time.
+  const Index part = std::max<Index>(with_nodes.cols() / 8, 1024);
+  for (Index first = 0; first < with_nodes.cols(); first += part) {
+    const Index count = std::min(part, with_nodes.cols() - first);
+    SparseMatrix with_unknowns = side.columns.middleCols(first, count).transpose();
+    linalg::sample_product(with_unknowns, other.columns.middleCols(first, count), covariances);
+    SparseMatrix sampled = with_nodes.middleCols(first, count);
+    linalg::sample_product(sampled, map_, with_unknowns.transpose());
+    with_nodes.coeffs().segment(with_nodes.outerIndexPtr()[first], sampled.nonZeros()) =
+        sampled.coeffs();
+  }
   const Vector scales = masses_.array().rsqrt();
   return mesh_.traces(side.factor.stencil(), linalg::scaled_columns(with_nodes, scales));
 }

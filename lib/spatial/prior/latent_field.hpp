@@ -25,7 +25,7 @@ class LatentField {
   /// Moves to new parameters, and adds T'QT to J.
   void add_information(const Parameters& parameters, SparseMatrix& information);
 
-  /// Adds factors of Q, if the mesh has unit masses and the anisotropy lies along its axes.
+  /// Adds factors of Q, if the anisotropy lies along the axes.
   void add_factors(gaussian::FactorRows& rows, Vector& diagonal) const;
 
   /// Factors Q and returns log det Q. For an intrinsic prior it is that without one node, which
@@ -50,7 +50,6 @@ class LatentField {
     MeshOperator factor;
     SparseMatrix scaled;   // F C^-1/2.
     SparseMatrix columns;  // T' F C^-1/2.
-    SparseMatrix rows;     // Its transpose.
   };
 
   [[nodiscard]] std::vector<Matrix> jacobians(const std::vector<int>& slots) const;

@@ -34,13 +34,13 @@ std::vector<Stencil> stencils_of(const Structure& structure) {
 LatentPrior::LatentPrior(const Frame& frame, const Structure& structure,
                          const Regressors& regressors)
     : effect_count_(regressors.count() - (structure.prior == Prior::matern ? 0 : 1)) {
-  const Mesh fine = Mesh::of_frame(frame, 1, structure.padded);
-  const Mesh coarse = Mesh::of_frame(frame, long_spacing(frame.cells), structure.padded);
+  const Mesh fine(frame, 1, structure.padded);
+  const Mesh coarse(frame, long_spacing(frame.cells), structure.padded);
   const std::vector<Position> nodes = fine.positions();
   spread_ = structure.long_field ? coarse.interpolation(nodes) : SparseMatrix(0, fine.node_count());
   unknown_count_ = fine.node_count() + spread_.rows() + effect_count_;
   fields_.emplace_back(
-      fine, short_field_map(spread_, regressors.at(nodes).rightCols(effect_count_)),
+      fine, short_field_map(spread_, regressors.at({nodes}).rightCols(effect_count_)),
       stencils_of(structure), [prior = structure.prior, frame](const Parameters& parameters) {
         return short_field_sides(prior, frame, parameters);
       });
@@ -49,6 +49,26 @@ LatentPrior::LatentPrior(const Frame& frame, const Structure& structure,
                        std::vector{Stencil::axes}, [frame](const Parameters& parameters) {
                          return long_field_sides(frame, parameters);
                        });
+}
+
+// z holds the covariates' grids, so a site's own values add their difference from those.
+SparseMatrix LatentPrior::columns_at(const Sites& sites, const Regressors& regressors) const {
+  SparseMatrix weights = mesh().interpolation(sites.positions);
+  const Index covariates = sites.own_covariates.cols();
+  if (covariates == 0) {
+    weights.conservativeResize(unknown_count_, weights.cols());
+    weights.makeCompressed();
+    return weights;
+  }
+  const Matrix differences =
+      regressors.at(sites).rightCols(covariates) -
+      linalg::transposed_product(weights,
+                                 regressors.at({mesh().positions()}).rightCols(covariates));
+  return sum_by_columns(unknown_count_, sites.size(), [&](int site, auto add) {
+    for_each_in_column(weights, site, add);
+    for (Index column = 0; column < covariates; ++column)
+      add(unknown_count_ - covariates + column, differences(site, column));
+  });
 }
 
 SparseMatrix LatentPrior::information_pattern() const {

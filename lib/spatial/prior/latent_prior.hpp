@@ -23,6 +23,9 @@ class LatentPrior {
   /// The last regressors. An intrinsic field has no need of the constant.
   [[nodiscard]] int effect_count() const { return effect_count_; }
 
+  /// The weights of the unknowns in the total field, in a column for each site.
+  [[nodiscard]] SparseMatrix columns_at(const Sites& sites, const Regressors& regressors) const;
+
   [[nodiscard]] SparseMatrix information_pattern() const;
   /// Moves to new parameters, and adds the prior's precision matrix Q to J. The calls below are
   /// about the last such point.

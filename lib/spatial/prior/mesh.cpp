@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/index_lists.hpp"
@@ -10,102 +11,137 @@
 namespace dualfield::spatial {
 namespace {
 
-// In steps of the mesh. Wider layers would have elements too thin for double precision.
-constexpr double widest_padding = 255;
-
-// Each layer towards stations outside the grid is this much wider than the last. So an element
-// there is about a twentieth of its distance from the map.
-constexpr double grading = 1.05;
-
-std::vector<double> axis_nodes(const Frame& frame, int axis, double spacing, bool padded) {
-  const int length = frame.cells[axis] - 1;
-  if (length == 0) return {0};
-  const int steps = static_cast<int>(std::ceil(length / spacing));
-  // Every layer of a volume is dear, and correlations there fade faster.
-  const bool volume = dimension_of(frame.cells) == 3;
-  std::vector<double> nodes;
-  for (const bool before : {true, false}) {
-    const double stations = (before ? frame.reach_before : frame.reach_past)[axis];
-    double width = (volume ? 1.5 : 1.0) * length / steps;
-    double distance = 0;
-    const auto add_layer = [&](double growth) {
-      distance += width;
-      nodes.push_back(before ? -distance : length + distance);
-      width *= growth;
-    };
-    while (distance < stations) add_layer(grading);
-    const double end =
-        distance + std::min(longest_side(frame.cells) / (volume ? 3.0 : 1.0) + stations,
-                            widest_padding * spacing);
-    while (padded && distance < end) add_layer(volume ? 3 : 2);
-  }
-  for (int step = 0; step <= steps; ++step) nodes.push_back(1.0 * length * step / steps);
-  std::ranges::sort(nodes);
-  return nodes;
-}
-
-std::vector<std::array<int, 3>> offsets_of(Stencil stencil) {
-  std::vector<std::array<int, 3>> offsets;
-  for (int code = 0; code < 27; ++code) {
-    const std::array offset{code / 9 - 1, code / 3 % 3 - 1, code % 3 - 1};
-    const int moves = std::abs(offset[0]) + std::abs(offset[1]) + std::abs(offset[2]);
-    if (moves <= (stencil == Stencil::point ? 0 : 1) ||
-        (stencil == Stencil::diagonals && offset[0] == 0)) {
-      offsets.push_back(offset);
-    }
-  }
-  return offsets;
-}
-
-// The node at or below a coordinate, and the weight of the next one.
-std::pair<int, double> locate(const std::vector<double>& nodes, double coordinate) {
-  if (coordinate <= nodes.front()) return {0, 0};
-  const auto below = std::ranges::upper_bound(nodes, coordinate) - 1;
-  const double share =
-      below + 1 == nodes.end() ? 0 : (coordinate - below[0]) / (below[1] - below[0]);
-  return {static_cast<int>(below - nodes.begin()), share};
+int most_entries_of(Stencil stencil) {
+  if (stencil == Stencil::point) return 1;
+  return stencil == Stencil::axes ? 7 : 11;
 }
 
 }  // namespace
 
-Mesh Mesh::of_cells(const Extents& cells, bool padded) { return of_frame({cells}, 1, padded); }
+// The entries of one node's column, summed over the edges and the squares around it.
+class Mesh::Column {
+ public:
+  struct Entry {
+    int row;
+    Terms terms;
+  };
 
-Mesh Mesh::of_frame(const Frame& frame, double spacing, bool padded) {
-  return Mesh({axis_nodes(frame, 0, spacing, padded), axis_nodes(frame, 1, spacing, padded),
-               axis_nodes(frame, 2, spacing, padded)});
-}
+  explicit Column(const Mesh& mesh) : mesh_(&mesh), grid_(graph::Grid::of(mesh.extents())) {}
 
-Mesh::Mesh(std::array<std::vector<double>, 3> axes) : axes_(std::move(axes)) {
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::vector<double>& nodes = axes_[axis];
-    std::vector<AxisRow>& rows = rows_[axis];
-    rows.resize(nodes.size());
-    if (nodes.size() == 1) rows[0].mass[1] = 1;
-    for (int left = 0; left + 1 < count_of(nodes); ++left) {
-      const double width = nodes[left + 1] - nodes[left];
-      for (const int side : {0, 1}) {
-        AxisRow& row = rows[left + side];
-        const int other = 2 - 2 * side;
-        const double sign = side == 0 ? 0.5 : -0.5;
-        // A node at the end owns as much outside as inside, as the centre of a cell does.
-        const bool at_end = left + side == 0 || left + side == count_of(nodes) - 1;
-        row.mass[1] += at_end ? width : width / 2;
-        row.stiffness[1] += 1 / width;
-        row.stiffness[other] = -1 / width;
-        row.steps[1] += 1;
-        row.steps[other] = -1;
-        row.slope[1] -= sign;
-        row.slope[other] = sign;
-        row.mirror[1] -= sign;
-        row.mirror[other] = -sign;
+  /// In the order of their rows. The stencil must stay the same.
+  std::span<const Entry> of(int node, Stencil stencil) {
+    if (std::exchange(node_, node) == node - 1 && repeats_last()) {
+      ++at_[2];
+      for (Entry& entry : entries_) ++entry.row;
+      return {entries_.data(), entries_.data() + count_};
+    }
+    at_ = grid_.point(node);
+    count_ = 0;
+    diagonal_ = Terms::Unit(0) * (mass(0) * mass(1) * mass(2));
+    const int rows = stencil == Stencil::point ? 0 : 1;
+    if (rows > 0) add_in_depth(-1);
+    int centre = 0;
+    for (int row = -rows; row <= rows; ++row) {
+      for (int column = -rows; column <= rows; ++column) {
+        if (row == 0 && column == 0) {
+          centre = count_++;
+        } else {
+          add_in_plane(row, column, stencil == Stencil::diagonals);
+        }
       }
     }
+    if (rows > 0) add_in_depth(1);
+    entries_[centre] = {node, diagonal_};
+    const std::span entries(entries_.data(), count_);
+    if (mesh_->axes_[2].period > 0) std::ranges::sort(entries, {}, &Entry::row);
+    return entries;
   }
+
+ private:
+  [[nodiscard]] double mass(int axis) const { return mesh_->axes_[axis].masses[at_[axis]]; }
+
+  // Along most of a row, the elements are all alike.
+  [[nodiscard]] bool repeats_last() const {
+    const MeshAxis& columns = mesh_->axes_[2];
+    const int last = at_[2];
+    return mesh_->masked_.empty() && last > 0 && last + 2 < columns.size() &&
+           columns.stiffnesses[last - 1] == columns.stiffnesses[last] &&
+           columns.stiffnesses[last] == columns.stiffnesses[last + 1];
+  }
+
+  // -1 if there is no such node.
+  [[nodiscard]] int neighbour(const graph::Point& steps) const {
+    graph::Point other = at_;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (steps[axis] != 0) other[axis] = mesh_->axes_[axis].neighbour(at_[axis], steps[axis]);
+      if (other[axis] < 0) return -1;
+    }
+    return grid_.node(other);
+  }
+
+  [[nodiscard]] bool joins(int other) const {
+    return other >= 0 && mesh_->is_open(node_) && mesh_->is_open(other);
+  }
+  [[nodiscard]] bool has_square(int row, int column) const {
+    return joins(neighbour({0, row, column})) &&
+           (mesh_->masked_.empty() ||
+            (joins(neighbour({0, row, 0})) && joins(neighbour({0, 0, column}))));
+  }
+
+  Terms& add_edge(int other, int axis, int step, double across) {
+    const MeshAxis& along = mesh_->axes_[axis];
+    const double weight =
+        joins(other)
+            ? across * along.stiffnesses[step > 0 ? at_[axis] : along.neighbour(at_[axis], -1)]
+            : 0;
+    diagonal_[1 + axis] += weight;
+    entries_[count_] = {other, -weight * Terms::Unit(1 + axis)};
+    return entries_[count_++].terms;
+  }
+
+  void add_in_depth(int step) {
+    if (const int other = neighbour({step, 0, 0}); other >= 0)
+      add_edge(other, 0, step, mass(1) * mass(2));
+  }
+
+  void add_in_plane(int row, int column, bool with_squares) {
+    const bool is_edge = row == 0 || column == 0;
+    const int other = is_edge || with_squares ? neighbour({0, row, column}) : -1;
+    if (other < 0) return;
+    if (!is_edge) {
+      const double weight = has_square(row, column) ? mass(0) : 0;
+      const double slant = weight * row * column / 2;
+      diagonal_ += Terms(0, 0, 0, 0, slant, weight);
+      entries_[count_++] = {other, Terms(0, 0, 0, 0, -slant, weight)};
+      return;
+    }
+    Terms& terms = column == 0
+                       ? add_edge(other, 1, row, mass(0) * mass(2))
+                       : add_edge(other, 2, column, mass(0) * mesh_->axes_[1].breadths[at_[1]]);
+    for (const int side : {-1, 1}) {
+      if (with_squares && has_square(row == 0 ? side : row, column == 0 ? side : column))
+        terms[5] -= mass(0);
+    }
+  }
+
+  const Mesh* mesh_;
+  graph::Grid grid_;
+  int node_ = -2;
+  graph::Point at_{};
+  Terms diagonal_;
+  std::array<Entry, 11> entries_{};
+  int count_ = 0;
+};
+
+Mesh::Mesh(const Frame& frame, double spacing, bool padded)
+    : axes_{mesh_axis(frame, 0, spacing, padded), mesh_axis(frame, 1, spacing, padded),
+            mesh_axis(frame, 2, spacing, padded)} {
+  if (frame.masked.empty()) return;
+  for (const Position& position : positions())
+    masked_.push_back(static_cast<char>(frame.is_masked(position)));
 }
 
-Extents Mesh::extents() const {
-  return {count_of(axes_[0]), count_of(axes_[1]), count_of(axes_[2])};
-}
+Extents Mesh::extents() const { return {axes_[0].size(), axes_[1].size(), axes_[2].size()}; }
 
 Lattice Mesh::lattice() const {
   std::vector<Index> sides;
@@ -118,9 +154,9 @@ Lattice Mesh::lattice() const {
 std::vector<Position> Mesh::positions() const {
   std::vector<Position> places;
   places.reserve(node_count());
-  for (const double depth : axes_[0]) {
-    for (const double row : axes_[1]) {
-      for (const double column : axes_[2]) places.push_back({depth, row, column});
+  for (const double depth : axes_[0].nodes) {
+    for (const double row : axes_[1].nodes) {
+      for (const double column : axes_[2].nodes) places.push_back({depth, row, column});
     }
   }
   return places;
@@ -129,30 +165,10 @@ std::vector<Position> Mesh::positions() const {
 // Visits (column, row, terms) in the order of compressed columns.
 template <class Visit>
 void Mesh::for_each_entry(Stencil stencil, Visit visit) const {
-  const graph::Grid grid = graph::Grid::of(extents());
-  const auto offsets = offsets_of(stencil);
-  for (int node = 0; node < grid.node_count(); ++node) {
+  Column column(*this);
+  for (int node = 0; node < node_count(); ++node) {
     checkpoint(node);
-    const graph::Point at = grid.point(node);
-    const AxisRow& a = rows_[0][at[0]];
-    const AxisRow& b = rows_[1][at[1]];
-    const AxisRow& c = rows_[2][at[2]];
-    for (const auto& step : offsets) {
-      const int i = step[0] + 1;
-      const int j = step[1] + 1;
-      const int k = step[2] + 1;
-      // A step that leaves the mesh has no element to cross.
-      if ((i != 1 && a.stiffness[i] == 0) || (j != 1 && b.stiffness[j] == 0) ||
-          (k != 1 && c.stiffness[k] == 0)) {
-        continue;
-      }
-      const double across = stencil == Stencil::diagonals ? a.mass[i] : 0;
-      visit(node, node + grid.node(step),
-            Terms(a.mass[i] * b.mass[j] * c.mass[k], a.stiffness[i] * b.mass[j] * c.mass[k],
-                  a.mass[i] * b.stiffness[j] * c.mass[k], a.mass[i] * b.mass[j] * c.stiffness[k],
-                  across * (b.slope[j] * c.mirror[k] + b.mirror[j] * c.slope[k]),
-                  across * b.steps[j] * c.steps[k]));
-    }
+    for (const auto& [row, terms] : column.of(node, stencil)) visit(node, row, terms);
   }
 }
 
@@ -167,23 +183,29 @@ SparseMatrix Mesh::interpolation(std::span<const Position> positions) const {
   const Extents size = extents();
   return sum_by_columns(node_count(), count_of(positions), [&](int column, auto add) {
     const Position& position = positions[column];
-    const std::array places{locate(axes_[0], position[0]), locate(axes_[1], position[1]),
-                            locate(axes_[2], position[2])};
+    const std::array places{axes_[0].locate(position[0]), axes_[1].locate(position[1]),
+                            axes_[2].locate(position[2])};
+    std::array<std::pair<int, double>, 8> corners{};
+    double open_weight = 0;
     for (int corner = 0; corner < 8; ++corner) {
-      double weight = 1;
-      int node = 0;
+      auto& [node, weight] = corners[corner] = {0, 1};
       for (int axis = 0; axis < 3; ++axis) {
         const int above = corner >> (2 - axis) & 1;
-        weight *= above == 1 ? places[axis].second : 1 - places[axis].second;
-        node = node * size[axis] + places[axis].first + above;
+        weight *= above == 1 ? places[axis].share : 1 - places[axis].share;
+        node = node * size[axis] + places[axis].nodes[above];
       }
-      if (weight != 0) add(node, weight);
+      if (is_open(node)) open_weight += weight;
+    }
+    const bool shares_out = !masked_.empty() && open_weight > 0;
+    for (const auto& [node, weight] : corners) {
+      if (weight != 0 && (!shares_out || is_open(node)))
+        add(node, shares_out ? weight / open_weight : weight);
     }
   });
 }
 
 SparseMatrix Mesh::matrix(Stencil stencil, const Terms& weights) const {
-  const Index most_entries = node_count() * std::ssize(offsets_of(stencil));
+  const Index most_entries = Index{node_count()} * most_entries_of(stencil);
   check_entry_count(most_entries);
   SparseMatrix sum(node_count(), node_count());
   sum.reserve(most_entries);

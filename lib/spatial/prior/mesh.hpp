@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dualfield/matrices.hpp"
-#include "spatial/data/frame.hpp"
+#include "spatial/prior/mesh_axis.hpp"
 
 namespace dualfield::spatial {
 
@@ -21,12 +21,12 @@ enum class Stencil { point, axes, diagonals };
 /// size, the mass matrix is I and the stiffness matrix is the graph Laplacian.
 class Mesh {
  public:
-  /// A node at each cell. Padding adds a few ever wider layers, which put the boundary far away.
-  static Mesh of_cells(const Extents& cells, bool padded);
+  /// A node at each cell of a plane grid.
+  static Mesh of_cells(const Extents& cells, bool padded) { return {{cells}, 1, padded}; }
 
-  /// The same with nodes about `spacing` cells apart, and with graded layers out to any stations
-  /// beyond the grid.
-  static Mesh of_frame(const Frame& frame, double spacing, bool padded);
+  /// On the axes of mesh_axis(). No element joins a masked node to any other, so nothing flows
+  /// through a mask.
+  Mesh(const Frame& frame, double spacing, bool padded);
 
   [[nodiscard]] Extents extents() const;
   [[nodiscard]] Lattice lattice() const;
@@ -35,6 +35,7 @@ class Mesh {
   [[nodiscard]] Vector masses() const;
 
   /// A column of node weights for each position. Beyond the mesh, the nearest boundary serves.
+  /// Masked nodes leave their weights to the others.
   [[nodiscard]] SparseMatrix interpolation(std::span<const Position> positions) const;
 
   /// The sum of weights[t] M_t over the terms, with every entry of the stencil stored.
@@ -47,22 +48,15 @@ class Mesh {
   [[nodiscard]] Matrix apply_terms(Stencil stencil, const Vector& u) const;
 
  private:
-  // One row of each of an axis's tridiagonal matrices.
-  struct AxisRow {
-    std::array<double, 3> mass{};       // Of f g.
-    std::array<double, 3> stiffness{};  // Of f' g'.
-    std::array<double, 3> slope{};      // Of f g'.
-    std::array<double, 3> mirror{};     // Of f' g.
-    std::array<double, 3> steps{};      // The graph Laplacian.
-  };
+  class Column;
 
-  explicit Mesh(std::array<std::vector<double>, 3> axes);
+  [[nodiscard]] bool is_open(int node) const { return masked_.empty() || masked_[node] == 0; }
 
   template <class Visit>
   void for_each_entry(Stencil stencil, Visit visit) const;
 
-  std::array<std::vector<double>, 3> axes_;
-  std::array<std::vector<AxisRow>, 3> rows_;
+  std::array<MeshAxis, 3> axes_;
+  std::vector<char> masked_;
 };
 
 }  // namespace dualfield::spatial

@@ -24,6 +24,7 @@ double root_mean_square(const Vector& values) {
 void close_gaps(Matrix& covariates, const Extents& cells) {
   const std::array steps{1, cells[2], cells[1] * cells[2]};
   for (auto column : covariates.colwise()) {
+    if (column.array().isNaN().all()) column.setZero();
     if (!column.hasNaN()) continue;
     const Vector known = column;
     const double first_known =
@@ -44,12 +45,20 @@ void close_gaps(Matrix& covariates, const Extents& cells) {
 }  // namespace
 
 Regressors::Regressors(const Survey& survey, bool linear)
-    : cells_(survey.frame.cells), covariates_(survey.covariates) {
+    : cells_(survey.frame.cells),
+      embedding_(survey.frame, survey.positions),
+      covariates_(survey.covariates) {
   close_gaps(covariates_, cells_);
+  // On most of the sphere, no two directions are special.
+  const bool is_global =
+      survey.frame.globe && std::ranges::any_of(survey.positions, [&](const Position& position) {
+        return embedding_(position)[0] * survey.frame.unit < -earth_radius / 2;
+      });
   for (int axis = 0; linear && axis < 3; ++axis) {
-    if (cells_[axis] > 1) axes_.push_back(axis);
+    if (axis == 0 ? cells_[0] > 1 || is_global : cells_[axis] > 1 || survey.dense)
+      axes_.push_back(axis);
   }
-  Matrix basis = raw(survey.positions);
+  Matrix basis = raw(survey);
   centres_ = Vector::Zero(basis.cols());
   scales_ = Vector::Ones(basis.cols());
   Matrix upper = Matrix::Zero(basis.cols(), basis.cols());
@@ -89,27 +98,27 @@ Regressors::Regressors(const Survey& survey, bool linear)
   log_determinant_ = 2 * root.diagonal().array().log().sum();
 }
 
-Matrix Regressors::raw(std::span<const Position> positions) const {
-  Matrix values(std::ssize(positions), 1 + count_of(axes_) + covariates_.cols());
+Matrix Regressors::raw(const Sites& sites) const {
+  Matrix values(sites.size(), 1 + count_of(axes_) + covariates_.cols());
   values.col(0).setOnes();
-  for (int index = 0; index < count_of(axes_); ++index) {
-    for (int row = 0; row < count_of(positions); ++row) {
-      values(row, 1 + index) = positions[row][axes_[index]];
-    }
+  for (int row = 0; row < sites.size() && !axes_.empty(); ++row) {
+    const Position place = embedding_(sites.positions[row]);
+    for (int index = 0; index < count_of(axes_); ++index)
+      values(row, 1 + index) = place[axes_[index]];
   }
-  if (covariates_.cols() > 0) {
-    values.rightCols(covariates_.cols()) = linalg::transposed_product(
-        Mesh::of_cells(cells_, false).interpolation(positions), covariates_);
-  }
+  if (covariates_.cols() == 0) return values;
+  auto covariates = values.rightCols(covariates_.cols());
+  covariates = linalg::transposed_product(
+      Mesh::of_cells(cells_, false).interpolation(sites.positions), covariates_);
+  if (sites.own_covariates.size() > 0)
+    covariates = sites.own_covariates.array().isNaN().select(covariates, sites.own_covariates);
   return values;
 }
 
-Vector Regressors::trend_at(std::span<const Position> positions) const {
-  return at(positions) * coefficients_;
-}
+Vector Regressors::trend_at(const Sites& sites) const { return at(sites) * coefficients_; }
 
-Matrix Regressors::at(std::span<const Position> positions) const {
-  const Matrix all = raw(positions);
+Matrix Regressors::at(const Sites& sites) const {
+  const Matrix all = raw(sites);
   Matrix values(all.rows(), count());
   for (int column = 0; column < count(); ++column) {
     const int index = kept_[column];

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "spatial/data/survey.hpp"
 
 namespace dualfield::spatial {
@@ -19,11 +17,11 @@ class Regressors {
   [[nodiscard]] bool lost_coordinate() const { return lost_coordinate_; }
   [[nodiscard]] int lost_covariate() const { return lost_covariate_; }
 
-  /// A row for each position. Beyond the grid, the nearest cell's covariates serve.
-  [[nodiscard]] Matrix at(std::span<const Position> positions) const;
+  /// A row for each site. Beyond the grid, the nearest cell's covariates serve.
+  [[nodiscard]] Matrix at(const Sites& sites) const;
 
   /// The least-squares trend there.
-  [[nodiscard]] Vector trend_at(std::span<const Position> positions) const;
+  [[nodiscard]] Vector trend_at(const Sites& sites) const;
   /// What the regressor was divided by.
   [[nodiscard]] double scale(int regressor) const { return scales_[kept_[regressor]]; }
 
@@ -33,9 +31,10 @@ class Regressors {
   [[nodiscard]] double log_determinant() const { return log_determinant_; }
 
  private:
-  [[nodiscard]] Matrix raw(std::span<const Position> positions) const;
+  [[nodiscard]] Matrix raw(const Sites& sites) const;
 
   Extents cells_;
+  Embedding embedding_;
   std::vector<int> axes_;
   Matrix covariates_;
   Vector centres_;
