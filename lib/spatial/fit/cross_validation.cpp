@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "linalg/dense/decompositions.hpp"
 #include "spatial/data/quantile.hpp"
 #include "support/index_lists.hpp"
 
@@ -18,7 +19,47 @@ Vector standardized_sizes(const DataPrecision& precision) {
   return (diagonal > 0).select(precision.times_data.array().abs() / diagonal.abs().sqrt(), 0);
 }
 
+double mean_of_known(const Eigen::ArrayXd& values) {
+  return values.isNaN().select(0, values).sum() /
+         std::max(1.0, static_cast<double>((!values.isNaN()).count()));
+}
+
 }  // namespace
+
+double LeftOut::kurtosis() const {
+  const Eigen::ArrayXd squares = residuals.square() / variances;
+  return mean_of_known(squares.square()) / std::pow(mean_of_known(squares), 2);
+}
+
+// A step along each principal axis of the parameters shows how predictions and their log variances
+// vary. The first adds twice its variance to the error's (Harville and Jeske, 1992). A variance s
+// of the second is that of Student's t with 2 / s degrees of freedom.
+double inflation_of(SurveyModel& model, const Plan& plan, const Optimum& optimum) {
+  const auto axes = linalg::eigenpairs_of(optimum.covariance);
+  if (!axes) return 1;
+  model.move_to(optimum.parameters);
+  const LeftOut centre(model.data_precision());
+  constexpr double step = 0.1;  // In sd, so that the slopes are those at the optimum.
+  double of_means = 0;
+  double of_variances = 0;
+  for (Index axis = 0; axis < axes->values.size(); ++axis) {
+    Parameters moved = optimum.parameters;
+    moved(plan.free) +=
+        step * std::sqrt(std::max(axes->values[axis], 0.0)) * axes->vectors.col(axis);
+    model.move_to(moved.cwiseMax(plan.lower).cwiseMin(plan.upper));
+    const LeftOut there(model.data_precision());
+    of_means += mean_of_known((there.residuals - centre.residuals).square() / centre.variances) /
+                (step * step);
+    of_variances +=
+        mean_of_known((there.variances / centre.variances).log().square()) / (step * step);
+  }
+  // The first two terms of Fisher's series for a quantile of t.
+  const double inverse = std::min(of_variances / 2, 1.0);
+  const double square = normal_95 * normal_95;
+  return std::sqrt(1 + 2 * of_means) *
+         (1 + inverse * (square + 1) / 4 +
+          inverse * inverse * (5 * square * square + 16 * square + 3) / 96);
+}
 
 // Leaving one out takes the Schur complement of its entry in P.
 std::vector<int> outliers_of(DataPrecision precision) {
@@ -27,10 +68,15 @@ std::vector<int> outliers_of(DataPrecision precision) {
   std::vector<Vector> eliminated;
   int outliers = 0;
   Vector sizes = standardized_sizes(precision);
+  // So few cannot have spoilt more residuals than this.
+  constexpr double most_spoilt = 200;
+  const double spared =
+      quantile({sizes.begin(), sizes.end()},
+               std::max(0.0, 1 - most_spoilt / static_cast<double>(sizes.size())));
   for (double least_removed = HUGE_VAL; std::ssize(removed) < most;) {
     Index worst = 0;
     least_removed = std::min(least_removed, sizes.maxCoeff(&worst));
-    if (!(least_removed > 0)) break;
+    if (!(least_removed > least_over_next * spared)) break;
     Vector column = precision.column(worst);
     for (const Vector& earlier : eliminated) column -= earlier[worst] * earlier;
     const double root = std::sqrt(precision.diagonal[worst]);

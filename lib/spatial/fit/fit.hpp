@@ -1,16 +1,21 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "spatial/fit/optimizer.hpp"
 
 namespace dualfield::spatial {
 
-/// Maximizes the product of the likelihoods of some models, which share their parameters.
-Optimum fit(std::span<LatentModel> models, Plan plan, const FillOptions& options);
+using Models = std::span<const std::unique_ptr<SurveyModel>>;
 
-/// Up to four disjoint boxes of the grid, whose models fit in memory together. They are spread
-/// over those that are rich in observations, if any are. Throws OutOfMemory if none would fit.
-std::vector<Survey> choose_windows(const Survey& survey, const Structure& structure);
+/// Maximizes the product of the likelihoods of some models, which share their parameters, less the
+/// plan's penalty. With few observations, anisotropy is kept only if they show it.
+Optimum fit(Models models, Plan plan, const FillOptions& options);
+
+/// The same for one model on a large plane grid. Small windows of it, which cost little, bring the
+/// start so near that one or two steps remain.
+Optimum fit_from_windows(Models whole, const Survey& survey, double scale, Plan plan,
+                         const FillOptions& options);
 
 }  // namespace dualfield::spatial

@@ -13,6 +13,7 @@ constexpr double least_gain = 0.01;
 constexpr double nearby_gain = 3;
 constexpr int steps_per_round = 4;
 constexpr double longest_step = 1.5;
+constexpr double longest_trusted_step = 1;
 constexpr double shortest_step = 1e-3;
 constexpr double at_bound = 1e-6;
 
@@ -78,12 +79,33 @@ class Minimizer {
           best_.value < before - least_gain / 100 ? std::min(2 * reach_, longest_step) : reach_ / 8;
     }
     // Where even tiny steps gain nothing, rounding hides what is left.
-    return {best_point_, covariance(), evaluations_,
+    const Parameters last = last_step();
+    // An unseen step may be a quarter off.
+    const Vector doubts = Vector((last - best_point_)(plan_->free) / 4).cwiseAbs2();
+    return {last, covariance() + Matrix(doubts.asDiagonal()), best_.value, evaluations_,
             is_optimal() || (!finished() && promised_gain() < 1)};
   }
 
  private:
-  [[nodiscard]] bool is_optimal() const { return promised_gain() < least_gain; }
+  [[nodiscard]] bool is_optimal() const { return promised_gain() < least_gain || trusts_step(); }
+
+  // A long step leaves the region in which the likelihood is about quadratic.
+  [[nodiscard]] bool trusts_step() const {
+    return promised_gain() < plan_->trusted_gain &&
+           !(gain_within(longest_step) >
+             gain_within(longest_trusted_step) + plan_->trusted_gain / 20);
+  }
+
+  [[nodiscard]] Parameters last_step() const {
+    Parameters point = best_point_;
+    if (!trusts_step()) return point;
+    const std::vector<int> indices = movable();
+    const auto step = linalg::solve_if_definite(curvature(indices, longest_trusted_step),
+                                                best_.gradient(indices));
+    for (int index = 0; step && index < step->size(); ++index)
+      point[plan_->free[indices[index]]] -= (*step)[index];
+    return point.cwiseMax(plan_->lower).cwiseMin(plan_->upper);
+  }
   [[nodiscard]] bool finished() const { return stopped_ || is_optimal(); }
 
   void report() {
@@ -120,11 +142,12 @@ class Minimizer {
     }
   }
 
-  [[nodiscard]] double promised_gain() const {
+  [[nodiscard]] double promised_gain() const { return gain_within(longest_step); }
+  [[nodiscard]] double gain_within(double reach) const {
     const std::vector<int> indices = movable();
     const Vector gradient = best_.gradient(indices);
     if (indices.empty()) return 0;
-    const auto step = linalg::solve_if_definite(curvature(indices, longest_step), gradient);
+    const auto step = linalg::solve_if_definite(curvature(indices, reach), gradient);
     return step ? gradient.dot(*step) / 2 : HUGE_VAL;
   }
 

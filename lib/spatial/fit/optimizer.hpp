@@ -1,14 +1,14 @@
 #pragma once
 
 #include <functional>
-
-#include "spatial/fit/latent_model.hpp"
+#include "spatial/fit/survey_model.hpp"
 
 namespace dualfield::spatial {
 
 struct Optimum {
   Parameters parameters;
   Matrix covariance;  ///< Of the free slots: the inverse of their information.
+  double value = 0;
   int evaluations = 0;
   bool converged = false;
 };

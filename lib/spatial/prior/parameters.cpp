@@ -1,10 +1,9 @@
 #include "spatial/prior/parameters.hpp"
 
-#include <charconv>
 #include <cmath>
-#include <numbers>
 
 #include "dualfield/errors.hpp"
+#include "spatial/data/quantile.hpp"
 #include "support/checks.hpp"
 #include "support/index_lists.hpp"
 
@@ -12,24 +11,14 @@ namespace dualfield::spatial {
 namespace {
 
 constexpr int fewest_for_anisotropy = 100;
-constexpr int fewest_for_long_field = 1000;
+
 constexpr int shortest_side_for_long_field = 32;
-constexpr double degree = std::numbers::pi / 180;
 
 // In steps of a mesh. Beyond it, k^4 is lost in the rounding of L^2.
 constexpr double longest_range = 3000;
 
 bool has_plane(const Extents& cells) { return cells[1] > 1 && cells[2] > 1; }
 bool has_depth(const Extents& cells) { return cells[0] > 1 && dimension_of(cells) > 1; }
-
-double five_digits(double value) {
-  std::array<char, 32> digits{};
-  const char* const end = std::to_chars(digits.data(), digits.data() + digits.size(), value,
-                                        std::chars_format::scientific, 4)
-                              .ptr;
-  std::from_chars(digits.data(), end, value);
-  return value;
-}
 
 void check_anisotropy(const Anisotropy& anisotropy, const Extents& cells) {
   check_positive(anisotropy.ratio, "the anisotropy ratio");
@@ -43,37 +32,69 @@ void check_anisotropy(const Anisotropy& anisotropy, const Extents& cells) {
   }
 }
 
+// The size of the region that the observations cover, and their distance apart, in the frame's
+// unit.
+struct Coverage {
+  explicit Coverage(const Survey& survey)
+      : side(longest_side(survey.frame.cells)),
+        spacing(std::pow(1.0 * cell_count(survey.frame.cells) / survey.size(),
+                         1.0 / std::max(1, dimension_of(survey.frame.cells)))) {
+    if (survey.indices.empty()) return;
+    // Stations are measured by their bulk, so that the fit depends neither on the grid nor on a few
+    // far ones.
+    const Embedding embedding(survey.frame, survey.positions);
+    const auto spread = [&](int axis) {
+      std::vector<double> places;
+      for (const Position& position : survey.positions) places.push_back(embedding(position)[axis]);
+      return (quantile(places, 0.9) - quantile(places, 0.1)) / 0.8;
+    };
+    const double diagonal = std::hypot(spread(1), spread(2));
+    if (diagonal == 0) return;
+    side = diagonal / std::numbers::sqrt2;
+    spacing = side / std::sqrt(survey.size());
+  }
+
+  double side;
+  double spacing;
+};
+
 class Planner {
  public:
-  Planner(const Survey& survey, double scale) : survey_(&survey), scale_(scale) {
+  Planner(const Survey& survey, double scale) : survey_(&survey), coverage_(survey), scale_(scale) {
     plan_.start.setZero();
     plan_.lower.setConstant(-HUGE_VAL);
     plan_.upper.setConstant(HUGE_VAL);
   }
 
   Plan run(const FieldModel& model, bool for_bounds) && {
-    plan_.structure = {
-        .prior = model.prior, .linear_trend = model.trend == Trend::linear, .padded = model.padded};
-    const Extents cells = survey_->spread();
-    const double side = longest_side(cells);
-    const double spacing =
-        std::pow(1.0 * cell_count(cells) / survey_->size(), 1.0 / std::max(1, dimension_of(cells)));
+    plan_.structure = {.prior = model.prior,
+                       .linear_trend = model.trend == Trend::linear,
+                       .padded = model.padded,
+                       .dense = survey_->dense};
+    const auto [side, spacing] = coverage_;
     add_long_field(model, for_bounds);
-    const bool matern = model.prior == Prior::matern;
-    const double sd = matern ? 0.7 : 0.3 / spacing;
-    add_logarithm(Slot::log_sd, model.sd, scale_, {1e-7, sd, 1e4});
-    if (matern) {
-      add_logarithm(
-          Slot::log_range, model.range, survey_->frame.unit,
-          {0.5, std::sqrt(std::min(side, 500.0) * spacing), std::min(4 * side, longest_range)});
+    if (model.prior == Prior::matern) {
+      add_logarithm(Slot::log_sd, model.sd, scale_, {1e-7, 0.7, 1e4, 1, 1.5});
+      const double start = std::sqrt(std::min(side, survey_->dense ? side : 500) * spacing);
+      const double longest =
+          survey_->dense ? 10 * side
+                         : std::min(4 * std::max<double>(side, longest_side(survey_->frame.cells)),
+                                    longest_range);
+      add_logarithm(Slot::log_range, model.range, survey_->frame.unit,
+                    {survey_->dense ? spacing / 100 : 0.5, start, longest, 0.4 * side, 1});
+    } else {
+      add_logarithm(Slot::log_sd, model.sd, scale_, {1e-7, 0.3 / spacing, 1e4, 0.3 / spacing, 5});
     }
+    plan_.start[Slot::log_smoothness] = std::log(2 - dimension_of(survey_->frame.cells) / 2.0);
+    if (survey_->dense)
+      add_logarithm(Slot::log_smoothness, model.smoothness, 1, {0.15, 0.7, 4, 0.5, 0.4});
     if (model.prior == Prior::tension) {
       const auto odds =
           model.tension ? std::optional(*model.tension / (1 - *model.tension)) : std::nullopt;
-      add_logarithm(Slot::logit_tension, odds, 1, {1e-6, 0.1, 1e3});
+      add_logarithm(Slot::logit_tension, odds, 1, {1e-6, 0.1, 1e3, 0.1, 4});
     }
     add_anisotropy(model, for_bounds);
-    add_noise(model, spacing);
+    add_noise(model);
     return std::move(plan_);
   }
 
@@ -82,10 +103,14 @@ class Planner {
     double lower;
     double start;
     double upper;
+    double centre;  // Of the penalty.
+    double spread;  // Its sd, in the units of the slot.
   };
 
   void release(int slot, const Search& search) {
     plan_.free.push_back(slot);
+    plan_.centres[slot] = search.centre;
+    plan_.weights[slot] = std::pow(search.spread, -2);
     plan_.lower[slot] = search.lower;
     plan_.upper[slot] = std::max(search.lower, search.upper);
     plan_.start[slot] = std::clamp(search.start, search.lower, plan_.upper[slot]);
@@ -95,7 +120,8 @@ class Planner {
     if (given) {
       plan_.start[slot] = std::log(*given / unit);
     } else {
-      release(slot, {std::log(search.lower), std::log(search.start), std::log(search.upper)});
+      release(slot, {std::log(search.lower), std::log(search.start), std::log(search.upper),
+                     std::log(search.centre), search.spread});
     }
   }
 
@@ -105,15 +131,16 @@ class Planner {
     if (asked && for_bounds)
       throw InvalidInput("a method that bounds the variances takes no long-range field");
     plan_.structure.long_field =
-        asked || (!model.long_sd && !for_bounds && model.prior == Prior::matern && !model.range &&
-                  dimension_of(cells) < 3 && survey_->size() >= fewest_for_long_field &&
-                  longest_side(cells) >= shortest_side_for_long_field);
+        asked ||
+        (!model.long_sd && !for_bounds && model.prior == Prior::matern && !model.range &&
+         dimension_of(cells) < 3 && survey_->size() >= few_observations && !survey_->dense &&
+         survey_->frame.masked.empty() && longest_side(cells) >= shortest_side_for_long_field);
     if (!plan_.structure.long_field) return;
-    const double side = longest_side(survey_->spread());
-    add_logarithm(Slot::log_long_sd, model.long_sd, scale_, {1e-4, 0.7, 1e3});
+    const double side = std::max<double>(coverage_.side, longest_side(cells));
+    add_logarithm(Slot::log_long_sd, model.long_sd, scale_, {1e-4, 0.7, 1e3, 0.7, 2});
     add_logarithm(Slot::log_long_range, model.long_range, survey_->frame.unit,
                   {2 * long_spacing(cells), side / 3,
-                   std::min(2 * side, longest_range * long_spacing(cells))});
+                   std::min(2 * side, longest_range * long_spacing(cells)), side / 3, 1.5});
   }
 
   void add_anisotropy(const FieldModel& model, bool for_bounds) {
@@ -132,27 +159,29 @@ class Planner {
       return;
     }
     if (model.prior != Prior::matern || survey_->size() < fewest_for_anisotropy) return;
-    const Search stretch{-2.5, 0, 2.5};
-    if (has_plane(survey_->frame.cells)) {
+    const Search stretch{-2.5, 0, 2.5, 0, 0.5};
+    if (has_plane(survey_->frame.cells) || survey_->dense) {
       release(Slot::stretch_axes, stretch);
       plan_.structure.diagonal = !for_bounds;
       if (!for_bounds) release(Slot::stretch_diagonal, stretch);
     }
-    if (has_depth(survey_->frame.cells)) release(Slot::log_depth_ratio, {-5, 0, 5});
+    if (has_depth(survey_->frame.cells)) release(Slot::log_depth_ratio, {-5, 0, 5, 0, 2});
   }
 
   // Exact observations would have infinite information. Between cells, far less is too much,
   // because there it is not on the diagonal of J.
-  void add_noise(const FieldModel& model, double spacing) {
-    const double least = survey_->on_cells ? 1e-6 : 1e-3;
+  void add_noise(const FieldModel& model) {
+    const double least = survey_->on_cells && !survey_->dense ? 1e-6 : 1e-3;
     std::optional<double> given = model.noise_sd;
     const double floor = least * model.sd.value_or(scale_);
     if (given && survey_->error_variances.minCoeff() < floor * floor)
       given = std::max(*given, floor);
-    add_logarithm(Slot::log_noise_sd, given, scale_, {least, spacing > 2 ? 0.3 : 0.1, 10});
+    add_logarithm(Slot::log_noise_sd, given, scale_,
+                  {least, survey_->dense || coverage_.spacing > 2 ? 0.3 : 0.1, 10, 0.3, 2});
   }
 
   const Survey* survey_;
+  Coverage coverage_;
   double scale_;
   Plan plan_;
 };
@@ -171,6 +200,11 @@ void check_model(const FieldModel& model, const Frame& frame) {
   if (model.long_range) check_positive(*model.long_range, "the long range");
   if (model.long_sd.value_or(0) != 0) check_positive(*model.long_sd, "the long sd");
   if (model.noise_sd.value_or(0) != 0) check_positive(*model.noise_sd, "the noise sd");
+  if (model.smoothness && !(*model.smoothness >= 0.1 && *model.smoothness <= 5))
+    throw InvalidInput(text("the smoothness is ", *model.smoothness, "; it must be from 0.1 to 5"));
+  if (model.inflation && !(*model.inflation >= 1 && std::isfinite(*model.inflation)))
+    throw InvalidInput(
+        text("the inflation is ", *model.inflation, "; it must be finite, and 1 or more"));
   if (model.anisotropy) check_anisotropy(*model.anisotropy, frame.cells);
   if (model.range && model.prior != Prior::matern)
     throw InvalidInput("only the matern prior has a range");
@@ -186,71 +220,6 @@ void check_model(const FieldModel& model, const Frame& frame) {
 
 Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool for_bounds) {
   return Planner(survey, scale).run(model, for_bounds);
-}
-
-FieldModel completed(FieldModel given, const Structure& structure, const Parameters& parameters,
-                     const Frame& frame, double scale) {
-  const auto complete = [&](std::optional<double>& value, int slot, double unit) {
-    if (!value) value = five_digits(std::exp(parameters[slot]) * unit);
-  };
-  complete(given.sd, Slot::log_sd, scale);
-  complete(given.noise_sd, Slot::log_noise_sd, scale);
-  if (structure.prior == Prior::matern) complete(given.range, Slot::log_range, frame.unit);
-  if (structure.prior == Prior::tension && !given.tension) {
-    given.tension = five_digits(1 / (1 + std::exp(-parameters[Slot::logit_tension])));
-  }
-  if (structure.long_field) {
-    complete(given.long_sd, Slot::log_long_sd, scale);
-    complete(given.long_range, Slot::log_long_range, frame.unit);
-  } else {
-    given.long_sd = 0;
-  }
-  if (!given.anisotropy) {
-    const double along = parameters[Slot::stretch_axes];
-    const double across = parameters[Slot::stretch_diagonal];
-    given.anisotropy = {five_digits(std::exp(std::hypot(along, across))),
-                        five_digits(std::fmod(std::atan2(across, along) / 2 / degree + 180, 180)),
-                        five_digits(std::exp(parameters[Slot::log_depth_ratio]))};
-  }
-  return given;
-}
-
-std::vector<FittedValue> intervals_of(const FieldModel& model, const Plan& plan,
-                                      const Parameters& parameters, const Matrix& covariance) {
-  Matrix all = Matrix::Zero(Slot::count, Slot::count);
-  all(plan.free, plan.free) = covariance;
-  std::vector<FittedValue> values;
-  const auto add = [&](const char* name, std::optional<double> value, double variance) {
-    if (variance == 0 || !value) return;
-    const double factor = std::exp(normal_95 * std::sqrt(variance));
-    values.push_back({name, *value, *value / factor, *value * factor});
-  };
-  const auto variance = [&](int slot) { return all(slot, slot); };
-  add("sd", model.sd, variance(Slot::log_sd));
-  add("range", model.range, variance(Slot::log_range));
-  if (model.tension && variance(Slot::logit_tension) > 0) {
-    add("tension", *model.tension / (1 - *model.tension), variance(Slot::logit_tension));
-    FittedValue& odds = values.back();
-    odds = {odds.name, *model.tension, 1 / (1 + 1 / odds.lower), 1 / (1 + 1 / odds.upper)};
-  }
-  const Anisotropy anisotropy = model.anisotropy.value_or(Anisotropy{});
-  const Eigen::Matrix2d stretch = all.block<2, 2>(Slot::stretch_axes, Slot::stretch_axes);
-  const Eigen::Vector2d outward(std::cos(2 * degree * anisotropy.angle),
-                                std::sin(2 * degree * anisotropy.angle));
-  add("ratio", anisotropy.ratio, outward.dot(stretch * outward));
-  if (stretch(1, 1) > 0) {
-    const Eigen::Vector2d around(-outward[1], outward[0]);
-    const double turn =
-        std::sqrt(around.dot(stretch * around)) / parameters.segment<2>(Slot::stretch_axes).norm();
-    const double reach = std::min(90.0, normal_95 * turn / 2 / degree);
-    values.push_back(
-        {"angle", anisotropy.angle, anisotropy.angle - reach, anisotropy.angle + reach});
-  }
-  add("depth_ratio", anisotropy.depth_ratio, variance(Slot::log_depth_ratio));
-  add("long_sd", model.long_sd, variance(Slot::log_long_sd));
-  add("long_range", model.long_range, variance(Slot::log_long_range));
-  add("noise_sd", model.noise_sd, variance(Slot::log_noise_sd));
-  return values;
 }
 
 }  // namespace dualfield::spatial

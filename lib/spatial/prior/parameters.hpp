@@ -21,6 +21,7 @@ struct Slot {
     log_long_sd,
     log_long_range,
     log_noise_sd,
+    log_smoothness,  ///< Only a dense model can vary it.
     count
   };
 };
@@ -33,6 +34,7 @@ struct Structure {
   bool long_field = false;
   bool diagonal = false;  ///< Whether the anisotropy may lie off the axes.
   bool padded = true;
+  bool dense = false;  ///< As in Survey.
 };
 
 /// A FieldModel, made ready for a fit.
@@ -42,6 +44,13 @@ struct Plan {
   Parameters lower;
   Parameters upper;
   std::vector<int> free;  ///< The slots to fit.
+
+  /// The penalty is half the sum of weight (parameter - centre)^2, as from a normal prior.
+  Parameters centres = Parameters::Zero();
+  Parameters weights = Parameters::Zero();
+
+  /// If Newton's step promises less log likelihood than this, it is taken unseen, and the fit ends.
+  double trusted_gain = 0;
 };
 
 /// Throws InvalidInput for a value out of range, or one that the prior or the grid has no use for.
@@ -50,14 +59,6 @@ void check_model(const FieldModel& model, const Frame& frame);
 /// Chooses what the model leaves open, apart from its trend. `for_bounds` keeps to what the methods
 /// that bound the variances take, and throws InvalidInput if the model asks for more.
 Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool for_bounds);
-
-/// `given` with the rest taken from `parameters`, to five digits so that they are easy to retype.
-FieldModel completed(FieldModel given, const Structure& structure, const Parameters& parameters,
-                     const Frame& frame, double scale);
-
-/// Wald intervals in the optimizer's coordinates, from the covariance of the free slots.
-std::vector<FittedValue> intervals_of(const FieldModel& model, const Plan& plan,
-                                      const Parameters& parameters, const Matrix& covariance);
 
 /// The distance in cells between the nodes of the long-range field.
 double long_spacing(const Extents& cells);
