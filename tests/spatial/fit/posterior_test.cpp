@@ -59,7 +59,7 @@ struct DenseKriging {
         fine, spatial::short_field_sides(model.prior, survey.frame, plan.start), weights);
     if (plan.structure.long_field) {
       const spatial::Mesh coarse =
-          spatial::Mesh::of_frame({cells}, spatial::long_spacing(cells), model.padded);
+          spatial::Mesh({cells}, spatial::long_spacing(cells), model.padded);
       prior += field_covariance(coarse, spatial::long_field_sides(survey.frame, plan.start),
                                 coarse.interpolation(fine.positions()) * weights);
     }
@@ -161,7 +161,7 @@ TEST(FillPosterior, MatchesDenseKrigingOnGrids) {
     SCOPED_TRACE(seed);
     const auto [raster, options] = random_fill_case(seed);
     const FillResult result = fill(raster, options);
-    const spatial::Survey survey = spatial::survey_of(raster, options.covariates);
+    const spatial::Survey survey = spatial::survey_of(raster, options);
     DenseKriging(survey, options.model).expect_matches(result);
     const double noise =
         std::pow(options.model.noise_sd.value_or(0), 2) + survey.error_variances.mean();
@@ -180,7 +180,7 @@ TEST(FillPosterior, MatchesDenseKrigingFromStations) {
                       random.normals(25).cwiseAbs() / 4};
     for (double& x : stations.x) x = random.uniform(5, 19);
     for (double& y : stations.y) y = random.uniform(-3, 9);
-    DenseKriging(spatial::survey_of(stations, raster.grid, options.covariates), options.model)
+    DenseKriging(spatial::survey_of(stations, raster.grid, options), options.model)
         .expect_matches(fill(stations, raster.grid, options));
   }
 }
@@ -196,7 +196,7 @@ TEST(FillPosterior, GradientsMatchDifferencesOfTheLikelihood) {
   for (int seed = 0; seed < 12; ++seed) {
     SCOPED_TRACE(seed);
     const auto [raster, options] = random_fill_case(seed % 3 == 2 ? seed + 12 : seed);
-    const spatial::Survey survey = spatial::survey_of(raster, options.covariates);
+    const spatial::Survey survey = spatial::survey_of(raster, options);
     const spatial::Plan plan = spatial::plan_for(options.model, survey, 2, false);
     spatial::LatentModel model(survey, plan.structure, 2);
     model.move_to(plan.start);
