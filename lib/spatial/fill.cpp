@@ -3,26 +3,78 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "dualfield/spatial/screening.hpp"
 #include "spatial/data/stations.hpp"
 #include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
+#include "spatial/finishing.hpp"
+#include "spatial/interpolated_covariates.hpp"
+#include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
 namespace {
 
-FillResult fill_in_units(spatial::Survey survey, const RasterGrid& grid,
-                         const FillOptions& options) {
-  FillResult result = spatial::fill_survey(
-      spatial::transformed(std::move(survey), options.model.transform), options);
-  spatial::restore_units(result);
-  result.grid = grid;
-  return result;
+FillResult fill_on_scale(spatial::Survey& survey, const FillOptions& options) {
+  survey = spatial::transformed(std::move(survey), options.model.transform);
+  return spatial::fill_survey(survey, options);
 }
 
-void keep_observed_cells(const Raster& raster, FillResult& result) {
+void finish(const spatial::Survey& survey, const RasterGrid& grid, const FillOptions& options,
+            FillResult& result) {
+  const Context context = Context::of(options);
+  spatial::restore_units(result);
+  const Transform transform = options.model.transform;
+  const double largest = spatial::Prediction{transform, survey.values.maxCoeff(), 0}.mean();
+  if (transform != Transform::none && (result.mean.array() > 10 * largest).any())
+    result.notes.emplace_back(
+        "away from the data, the map passes 10 times the largest value, as undoing a transform can "
+        "make it. Look at the sd there");
+  spatial::split_off_points(survey.points, options.at.x.size(), result);
+  result.grid = grid;
+}
+
+// Far outside the grid, a mesh is too coarse to fit on. So if many stations lie there, the fit is
+// that of a map of them all.
+std::optional<FillResult> fit_on_all_stations(const Stations& stations,
+                                              const spatial::Survey& survey,
+                                              const FillOptions& options) {
+  const auto outside = std::ranges::count_if(
+      survey.positions,
+      [&](const spatial::Position& position) { return !survey.frame.holds(position); });
+  if (survey.dense || 10 * outside <= survey.size() || !options.covariates.empty() ||
+      options.mask.size() > 0)
+    return std::nullopt;
+  Stations near = stations;
+  near.geographic |= survey.frame.globe.has_value();
+  near.values(far_stations(near)).setConstant(NAN);
+  FillOptions whole = options;
+  whole.samples = 0;
+  whole.at = {};
+  whole.model.distance = survey.frame.globe ? Distance::sphere : Distance::plane;
+  spatial::Survey all = spatial::survey_of(near, grid_around(near), whole);
+  all.dense = all.wants_maps = false;
+  return fill_on_scale(all, whole);
+}
+
+void name_outliers(const Stations& stations, FillResult& result) {
+  std::vector<Index> outliers;
+  for (CrossValidatedStation& station : result.cross_validation) {
+    station.x = stations.x[station.index];
+    station.y = stations.y[station.index];
+    station.value = stations.values[station.index];
+    if (station.is_outlier) outliers.push_back(station.index);
+  }
+  if (outliers.empty()) return;
+  result.notes.push_back(
+      text("check the value of ", spatial::station_list(stations, outliers),
+           ": far from what the other stations predict, which can spoil the whole map"));
+}
+
+void keep_observed_cells(const Raster& raster, const Vector& mask, FillResult& result) {
   for (Index cell = 0; cell < raster.values.size(); ++cell) {
-    if (std::isnan(raster.values[cell])) continue;
+    if (std::isnan(raster.values[cell]) || (mask.size() > 0 && !(std::abs(mask[cell]) > 0)))
+      continue;
     result.mean[cell] = raster.values[cell];
     for (auto sample : result.samples.colwise()) sample[cell] = raster.values[cell];
   }
@@ -31,28 +83,30 @@ void keep_observed_cells(const Raster& raster, FillResult& result) {
 }  // namespace
 
 FillResult fill(const Raster& raster, const FillOptions& options) {
-  FillResult result =
-      fill_in_units(spatial::survey_of(raster, options.covariates), raster.grid, options);
-  if (options.holes_only) keep_observed_cells(raster, result);
+  spatial::Survey survey = spatial::survey_of(raster, options);
+  FillResult result = fill_on_scale(survey, options);
+  finish(survey, raster.grid, options, result);
+  if (options.holes_only) keep_observed_cells(raster, options.mask, result);
   return result;
 }
 
 FillResult fill(const Stations& stations, const RasterGrid& grid, const FillOptions& options) {
   if (options.holes_only) throw InvalidInput("only a raster has holes, and these are stations");
-  FillResult result =
-      fill_in_units(spatial::survey_of(stations, grid, options.covariates), grid, options);
-  std::vector<Index> outliers;
-  for (CrossValidatedStation& station : result.cross_validation) {
-    station.x = stations.x[station.index];
-    station.y = stations.y[station.index];
-    station.value = stations.values[station.index];
-    if (station.is_outlier) outliers.push_back(station.index);
+  FillOptions complete = options;
+  const spatial::InterpolatedCovariates interpolated(stations, grid, complete);
+  spatial::Survey survey = spatial::survey_of(stations, grid, complete);
+  const std::optional<FillResult> fitted = fit_on_all_stations(stations, survey, complete);
+  if (fitted) complete.model = fitted->model;
+  FillResult result = fill_on_scale(survey, complete);
+  if (fitted) {
+    result.fitted = fitted->fitted;
+    result.iterations = fitted->iterations;
+    if (!fitted->converged) result.notes.emplace_back(spatial::unfinished_fit);
+    result.converged &= fitted->converged;
   }
-  if (!outliers.empty()) {
-    result.notes.push_back(
-        text("check the value of ", spatial::station_list(stations, outliers),
-             ": far from what the other stations predict, which can spoil the whole map"));
-  }
+  interpolated.add_errors(survey.points, result);
+  finish(survey, grid, complete, result);
+  name_outliers(stations, result);
   return result;
 }
 

@@ -4,7 +4,14 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "spatial/finishing.hpp"
+#include "spatial/fit/cross_validation.hpp"
+#include "spatial/fit/dense_model.hpp"
 #include "spatial/fit/fit.hpp"
+#include "spatial/fit/latent_model.hpp"
+#include "spatial/fit/windows.hpp"
+#include "spatial/prior/fitted_values.hpp"
+#include "spatial/variogram.hpp"
 #include "support/checks.hpp"
 #include "support/context.hpp"
 #include "support/memory_budget.hpp"
@@ -19,6 +26,8 @@ constexpr int fewest_for_linear_trend = 10;
 constexpr double most_operations_to_fit_volume = 3e10;
 constexpr Index fewest_to_stand_for_volume = 2000;
 
+constexpr int fewest_cells_to_start_on_windows = 50'000;
+
 FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_model(options.model, survey.frame);
   check_not_negative(options.variance_tolerance, "the variance tolerance");
@@ -28,7 +37,9 @@ FillOptions checked_options(FillOptions options, const Survey& survey) {
   check_not_negative(options.max_iterations, "the number of iterations");
 
   if (!options.model.trend) {
-    const bool linear = survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
+    // Undoing a transform would make a slope grow ever steeper away from the data.
+    const bool linear = options.model.transform == Transform::none &&
+                        survey.size() >= fewest_for_linear_trend + survey.covariates.cols();
     const Regressors trial(survey, linear);
     options.model.trend = linear && !trial.lost_coordinate() && trial.lost_covariate() < 0
                               ? Trend::linear
@@ -46,6 +57,7 @@ class Filler {
         scale_(regressors_.residual_sd() > 0 ? regressors_.residual_sd()
                                              : options_.model.sd.value_or(0)) {
     result_.model = options_.model;
+    result_.model.distance = survey.frame.globe ? Distance::sphere : Distance::plane;
     result_.observations = survey.size();
     result_.notes = survey.notes;
     result_.converged = true;
@@ -69,10 +81,12 @@ class Filler {
       if (shortage_ && needs_more(error, *shortage_)) throw OutOfMemory(*shortage_);
       throw;
     }
+    restrain_unobserved_parts(*survey_, result_);
+    add_uncertainty(*survey_, result_);
     gaussian::check_no_overflow(result_.mean, "the mean");
     gaussian::check_no_overflow(result_.predictive_sd, "the sd");
-    blank_unknown_cells();
-    note_negative_cells();
+    blank_unknown_cells(*survey_, result_);
+    note_negative_cells(*survey_, result_);
     return std::move(result_);
   }
 
@@ -113,53 +127,63 @@ class Filler {
 
   void keep_trend() {
     check_fits("drawing the samples", sample_bytes());
-    result_.mean = regressors_.trend_at(Mesh::of_cells(survey_->frame.cells, false).positions());
+    result_.mean.resize(survey_->mapped_cells() + survey_->points.size());
+    if (survey_->wants_maps)
+      result_.mean.head(survey_->mapped_cells()) =
+          regressors_.trend_at({Mesh::of_cells(survey_->frame.cells, false).positions()});
+    result_.mean.tail(survey_->points.size()) = regressors_.trend_at(survey_->points);
     result_.sd = Vector::Zero(result_.mean.size());
-    result_.samples = result_.mean.replicate(1, options_.samples);
-    add_noise();
+    result_.samples = Matrix::Zero(survey_->mapped_cells(), options_.samples);
     result_.notes.emplace_back(
         "the data are constant or follow the trend exactly, so no field was fitted and the sd is "
         "0");
   }
 
   void fit_and_fill() {
-    std::optional<LatentModel> whole = exact_model();
-    const Plan plan = whole ? plan_of(options_.model, false) : plan_for_bounds();
-    std::vector<LatentModel> windows =
-        window_models(whole ? windows_for_speed(*whole, plan) : windows_for_bounds(plan), plan);
-    fit_parameters(whole && windows.empty() ? std::span(&*whole, 1) : std::span(windows), plan);
-    windows.clear();
+    std::unique_ptr<SurveyModel> whole = exact_model();
     const bool bounded = !whole;
+    const Plan plan = bounded ? plan_for_bounds() : plan_of(options_.model, false);
+    fit_parameters(whole, bounded ? windows_for_bounds(plan) : windows_for_speed(plan), plan);
     if (bounded) {
       result_.model.padded = false;
       result_.method = shortage_ ? GaussianMethod::tiled : options_.method;
     }
     const Plan fitted = plan_of(result_.model, bounded);
-    if (bounded) whole.emplace(*survey_, fitted.structure, scale_, choice_of(result_.method));
-    keep(std::move(*whole).maps_at(fitted.start, options_.samples, options_.seed));
+    if (bounded)
+      whole = std::make_unique<LatentModel>(*survey_, fitted.structure, scale_,
+                                            choice_of(result_.method));
+    if (!survey_->wants_maps && survey_->points.size() == 0) return;
+    keep(whole->maps_at(fitted.start, options_.samples, options_.seed));
+    if (!survey_->wants_maps) return;
+    if (!bounded && !survey_->indices.empty()) cross_validate(*whole);
+    result_.variogram = variogram_of(*survey_, regressors_, fitted, scale_);
   }
 
-  // Empty if another method was asked for, or may take over because the factor does not fit.
-  std::optional<LatentModel> exact_model() {
+  // Null if another method was asked for, or may take over because the factor does not fit.
+  std::unique_ptr<SurveyModel> exact_model() {
+    const Structure structure = plan_of(options_.model, false).structure;
+    if (structure.dense)
+      return std::make_unique<DenseModel>(*survey_, structure, scale_, sample_bytes());
     const bool automatic = options_.method == GaussianMethod::automatic;
-    if (!automatic && options_.method != GaussianMethod::exact) return std::nullopt;
+    if (!automatic && options_.method != GaussianMethod::exact) return nullptr;
     try {
-      return LatentModel(*survey_, plan_of(options_.model, false).structure, scale_,
-                         choice_of(GaussianMethod::exact), sample_bytes());
+      auto model = std::make_unique<LatentModel>(*survey_, structure, scale_,
+                                                 choice_of(GaussianMethod::exact), sample_bytes());
+      operations_ = model->operations();
+      return model;
     } catch (const OutOfMemory& error) {
       if (!automatic) throw;
       shortage_ = error;
       result_.notes.push_back(text("the grid is too large to factor (", error.what(),
                                    "), so the tiled method filled it with one field"));
-      return std::nullopt;
+      return nullptr;
     }
   }
 
-  [[nodiscard]] std::vector<Survey> windows_for_speed(const LatentModel& whole,
-                                                      const Plan& plan) const {
+  [[nodiscard]] std::vector<Survey> windows_for_speed(const Plan& plan) const {
     if (options_.method == GaussianMethod::exact || plan.free.empty() ||
         plan.structure.long_field || dimension_of(survey_->frame.cells) < 3 ||
-        whole.operations() < most_operations_to_fit_volume) {
+        operations_ < most_operations_to_fit_volume) {
       return {};
     }
     std::vector<Survey> parts = choose_windows(*survey_, plan.structure);
@@ -189,11 +213,13 @@ class Filler {
         "the parameters, or use larger cells");
   }
 
-  std::vector<LatentModel> window_models(const std::vector<Survey>& parts, const Plan& plan) {
-    std::vector<LatentModel> windows;
+  std::vector<std::unique_ptr<SurveyModel>> window_models(const std::vector<Survey>& parts,
+                                                          const Plan& plan) {
+    std::vector<std::unique_ptr<SurveyModel>> windows;
     if (parts.empty()) return windows;
     windows.reserve(parts.size());
-    for (const Survey& part : parts) windows.emplace_back(part, plan.structure, scale_);
+    for (const Survey& part : parts)
+      windows.push_back(std::make_unique<LatentModel>(part, plan.structure, scale_));
     result_.windows = count_of(parts);
     result_.notes.push_back(text("the parameters were fitted on ", parts.size(),
                                  parts.size() == 1 ? " window" : " windows", " of ",
@@ -201,15 +227,30 @@ class Filler {
     return windows;
   }
 
-  void fit_parameters(std::span<LatentModel> models, const Plan& plan) {
-    const Optimum optimum =
-        plan.free.empty() ? Optimum{plan.start, {}, 0, true} : fit(models, plan, options_);
+  // On the windows, if there are any.
+  void fit_parameters(const std::unique_ptr<SurveyModel>& whole, const std::vector<Survey>& parts,
+                      const Plan& plan) {
+    const auto windows = window_models(parts, plan);
+    const bool is_large_plane =
+        options_.method == GaussianMethod::automatic && whole && windows.empty() &&
+        !survey_->dense && survey_->frame.cells[0] == 1 &&
+        dimension_of(survey_->frame.cells) == 2 &&
+        cell_count(survey_->frame.cells) >= fewest_cells_to_start_on_windows &&
+        survey_->size() >= few_observations;
+    Optimum optimum{plan.start, {}, 0, 0, true};
+    if (!plan.free.empty()) {
+      const Models models = windows.empty() ? Models(&whole, 1) : Models(windows);
+      optimum = is_large_plane ? fit_from_windows(models, *survey_, scale_, plan, options_)
+                               : fit(models, plan, options_);
+    }
     result_.model =
-        completed(options_.model, plan.structure, optimum.parameters, survey_->frame, scale_);
+        completed(result_.model, plan.structure, optimum.parameters, survey_->frame, scale_);
     result_.fitted = intervals_of(result_.model, plan, optimum.parameters, optimum.covariance);
     result_.iterations = optimum.evaluations;
-    if (!optimum.converged)
-      fall_short("the fit stopped before it converged, so the maps use its best parameters so far");
+    if (!result_.model.inflation && !plan.free.empty() && windows.empty() &&
+        survey_->size() < few_observations)
+      result_.model.inflation = five_digits(inflation_of(*whole, plan, optimum));
+    if (!optimum.converged) fall_short(unfinished_fit);
   }
 
   void fall_short(const std::string& note) {
@@ -239,16 +280,8 @@ class Filler {
     result_.error_estimate = maps.error_estimate;
     result_.mean = std::move(maps.mean);
     result_.sd = std::move(maps.sd);
-    result_.samples = std::move(maps.samples);
+    result_.samples = std::move(maps.deviations);
     result_.log_likelihood = maps.log_likelihood;
-    add_noise();
-    for (int index = 0; index < maps.residuals.size(); ++index) {
-      result_.cross_validation.push_back(
-          {.index = survey_->stations[index],
-           .mean = survey_->values[index] - maps.residuals[index],
-           .predictive_sd = maps.residual_sd[index],
-           .is_outlier = std::ranges::binary_search(maps.outliers, index)});
-    }
     const auto covariates = static_cast<int>(survey_->covariates.cols());
     for (int index = 0; index < covariates; ++index) {
       const double unit = regressors_.scale(regressors_.count() - covariates + index);
@@ -259,36 +292,27 @@ class Filler {
     }
   }
 
-  void add_noise() {
-    const double noise =
-        std::hypot(result_.model.noise_sd.value_or(0), std::sqrt(survey_->error_variances.mean()));
-    result_.predictive_sd = result_.sd.unaryExpr([&](double sd) { return std::hypot(sd, noise); });
-  }
-
-  void blank_unknown_cells() {
-    for (Index cell = 0; cell < result_.mean.size(); ++cell) {
-      if (!survey_->lacks_covariate(cell)) continue;
-      result_.mean[cell] = result_.sd[cell] = result_.predictive_sd[cell] = NAN;
-      for (auto sample : result_.samples.colwise()) sample[cell] = NAN;
+  void cross_validate(const SurveyModel& model) {
+    const DataPrecision precision = model.data_precision();
+    const LeftOut left_out(precision);
+    const std::vector<int> outliers = outliers_of(precision);
+    for (int index = 0; index < survey_->size(); ++index) {
+      result_.cross_validation.push_back(
+          {.index = survey_->indices[index],
+           .mean = survey_->values[index] - scale_ * left_out.residuals[index],
+           .predictive_sd =
+               scale_ * result_.model.inflation.value_or(1) * std::sqrt(left_out.variances[index]),
+           .score = left_out.residuals[index] /
+                    (result_.model.inflation.value_or(1) * std::sqrt(left_out.variances[index])),
+           .is_outlier = std::ranges::binary_search(outliers, index)});
     }
-  }
-
-  void note_negative_cells() {
-    const Vector& values = survey_->values;
-    if (values.minCoeff() < 0 || options_.model.transform != Transform::none) return;
-    const double share =
-        static_cast<double>((result_.mean.array() < -1e-3 * values.mean()).count()) /
-        static_cast<double>(result_.mean.size());
-    if (share < 0.01) return;
-    result_.notes.push_back(text(std::lround(100 * share),
-                                 "% of the map is negative, though no value is. If none can be, "
-                                 "use --transform sqrt or log"));
   }
 
   const Survey* survey_;
   FillOptions options_;
   Regressors regressors_;
   double scale_;                         // 0 if there is nothing to fit.
+  double operations_ = 0;                // Of one factorization on the whole mesh.
   std::optional<OutOfMemory> shortage_;  // Why the exact method cannot run.
   FillResult result_;
 };

@@ -5,10 +5,9 @@
 #include "dualfield/errors.hpp"
 #include "graph/connected_parts.hpp"
 #include "graph/lattice/grid.hpp"
-#include "linalg/sparse_products.hpp"
 #include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
-#include "spatial/prior/mesh.hpp"
+#include "spatial/interpolated_covariates.hpp"
 #include "spatial/prior/parameters.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
@@ -123,25 +122,15 @@ class Mask {
 
 // The result is on the transformed scale, and the hidden values are in the data's units.
 HoldoutResult scores_of(const Survey& hidden, const FillResult& result) {
-  const SparseMatrix weights =
-      Mesh::of_cells(hidden.frame.cells, false).interpolation(hidden.positions);
-  // A cell without a covariate has no prediction, so its neighbours share its weight.
-  const Vector totals =
-      linalg::transposed_product(weights, Vector(result.mean.array().isFinite().cast<double>()));
-  const auto interpolated = [&](const Vector& map) -> Vector {
-    return linalg::transposed_product(weights, Vector(map.array().isFinite().select(map, 0)))
-        .cwiseQuotient(totals);
-  };
-  const Vector mean = interpolated(result.mean);
-  const Vector sd = interpolated(result.sd);
   const double noise = result.model.noise_sd.value_or(0);
   const Vector error_variances = transformed(hidden, result.model.transform).error_variances;
   HoldoutResult scores{hidden.size(), 0, 0, 0, result.converged};
   Vector errors(hidden.size());
   for (int index = 0; index < hidden.size(); ++index) {
     const double value = hidden.values[index];
-    const Prediction prediction{result.model.transform, mean[index],
-                                std::hypot(sd[index], noise, std::sqrt(error_variances[index]))};
+    const Prediction prediction{
+        result.model.transform, result.mean[index],
+        std::hypot(result.sd[index], noise, std::sqrt(error_variances[index]))};
     const double rounding = 1e-12 * std::abs(value);
     errors[index] = value - prediction.mean();
     scores.crps += prediction.crps(value);
@@ -173,9 +162,11 @@ HoldoutResult score_survey(const Survey& survey, std::vector<Shape> gaps, FillOp
     throw InvalidInput("the observations lie in too few cells to hold some out");
   }
   options.samples = 0;
-  return scores_of(
-      survey.subset(parts[1]),
-      fill_survey(transformed(survey, options.model.transform).subset(parts[0]), options));
+  const Survey hidden = survey.subset(parts[1]);
+  Survey kept = transformed(survey, options.model.transform).subset(parts[0]);
+  kept.points = static_cast<const Sites&>(hidden);
+  kept.wants_maps = false;
+  return scores_of(hidden, fill_survey(kept, options));
 }
 
 }  // namespace
@@ -183,15 +174,16 @@ HoldoutResult score_survey(const Survey& survey, std::vector<Shape> gaps, FillOp
 
 HoldoutResult score_holdout(const Raster& raster, const FillOptions& options,
                             const HoldoutOptions& holdout) {
-  const spatial::Survey survey = spatial::survey_of(raster, options.covariates);
+  const spatial::Survey survey = spatial::survey_of(raster, options);
   return spatial::score_survey(survey, spatial::gaps_of(raster, survey.frame.cells), options,
                                holdout);
 }
 
 HoldoutResult score_holdout(const Stations& stations, const RasterGrid& grid,
                             const FillOptions& options, const HoldoutOptions& holdout) {
-  return spatial::score_survey(spatial::survey_of(stations, grid, options.covariates), {}, options,
-                               holdout);
+  FillOptions complete = options;
+  const spatial::InterpolatedCovariates interpolated(stations, grid, complete);
+  return spatial::score_survey(spatial::survey_of(stations, grid, complete), {}, complete, holdout);
 }
 
 }  // namespace dualfield

@@ -244,11 +244,15 @@ TEST(Fill, HandlesDuplicateAndOutlyingStations) {
   const RasterGrid grid = grid_around(stations, 0.5);
   Stations more{stations.x.replicate(2, 1), stations.y.replicate(2, 1),
                 stations.values.replicate(2, 1)};
-  more.x[59] = 1e5;
+  more.values[59] = NAN;
   const FillResult result = fill(more, grid);
   EXPECT_EQ(result.mean, fill(stations, grid).mean);
-  EXPECT_THAT(result.notes, testing::AllOf(has_note("1 station was left out: outside"),
-                                           has_note("29 stations were left out: a duplicate")));
+  EXPECT_THAT(result.notes,
+              testing::ElementsAre(testing::HasSubstr("29 stations were left out: a duplicate")));
+  Stations beyond = stations;
+  beyond.x[29] = 1e5;
+  EXPECT_THAT(fill(beyond, grid, {.model = {.range = 2}}).notes,
+              has_note("1 station was left out: outside"));
 
   // Two readings that differ by 0.4 everywhere show a noise of 0.4 / sqrt(2).
   more.values.tail(30).array() += 0.4;

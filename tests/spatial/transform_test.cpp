@@ -32,7 +32,8 @@ TEST(Transform, MomentsAndScoresMatchSimulation) {
 }
 
 TEST(Transform, TheLogarithmGivesLognormalMapsInTheUnitsOfTheData) {
-  FieldModel model{.sd = 0.8, .range = 5, .anisotropy = Anisotropy{}, .noise_sd = 0.3};
+  FieldModel model{
+      .trend = Trend::linear, .sd = 0.8, .range = 5, .anisotropy = Anisotropy{}, .noise_sd = 0.3};
   const Raster logs = simulate_field(model, sized(40, 12), 1).observed;
   const FillResult normal = fill(logs, {.model = model, .samples = 1});
   const double coverage = score_holdout(logs, {.model = model}).coverage;
@@ -60,6 +61,12 @@ TEST(Transform, TheSquareRootKeepsAMapOfRainFromGoingNegative) {
   EXPECT_GE(result.mean.minCoeff(), 0);
   EXPECT_EQ(result.predictive_lower.minCoeff(), 0);
   EXPECT_EQ(result.mean.head(12), rain.values.head(12));
+  rain.values.head(12) = rain.values.head(12).reverse().eval();
+  EXPECT_EQ(result.model.trend, Trend::constant);
+  EXPECT_THAT(fill({rain.grid, rain.values.array() + 1},
+                   {.model = {.trend = Trend::linear, .transform = Transform::log}})
+                  .notes,
+              testing::Contains(testing::HasSubstr("10 times the largest")));
   expect_error<InvalidInput>("value 0, which has no logarithm.*sqrt",
                              [&] { fill(rain, {.model = {.transform = Transform::log}}); });
 }

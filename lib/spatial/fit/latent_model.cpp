@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "dualfield/errors.hpp"
 #include "linalg/sparse_products.hpp"
-#include "spatial/fit/cross_validation.hpp"
 #include "support/compressed.hpp"
 #include "support/context.hpp"
 
@@ -17,7 +15,7 @@ namespace {
 // Fitted to measured peaks.
 struct Footprint {
   Footprint(const Frame& frame, const Structure& structure) {
-    Extents sides = Mesh::of_frame(frame, 1, structure.padded).extents();
+    Extents sides = Mesh(frame, 1, structure.padded).extents();
     std::ranges::sort(sides);
     const double nodes = 1.0 * sides[0] * sides[1] * sides[2] * (structure.long_field ? 1.4 : 1);
     // A node's share of a factor grows as log(side) in a plane, and as the side in a volume.
@@ -43,10 +41,7 @@ double LatentModel::bytes(const Extents& cells, const Structure& structure) {
 
 LatentModel::LatentModel(const Survey& survey, const Structure& structure, double scale,
                          const gaussian::MethodChoice& choice, double sample_bytes)
-    : cells_(survey.frame.cells),
-      cross_validates_(!survey.stations.empty()),
-      scale_(scale),
-      regressors_(survey, structure.linear_trend) {
+    : survey_(&survey), scale_(scale), regressors_(survey, structure.linear_trend) {
   if (choice.method == GaussianMethod::exact) {
     Footprint footprint(survey.frame, structure);
     footprint.rest += sample_bytes;
@@ -61,6 +56,11 @@ LatentModel::LatentModel(const Survey& survey, const Structure& structure, doubl
   information_ = to_shared(
       linalg::pattern_of_sum(prior_->information_pattern(), likelihood_->information_pattern()));
 
+  point_columns_ = prior_->columns_at(survey.points, regressors_);
+  // A point's variance takes the covariances among its nodes.
+  if (choice.method == GaussianMethod::exact && survey.points.size() > 0)
+    *information_ = linalg::pattern_of_sum(
+        *information_, linalg::product_pattern(point_columns_, point_columns_.transpose()));
   posterior_ = gaussian::analyse(joint_model(Vector::Zero(information_->cols())), choice);
   if (posterior_bytes_ < HUGE_VAL)
     posterior_bytes_ = std::max(posterior_bytes_, posterior_->exact()->least_bytes());
@@ -100,21 +100,25 @@ double LatentModel::move_to(const Parameters& parameters) {
   const Context unlimited = within_memory(HUGE_VAL);  // The prior's factors are in the footprint.
   with_posterior([&] { posterior_->refactor(model); });
   mean_ = posterior_->exact()->mean() + start_;
+  observed_variances_.resize(0);
   const Vector& precisions = likelihood_->precisions();
   misfit_ = likelihood_->residuals(mean_).cwiseAbs2().dot(precisions) + prior_->energy(mean_);
   const double log_determinants = posterior_->exact()->log_determinant() -
                                   precisions.array().log().sum() - regressors_.log_determinant() -
                                   prior_->log_determinant();
-  return (log_determinants + misfit_) / 2 +
-         degrees_of_freedom() * (std::log(2 * std::numbers::pi) / 2 + std::log(scale_));
+  return (log_determinants + misfit_) / 2 + likelihood_constant(degrees_of_freedom(), scale_);
+}
+
+SparseMatrix LatentModel::covariances() const {
+  const Context unlimited = within_memory(HUGE_VAL);
+  return with_posterior([&] { return posterior_->exact()->covariances(); });
 }
 
 // With V the covariance of the data and P its inverse away from the trend, the information is
 // w_i' P w_j / 2 for w_i = dV_i P y. And P = N - N A J^-1 A'N.
 void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum) const {
   const Context unlimited = within_memory(HUGE_VAL);
-  const SparseMatrix covariances =
-      with_posterior([&] { return posterior_->exact()->covariances(); });
+  const SparseMatrix covariances = this->covariances();
   auto [gradient, images] = prior_->derivatives(slots, mean_, covariances);
   Matrix working = likelihood_->observe(images);
   if (const auto noise = std::ranges::find(slots, Slot::log_noise_sd); noise != slots.end()) {
@@ -131,38 +135,41 @@ void LatentModel::add_derivatives(const std::vector<int>& slots, Evaluation& sum
   sum.information += (information + information.transpose()) / 4;
 }
 
-void LatentModel::cross_validate(Maps& maps) const {
-  const Context unlimited = within_memory(HUGE_VAL);
+DataPrecision LatentModel::data_precision() const {
   const Vector& precisions = likelihood_->precisions();
-  const Eigen::ArrayXd kept =
-      1 -
-      precisions.array() *
-          likelihood_->variances(with_posterior([&] { return posterior_->exact()->covariances(); }))
-              .array();
-  const auto column = [&](Index observation) -> Vector {
+  const Eigen::ArrayXd kept = 1 - precisions.array() * (observed_variances_.size() > 0
+                                                            ? observed_variances_
+                                                            : likelihood_->variances(covariances()))
+                                                           .array();
+  const auto column = [this, &precisions](Index observation) -> Vector {
     const Vector unit = Vector::Unit(precisions.size(), observation);
     Matrix fitted = likelihood_->pull(unit);
     with_posterior([&] { posterior_->solve(fitted); });
     return precisions.cwiseProduct(unit - likelihood_->observe(fitted));
   };
   constexpr double rounding = 1e-11;
-  DataPrecision precision{precisions.cwiseProduct(likelihood_->residuals(mean_)),
-                          (kept > rounding).select(precisions.array() * kept, 0), column};
-  const Eigen::ArrayXd variances =
-      (kept > rounding).select(precision.diagonal.array().inverse(), NAN);
-  maps.residuals = scale_ * variances * precision.times_data.array();
-  maps.residual_sd = scale_ * variances.sqrt();
-  maps.outliers = outliers_of(std::move(precision));
+  return {precisions.cwiseProduct(likelihood_->residuals(mean_)),
+          (kept > rounding).select(precisions.array() * kept, 0), column};
 }
 
-Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64_t seed) && {
+// One selected inverse serves the cells, the points and the stations.
+GaussianResult LatentModel::exact_estimate(Vector& point_variances) {
+  if (survey_->indices.empty() && survey_->points.size() == 0)
+    return with_posterior([&] { return posterior_->estimate(); });
+  const SparseMatrix all = covariances();
+  point_variances = linalg::quadratic_forms(point_columns_, all);
+  observed_variances_ = likelihood_->variances(all);
+  return with_posterior([&] { return posterior_->exact()->estimate_from(all); });
+}
+
+Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64_t seed) {
   const Mesh mesh = prior_->mesh();
   const int effects = prior_->effect_count();
   const gaussian::ExactQueries* const exact = posterior_->exact();
   Maps maps;
   if (exact != nullptr) {
     maps.log_likelihood = -move_to(parameters);
-    if (cross_validates_) cross_validate(maps);
+
   } else {
     // Such a method is chosen when memory is short, so all else goes first.
     const GaussianModel model = assemble(parameters);
@@ -171,21 +178,28 @@ Maps LatentModel::maps_at(const Parameters& parameters, int samples, std::uint64
     information_.reset();
     posterior_->refactor(model);
   }
-  const GaussianResult result = exact != nullptr
-                                    ? with_posterior([&] { return posterior_->estimate(); })
-                                    : posterior_->estimate();
+  Vector point_variances;
+  const GaussianResult result =
+      exact == nullptr ? posterior_->estimate() : exact_estimate(point_variances);
   const Vector mean = scale_ * (start_ + result.mean);
   const Vector sd = scale_ * result.variance_upper.cwiseSqrt();
 
-  const std::vector<Position> centres = Mesh::of_cells(cells_, false).positions();
-  const SparseMatrix at_centres = mesh.interpolation(centres);
-  maps.mean = linalg::transposed_product(at_centres, mean) + regressors_.trend_at(centres);
-  maps.sd = linalg::transposed_product(at_centres, sd);
+  const Sites centres{survey_->wants_maps ? Mesh::of_cells(survey_->frame.cells, false).positions()
+                                          : std::vector<Position>()};
+  const SparseMatrix at_centres = mesh.interpolation(centres.positions);
+  maps.mean.resize(centres.size() + survey_->points.size());
+  maps.mean << linalg::transposed_product(at_centres, mean) + regressors_.trend_at(centres),
+      linalg::transposed_product(point_columns_, mean) + regressors_.trend_at(survey_->points);
+  // The sd of a sum is at most the sum of the sds.
+  Vector point_sd = linalg::transposed_product(point_columns_.cwiseAbs(), sd);
+  if (point_variances.size() > 0) point_sd = scale_ * point_variances.cwiseMax(0).cwiseSqrt();
+  maps.sd.resize(maps.mean.size());
+  maps.sd << linalg::transposed_product(at_centres, sd), point_sd;
   const Context with_samples =
       within_memory(posterior_bytes_ + 12.0 * samples * static_cast<double>(mean.size()));
-  maps.samples = linalg::transposed_product(
+  maps.deviations = linalg::transposed_product(
       at_centres, samples > 0 ? exact->deviations(samples, seed) : Matrix(mean.size(), 0));
-  for (auto sample : maps.samples.colwise()) sample = scale_ * sample + maps.mean;
+  maps.deviations *= scale_;
   maps.effects = mean.tail(effects) + regressors_.coefficients().tail(effects);
   maps.effect_sd = sd.tail(effects);
   maps.variance_gap = result.variance_gap;

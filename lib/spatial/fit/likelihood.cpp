@@ -8,13 +8,10 @@ namespace dualfield::spatial {
 
 Likelihood::Likelihood(const Survey& survey, const Regressors& regressors, double scale,
                        const LatentPrior& prior)
-    : values_((survey.values - regressors.trend_at(survey.positions)) / scale),
+    : values_((survey.values - regressors.trend_at(survey)) / scale),
       error_variances_(survey.error_variances / scale / scale),
-      columns_(prior.mesh().interpolation(survey.positions)) {
-  columns_.conservativeResize(prior.unknown_count(), columns_.cols());
-  columns_.makeCompressed();
-  rows_ = columns_.transpose();
-}
+      columns_(prior.columns_at(survey, regressors)),
+      rows_(columns_.transpose()) {}
 
 SparseMatrix Likelihood::information_pattern() const {
   return linalg::product_pattern(columns_, rows_);
@@ -27,7 +24,8 @@ void Likelihood::add_information(const Parameters& parameters, SparseMatrix& inf
 }
 
 void Likelihood::add_factors(gaussian::FactorRows& rows, Vector& diagonal) const {
-  gaussian::add_factors(linalg::scaled_columns(columns_, precisions_.cwiseSqrt()), rows, diagonal);
+  const SparseMatrix on_field = columns_.topRows(diagonal.size());
+  gaussian::add_factors(linalg::scaled_columns(on_field, precisions_.cwiseSqrt()), rows, diagonal);
 }
 
 Matrix Likelihood::observe(const Matrix& x) const {
