@@ -1,5 +1,6 @@
 include(Dependencies)
 include(GenerateExportHeader)
+include(Plugins)
 
 # Tests and benchmarks link these objects, because the shared library hides its internals.
 add_library(dualfield_internals OBJECT)
@@ -40,5 +41,6 @@ target_include_directories(dualfield PUBLIC
 target_link_libraries(dualfield PUBLIC Eigen3::Eigen PRIVATE dualfield_dependencies)
 # Idle threads and METIS's imports point into the library, so dlclose must leave it loaded.
 target_link_options(dualfield PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)
+add_plugins(dualfield)
 
 include(Install)

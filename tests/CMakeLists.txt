@@ -1,11 +1,12 @@
 find_package(GTest REQUIRED CONFIG)
 find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SUITESPARSE_CONFIG_LIBRARY suitesparseconfig REQUIRED)
 include(GoogleTest)
 
 set(test_libraries GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json ${GLPK_LIBRARY}
-  ${SUITESPARSE_CONFIG_LIBRARY})
+  ${SUITESPARSE_CONFIG_LIBRARY} PNG::PNG)
 add_library(dualfield_cases OBJECT)
 add_unit(dualfield_cases gaussian gaussian/*_test helpers/*)
 add_unit(dualfield_cases spatial spatial/*_test linalg/*_test)

@@ -3,7 +3,6 @@
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
-find_package(PNG REQUIRED)
 find_package(LAPACK REQUIRED)
 find_package(Boost REQUIRED CONFIG)
 
@@ -24,4 +23,4 @@ target_include_directories(dualfield_dependencies SYSTEM INTERFACE
   ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_link_libraries(dualfield_dependencies INTERFACE
   ${cholmod} ${METIS_LIBRARY} LAPACK::LAPACK Boost::headers ZLIB::ZLIB LibLZMA::LibLZMA
-  PNG::PNG Threads::Threads ${CMAKE_DL_LIBS})
+  Threads::Threads ${CMAKE_DL_LIBS})

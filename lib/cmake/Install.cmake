@@ -2,6 +2,11 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/dualfield)
 install(TARGETS dualfield EXPORT dualfieldTargets)
+foreach(plugin dualfield_cairo dualfield_gdal)
+  if(TARGET ${plugin})
+    install(TARGETS ${plugin} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+  endif()
+endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ ${generated}/ TYPE INCLUDE)
 install(EXPORT dualfieldTargets NAMESPACE dualfield:: DESTINATION ${package_folder})
 

@@ -5,9 +5,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
 build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-dev
   libboost-graph-dev libopenblas-dev libmetis-dev zlib1g-dev liblzma-dev libcli11-dev
-  nlohmann-json3-dev libpng-dev)
+  nlohmann-json3-dev libcairo2-dev fonts-dejavu-core libgdal-dev)
 # shellcheck disable=SC2034
-test_packages=(libgtest-dev libgmock-dev libglpk-dev libopenblas0-openmp git dpkg-dev file)
+test_packages=(libgtest-dev libgmock-dev libglpk-dev libpng-dev libopenblas0-openmp git dpkg-dev file
+  gdal-bin netcdf-bin)
 
 # Installs the build's packages and those named, if any are missing. Without dpkg, CMake names
 # whatever it cannot find.

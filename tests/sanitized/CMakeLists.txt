@@ -5,8 +5,9 @@
 find_program(CLANG_COMPILER clang++ REQUIRED)
 set(CMAKE_CXX_COMPILER ${CLANG_COMPILER})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 add_compile_options(${address_sanitizers} -O0 -UNDEBUG)
-add_link_options(${address_sanitizers} -no-pie)
+add_link_options(${address_sanitizers} $<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-no-pie>)
 # Under the sanitizer Eigen would align memory by hand, and the tests would free it wrongly.
 add_compile_definitions(_GLIBCXX_ASSERTIONS EIGEN_MALLOC_ALREADY_ALIGNED=1)
 
@@ -22,6 +23,7 @@ add_executable(sanitized_program)
 add_unit(sanitized_program program ${lib}/cli/*)
 set_target_properties(sanitized_program PROPERTIES OUTPUT_NAME dualfield)
 target_link_libraries(sanitized_program PRIVATE sanitized_internals)
+add_plugins(sanitized_program)
 
 # The library comes first, so that its instrumented copy of each shared template is the one kept.
 add_executable(sanitized_tests $<TARGET_OBJECTS:sanitized_internals> $<TARGET_OBJECTS:dualfield_cases>)
@@ -30,7 +32,8 @@ add_dependencies(sanitized_tests sanitized_program)
 
 # A sanitized process is slow to start, so each runs many tests. Keeping a whole stack for each
 # allocation is slow too.
-set(settings DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1 ASAN_OPTIONS=malloc_context_size=4)
+set(settings DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1 ASAN_OPTIONS=malloc_context_size=4
+  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0)
 foreach(shard RANGE 5)
   add_test(NAME Sanitized.${shard} COMMAND sanitized_tests --gtest_brief=1 --gtest_filter=-${unsanitized_tests})
   set_tests_properties(Sanitized.${shard} PROPERTIES COST 50 ENVIRONMENT

@@ -1,0 +1,22 @@
+# The parts that the library loads on first use, so that a caller of the solvers loads neither Cairo
+# nor GDAL. Without GDAL, its formats are refused.
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(cairo REQUIRED IMPORTED_TARGET GLOBAL cairo)
+pkg_check_modules(gdal IMPORTED_TARGET GLOBAL gdal>=3.5 netcdf hdf5)
+
+# add_plugins(TARGET) builds them with the current folder's flags, whenever the target is built.
+function(add_plugins owner)
+  foreach(name cairo gdal)
+    if(NOT TARGET PkgConfig::${name})
+      continue()
+    endif()
+    set(plugin ${owner}_${name})
+    add_library(${plugin} MODULE)
+    add_unit(${plugin} ${name} ${PROJECT_SOURCE_DIR}/lib/plugins/${name}/*)
+    target_include_directories(${plugin} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+    target_link_libraries(${plugin} PRIVATE PkgConfig::${name})
+    set_target_properties(${plugin} PROPERTIES OUTPUT_NAME dualfield_${name}-${PROJECT_VERSION})
+    add_dependencies(${owner} ${plugin})
+  endforeach()
+endfunction()
