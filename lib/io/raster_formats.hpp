@@ -39,9 +39,12 @@ Raster read_surfer_grid(DelimitedFile& file);
 Raster read_esri_grid(DelimitedFile& file);
 Raster read_npy(ByteSource& bytes, const std::string& name);
 
-/// Throws as write_raster() does.
+/// These throw as write_raster() does. The name is for a format that stores one.
+void check_map(const RasterGrid& grid, const VectorView& values);
 void encode_raster(OutputFile& file, const RasterGrid& grid, const VectorView& values,
-                   RasterFormat format);
+                   const RasterEncoding& encoding, const std::string& name);
+/// Empty if the encoding has no such file.
+std::string prj_text(const RasterEncoding& encoding);
 
 /// The values must match the grid. `gap` is what stands for NaN.
 void write_rows(OutputFile& file, const RasterGrid& grid, const VectorView& values,

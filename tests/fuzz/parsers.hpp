@@ -42,6 +42,10 @@ inline constexpr std::array fuzzed_parsers{
     FuzzedParser{"csv", read_whole_raster},
     FuzzedParser{"esri", read_whole_raster},
     FuzzedParser{"npy", read_whole_raster},
+    FuzzedParser{"geo", read_whole_raster},
+    FuzzedParser{
+        "points",
+        [](const std::filesystem::path& path) { read_points(path, {.covariates = {"height"}}); }},
     FuzzedParser{"stations",
                  [](const std::filesystem::path& path) { read_stations(path, {"value"}); }}};
 
