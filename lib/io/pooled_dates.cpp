@@ -33,22 +33,24 @@ PooledDates::PooledDates(const TableHeader& header) {
   }
 }
 
-void PooledDates::add_station(std::span<const std::string_view> cells, double x, double y) {
+void PooledDates::add_station(std::span<const std::string_view> cells, const Place& place) {
   ++stations_;
+  has_groups_ |= !std::get<2>(place).empty();
   for (Column& column : columns_) {
     if (is_gap(cells[column.index])) continue;
     const int date = column.dates.emplace(cells[column.index], column.dates.size()).first->second;
-    if (column.first_dates.try_emplace({x, y}, date).first->second != date) ++column.recurrences;
+    if (column.first_dates.try_emplace(place, date).first->second != date) ++column.recurrences;
   }
 }
 
 std::optional<std::string> PooledDates::note() const {
   for (const Column& column : columns_) {
     const Index dates = std::ssize(column.dates);
-    const bool in_campaigns = is_date_word(column.name) && dates > 1 && 20 * dates <= stations_;
+    const bool in_campaigns =
+        !has_groups_ && is_date_word(column.name) && dates > 1 && 20 * dates <= stations_;
     if (!in_campaigns && 10 * column.recurrences <= stations_) continue;
     return text("the column ", quoted_word(column.name), " has ", dates,
-                " dates, which are pooled in one map. To map each, give its rows alone");
+                " dates, which are pooled in one map. To map each, name it with --by");
   }
   return std::nullopt;
 }

@@ -3,12 +3,23 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "dualfield/io/spatial_files.hpp"
 #include "io/gap_marks.hpp"
 #include "io/pooled_dates.hpp"
+#include "io/table_rows.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
 namespace {
+
+// The value, any error, the named covariates and any group.
+io::TableRequest request_for(const StationColumns& columns) {
+  io::TableRequest request{columns.x, columns.y, {columns.value, columns.error_sd}};
+  request.others.insert(request.others.end(), columns.covariates.begin(), columns.covariates.end());
+  request.others.push_back(columns.group);
+  std::erase(request.others, "");
+  return request;
+}
 
 class StationReader {
  public:
@@ -16,82 +27,42 @@ class StationReader {
       : lines_(path),
         file_(lines_),
         options_(&columns),
-        header_(io::read_table_header(file_, columns)),
-        dates_(header_) {
-    for (std::size_t index = 0; index < header_.columns.size(); ++index)
-      meanings_.push_back(header_.meaning(index));
-  }
+        header_(io::read_table_header(file_, request_for(columns))),
+        rows_(file_, header_),
+        dates_(header_),
+        numbers_(header_.columns.size() - (columns.group.empty() ? 0 : 1)) {}
 
   Stations read() && {
-    for (bool more = header_.at_first_row || file_.next_row(); more; more = file_.next_row()) {
-      check_label();
-      if (file_.is_comment() || std::ranges::all_of(file_.cells(), io::is_gap)) continue;
-      check_width();
-      if (stations_.lines.empty() && stations_.notes.empty() && holds_units()) {
-        stations_.notes.push_back(
-            text("line ", file_.line(), " was left out: it holds units or names"));
-      } else {
-        add_row();
-      }
-    }
+    while (rows_.next()) add_row();
+    auto column = numbers_.begin();
+    const auto take = [&]() -> Vector {
+      const std::vector<double> numbers = std::move(*column++);
+      return Vector::Map(numbers.data(), std::ssize(numbers));
+    };
+    for (Vector* const vector : {&stations_.x, &stations_.y, &stations_.values}) *vector = take();
+    if (!options_->error_sd.empty()) stations_.error_sd = take();
+    for (const std::string& name : options_->covariates)
+      stations_.covariates.push_back(name.empty() ? Vector() : take());
     add_notes();
-    const std::array vectors{&stations_.values, &stations_.x, &stations_.y, &stations_.error_sd};
-    for (std::size_t index = 0; index < vectors.size(); ++index)
-      *vectors[index] = Vector::Map(numbers_[index].data(), std::ssize(numbers_[index]));
+    if (header_.names_longitude_and_latitude()) judge_degrees();
     return std::move(stations_);
   }
 
  private:
-  [[nodiscard]] std::size_t column_of(std::size_t index) const {
-    return header_.columns[index] + row_names_;
+  enum : std::size_t { x, y, value, error };
+
+  double number(std::size_t index) {
+    const double found = rows_.value(header_.columns[index]);
+    return index >= value && options_->nodata && io::matches_mark(found, *options_->nodata) ? NAN
+                                                                                            : found;
   }
 
-  // A first cell that is not read could hide a station as a comment, or pass a sum as a station.
-  void check_label() const {
-    const auto& cells = file_.cells();
-    if (cells.size() != header_.names.size() || std::ranges::count(header_.columns, 0) > 0 ||
-        !std::ranges::all_of(header_.columns,
-                             [&](std::size_t column) { return io::is_number(cells[column]); })) {
-      return;
-    }
-    if (file_.is_comment()) {
-      file_.fail(
-          "it is ambiguous whether the row is a comment or a station. Remove it, or put its first "
-          "cell in quotes");
-    }
-    if (io::lower_case(cells[0]) == "total") file_.fail("a row of totals is no station. Remove it");
-  }
-
-  // R's write.table gives the row names no heading.
-  void check_width() {
-    const std::size_t width = file_.cells().size();
-    const std::size_t named = header_.names.size();
-    if (stations_.lines.empty() && width == named + 1 && file_.starts_with_quote()) row_names_ = 1;
-    if (width != named + row_names_)
-      file_.fail(text("the row has ", width, " cells, but the table has ", named, " columns"));
-  }
-
-  // A unit, such as m or (mg/kg), does not start as a number or a limit does.
-  [[nodiscard]] bool holds_units() const {
-    bool has_unit = false;
-    for (std::size_t index = 0; index < header_.columns.size(); ++index) {
-      const std::string_view cell = file_.cells()[column_of(index)];
-      if (io::is_gap(cell)) continue;
-      if (io::is_number(cell) || cell.find_first_of("0123456789<>") == 0) return false;
-      has_unit = true;
-    }
-    return has_unit;
-  }
-
-  double value() {
-    std::string_view cell = file_.cells()[column_of(0)];
-    if (!cell.starts_with('<')) {
-      const double found = file_.value(column_of(0), meanings_[0]);
-      return options_->nodata && io::matches_mark(found, *options_->nodata) ? NAN : found;
-    }
+  double measured_value() {
+    std::string_view cell = rows_.cells()[header_.columns[value]];
+    if (!cell.starts_with('<')) return number(value);
     const BelowLimit rule = options_->below_limit;
     if (rule == BelowLimit::refuse) {
-      file_.fail(text(meanings_[0], ' ', io::quoted_word(cell),
+      file_.fail(text(header_.meaning(header_.columns[value]), ' ', io::quoted_word(cell),
                       " is under a detection limit. Say what stands for it (--below-limit half, "
                       "limit, zero or omit)"));
     }
@@ -104,25 +75,42 @@ class StationReader {
   }
 
   void add_row() {
-    std::array<double, 4> row{value()};
-    for (std::size_t index = 1; index < header_.columns.size(); ++index)
-      row[index] = file_.value(column_of(index), meanings_[index]);
-    if (!std::isnan(row[0]) && (std::isnan(row[1]) || std::isnan(row[2]))) {
-      row[0] = NAN;
-      lines_without_place_.push_back(static_cast<int>(file_.line()));
-    }
-    if (!std::isnan(row[0])) {
-      if (std::isnan(row[3]))
-        file_.fail(text("the station has a value, but ", meanings_[3], " is missing"));
-      dates_.add_station(std::span(file_.cells()).subspan(row_names_), row[1], row[2]);
-    }
-    for (std::size_t index = 0; index < header_.columns.size(); ++index)
-      numbers_[index].push_back(row[index]);
+    for (std::size_t index = 0; index < numbers_.size(); ++index)
+      numbers_[index].push_back(index == value ? measured_value() : number(index));
     stations_.lines.push_back(file_.line());
+    const std::string_view group =
+        options_->group.empty() ? "" : rows_.cells()[header_.columns.back()];
+    if (!options_->group.empty()) stations_.groups.emplace_back(group);
+    double& measured = numbers_[value].back();
+    if (std::isnan(measured)) return;
+    if (std::isnan(numbers_[x].back()) || std::isnan(numbers_[y].back())) {
+      measured = NAN;
+      lines_without_place_.push_back(static_cast<int>(file_.line()));
+      return;
+    }
+    if (!options_->error_sd.empty() && std::isnan(numbers_[error].back()))
+      file_.fail(text("the station has a value, but ", header_.meaning(header_.columns[error]),
+                      " is missing"));
+    dates_.add_station(rows_.cells(), {numbers_[x].back(), numbers_[y].back(), std::string(group)});
+  }
+
+  // A few faulty rows do not make a plane of the sphere. fill() names them.
+  void judge_degrees() {
+    const auto observed = !stations_.values.array().isNaN();
+    const Index beyond =
+        (observed && (stations_.y.array().abs() > 90 || stations_.x.array().abs() > 360)).count();
+    stations_.geographic = 10 * beyond <= observed.count();
+    if (!stations_.geographic)
+      stations_.notes.emplace_back(
+          "the coordinates are named as longitude and latitude but pass their ranges, so they are "
+          "taken as points of a plane. If the two are swapped, give --x and --y");
   }
 
   void add_notes() {
     std::vector<std::string>& notes = stations_.notes;
+    if (rows_.line_of_units() > 0)
+      notes.push_back(
+          text("line ", rows_.line_of_units(), " was left out: it holds units or names"));
     if (!lines_without_place_.empty()) {
       const bool one = lines_without_place_.size() == 1;
       notes.push_back(text(one ? "line " : "lines ", short_list(lines_without_place_),
@@ -142,10 +130,9 @@ class StationReader {
   io::DelimitedFile file_;
   const StationColumns* options_;
   io::TableHeader header_;
+  io::TableRows rows_;
   io::PooledDates dates_;
-  std::vector<std::string> meanings_;
-  std::size_t row_names_ = 0;
-  std::array<std::vector<double>, 4> numbers_;  // As TableHeader::columns.
+  std::vector<std::vector<double>> numbers_;  // As TableHeader::columns.
   std::vector<int> lines_without_place_;
   Index below_limit_ = 0;
   Stations stations_;

@@ -39,12 +39,18 @@ std::size_t whole_number_in(std::string_view word) {
 
 class HeaderSearch {
  public:
-  HeaderSearch(DelimitedFile& file, const StationColumns& columns)
+  HeaderSearch(DelimitedFile& file, const TableRequest& request)
       : file_(&file),
-        wanted_{Names{columns.value}, columns.x.empty() ? names_of_x() : Names{columns.x},
-                columns.y.empty() ? names_of_y() : Names{columns.y}},
-        has_usual_coordinates_(columns.x.empty() && columns.y.empty()) {
-    if (!columns.error_sd.empty()) wanted_.push_back({columns.error_sd});
+        wanted_{names_of_x(), names_of_y()},
+        has_usual_coordinates_(request.x.empty() && request.y.empty()),
+        of_points_(request.others.empty()) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const std::string& given = axis == 0 ? request.x : request.y;
+      if (given.empty()) continue;
+      if (!of_points_) wanted_[axis].clear();
+      wanted_[axis].insert(wanted_[axis].begin(), given);
+    }
+    for (const std::string& name : request.others) wanted_.push_back({name});
   }
 
   TableHeader run() {
@@ -52,9 +58,10 @@ class HeaderSearch {
       const Names names = names_here();
       const auto missing = std::ranges::find_if(
           wanted_, [&](const Names& wanted) { return columns_named(names, wanted).empty(); });
-      if (missing == wanted_.end() && names.size() >= 3) return header_of(names);
-      if (is_data() && std::ranges::any_of(
-                           wanted_, [&](const Names& wanted) { return is_column_number(wanted); }))
+      if (missing == wanted_.end() && names.size() >= least_width()) return header_of(names);
+      if (is_data() && (of_points_ || std::ranges::any_of(wanted_, [&](const Names& wanted) {
+                          return is_column_number(wanted);
+                        })))
         return header_by_numbers();
       if (missing != wanted_.end()) consider(names, missing->front());
     }
@@ -62,6 +69,8 @@ class HeaderSearch {
   }
 
  private:
+  [[nodiscard]] std::size_t least_width() const { return of_points_ ? 2 : 3; }
+
   Names names_here() {
     const auto& cells = file_->cells();
     const std::size_t width = file_->usual_width();
@@ -69,7 +78,7 @@ class HeaderSearch {
       // NumPy writes its header as given, whatever separates the values.
       const Names words = words_of(cells);
       if (words.size() == width) return words;
-    } else if (width >= 3 && cells.size() == 1 && whole_number_in(cells[0]) == width) {
+    } else if (width >= least_width() && cells.size() == 1 && whole_number_in(cells[0]) == width) {
       Names names;
       while (names.size() < width && file_->next_row() && !is_data())
         names.emplace_back(file_->cells()[0]);
@@ -92,7 +101,7 @@ class HeaderSearch {
 
   [[nodiscard]] bool is_data() const {
     const auto& cells = file_->cells();
-    return !file_->is_comment() && cells.size() >= 3 &&
+    return !file_->is_comment() && cells.size() >= least_width() &&
            std::ranges::count_if(cells, is_number) >= 2 &&
            (cells.size() == file_->usual_width() || std::ranges::none_of(cells, is_text));
   }
@@ -130,20 +139,24 @@ class HeaderSearch {
     return header;
   }
 
-  // Of three columns, the two beside the value are x and y.
+  // Of three columns, the two beside the value are x and y. Of points without names, the first two
+  // are.
   [[nodiscard]] TableHeader header_by_numbers() const {
     TableHeader header{last_names_, {}, true};
     header.names.resize(last_names_.empty() ? file_->cells().size() : last_names_.size());
     const std::size_t width = header.names.size();
-    const bool takes_the_others = width == 3 && has_usual_coordinates_ &&
-                                  columns_named(header.names, wanted_[1]).empty() &&
-                                  columns_named(header.names, wanted_[2]).empty();
+    const auto given = [&](const Names& wanted) {
+      const std::optional<std::size_t> named = column_named(header.names, wanted);
+      return named || !is_column_number(wanted) ? named : whole_number_in(wanted[0]) - 1;
+    };
+    const bool takes_the_others =
+        (of_points_ ? last_names_.empty() : width == 3 && has_usual_coordinates_) &&
+        !given(wanted_[0]) && !given(wanted_[1]);
+    const std::size_t of_value = of_points_ ? width : given(wanted_[2]).value_or(width);
     for (const Names& wanted : wanted_) {
-      std::optional<std::size_t> column = column_named(header.names, wanted);
-      if (!column && is_column_number(wanted)) column = whole_number_in(wanted[0]) - 1;
       const std::size_t index = header.columns.size();
-      if (!column && takes_the_others && (index == 1 || index == 2))
-        column = index - 1 < header.columns[0] ? index - 1 : index;
+      std::optional<std::size_t> column = given(wanted);
+      if (takes_the_others && index < 2) column = index < of_value ? index : index + 1;
       if (!column || *column >= width) {
         file_->fail(text("no column is named ", quoted_word(wanted[0]),
                          ". Give --value, --x and --y a name, or a number from 1 to ", width));
@@ -159,6 +172,7 @@ class HeaderSearch {
   DelimitedFile* file_;
   std::vector<Names> wanted_;  // As TableHeader::columns.
   bool has_usual_coordinates_;
+  bool of_points_;
   Names last_names_;
   std::string complaint_ =
       "the file has no header that names its columns. Give their numbers, such as --value 3";
@@ -168,13 +182,26 @@ class HeaderSearch {
 
 }  // namespace
 
-std::string TableHeader::meaning(std::size_t index) const {
-  const std::string& name = names[columns[index]];
-  return name.empty() ? text("its column ", columns[index] + 1) : "its " + quoted_word(name);
+std::string TableHeader::meaning(std::size_t column) const {
+  return names[column].empty() ? text("its column ", column + 1)
+                               : "its " + quoted_word(names[column]);
 }
 
-TableHeader read_table_header(DelimitedFile& file, const StationColumns& columns) {
-  return HeaderSearch(file, columns).run();
+std::optional<std::size_t> TableHeader::find(const std::string& name) const {
+  const std::vector<std::size_t> found = columns_named(names, {name});
+  return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
+}
+
+// Such as lon, Long, or station_longitude_deg.
+bool TableHeader::names_longitude_and_latitude() const {
+  const auto has = [&](int axis, const char* part) {
+    return lower_case(names[columns[axis]]).find(part) != std::string::npos;
+  };
+  return (has(0, "lon") || has(0, "lng")) && has(1, "lat");
+}
+
+TableHeader read_table_header(DelimitedFile& file, const TableRequest& request) {
+  return HeaderSearch(file, request).run();
 }
 
 bool names_coordinates(std::span<const std::string_view> header) {

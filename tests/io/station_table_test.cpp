@@ -54,7 +54,7 @@ TEST_F(StationTable, RefusesWhatIsFaultyOrAmbiguous) {
   refuses("x,y,rain,se\n1,2,3,\n", "line 2: .*its 'se' is missing",
           {.value = "rain", .error_sd = "se"});
   refuses("x,y,rain\n1,2,3,5\n", "line 2: the row has 4 cells");
-  refuses("x,y,rain\n1,2,3\nm,m,mm\n", "line 3: its 'rain' 'mm' is not a number");
+  refuses("x,y,rain\n1,2,3\nm,m,mm\n", "line 3: its 'x' 'm' is not a number");
   refuses("well,x,y,rain\n#7,1,2,3\nB,2,3,4\n", "line 2: .*a comment or a station");
   refuses("well,x,y,rain\nA,1,2,3\nTotal,1,2,3\n", "line 3: a row of totals");
   refuses("x,y,rain,rain\n1,2,3,4\n", "several columns");
@@ -79,6 +79,28 @@ TEST_F(StationTable, ADetectionLimitNeedsARule) {
   EXPECT_EQ(under(BelowLimit::omit).values.array().isNaN().count(), 2);
   EXPECT_THAT(under(BelowLimit::omit).notes,
               testing::ElementsAre("2 values under a detection limit were left out"));
+}
+
+TEST_F(StationTable, KnowsLongitudesAndLatitudesByTheirNamesAndRanges) {
+  EXPECT_TRUE(parse("lon,lat,rain\n350,-80,1\n").geographic);
+  EXPECT_TRUE(parse("site_longitude,site_latitude,rain\n5,6,1\n", {"rain", "1", "2"}).geographic);
+  EXPECT_FALSE(parse("x,y,rain\n5,6,1\n").geographic);
+  EXPECT_THAT(parse("lon,lat,rain\n50,120,1\n").notes,
+              testing::ElementsAre(testing::HasSubstr("swapped")));
+}
+
+TEST_F(StationTable, PointsKeepTheirOtherColumns) {
+  const PointTable table =
+      read_points(write("points", "name;lat;lon;h\n\"A, \"\"old\"\"\";2;1,5;7\nB;;4;\n"),
+                  {.x = "east", .covariates = {"h", "other"}});
+  EXPECT_EQ(table.header, "name,lat,lon,h");
+  EXPECT_THAT(table.rows, testing::ElementsAre("\"A, \"\"old\"\"\",2,\"1,5\",7", "B,,4,"));
+  EXPECT_EQ(table.points.x, Vector({{1.5, 4}}));
+  EXPECT_TRUE(table.points.covariates[0][0] == 7 &&
+              table.points.covariates[1].array().isNaN().all());
+  EXPECT_EQ(read_points(write("points", "1 2\n3 4\n")).points.y, Vector({{2, 4}}));
+  expect_error<FileError>("no column is named 'x'",
+                          [&] { read_points(write("points", "north,east\n1,2\n")); });
 }
 
 TEST_F(StationTable, NotesDatesThatArePooled) {
