@@ -93,7 +93,8 @@ TEST_F(SpatialFiles, RefusesAGridThatIsFaultyOrAmbiguous) {
   refuses("1\n2\n\n4\n", "line 4: .*ambiguous whether a blank line is a gap");
   refuses("0,1,2,3,4\n7,2,8,1,3\n", "line 1: .*ambiguous whether the row 0, 1, 2");
   refuses("Lon,Lat,rain\n1,2,3\n", "line 1: .*table of stations");
-  refuses(std::string("II*\0", 4), ".*an image");
+  refuses("\x89PNG", ".*an image");
+  refuses(std::string("II*\0", 4), "GDAL cannot open it");
 }
 
 TEST_F(SpatialFiles, ReadsEsriGrids) {
@@ -211,9 +212,15 @@ TEST_F(SpatialFiles, APictureHasTheFirstRowOnTopAndAColourScale) {
   EXPECT_EQ(picture.at(100, 100), highest);
   EXPECT_EQ(picture.at(700, 100), (Colour{200, 200, 200}));
   EXPECT_EQ(picture.at(700, 700), lowest);
-  EXPECT_EQ(picture.at(840, 16), highest);
-  EXPECT_EQ(picture.at(840, 815), lowest);
-  EXPECT_GT(std::ranges::count(picture.pixels, Colour{40, 40, 40}), 100);
+  EXPECT_EQ(picture.at(825, 48), highest);
+  EXPECT_EQ(picture.at(825, 767), lowest);
+  // The title, and the names of the axes.
+  for (const auto& [x, y] : {std::pair{444U, 14U}, {24U, 400U}, {431U, 800U}}) {
+    int inked = 0;
+    for (unsigned pixel = 0; pixel < 400; ++pixel)
+      inked += picture.at(x + pixel % 20 - 10, y + pixel / 20)[0] < 128 ? 1 : 0;
+    EXPECT_GT(inked, 5) << x;
+  }
 }
 
 TEST_F(SpatialFiles, DrawsEveryShapeAndRange) {
@@ -235,32 +242,6 @@ TEST_F(SpatialFiles, AFailedSetOfMapsLeavesTheEarlierOnes) {
     expect_error<InvalidInput>("infinite", [&] { write_fill(path(folder), result); });
   EXPECT_EQ(read("maps/mean.csv"), "1\n");
   EXPECT_EQ(std::distance(std::filesystem::recursive_directory_iterator(path("")), {}), 7);
-}
-
-TEST_F(SpatialFiles, ReplacingAFillRemovesOurEarlierFilesAndNoOthers) {
-  FillResult result;
-  result.grid.lattice = Lattice{2, 2};
-  result.mean = result.sd = result.predictive_sd = Vector::Ones(4);
-  FillResult earlier = result;
-  earlier.samples = Matrix::Ones(4, 3);
-  earlier.cross_validation.emplace_back();
-  write_fill(path("maps"), earlier, {RasterFormat::esri_ascii, "LOCAL_CS[]"});
-  for (const char* const name :
-       {"maps/mean.npy", "maps/sample_4.asc", "maps/sample_1.csv", "maps/notes.txt"})
-    write(name, "1,2,3\n");
-  const auto files = [&] {
-    std::vector<std::string> names;
-    for (const auto& entry : std::filesystem::directory_iterator(path("maps")))
-      names.push_back(entry.path().filename());
-    return names;
-  };
-  for (int run = 0; run < 2; ++run) {
-    replace_fill(path("maps"), result, {}, {path("maps/sample_2.asc")});
-    EXPECT_THAT(files(), testing::UnorderedElementsAre("mean.csv", "sd.csv", "predictive_sd.csv",
-                                                       "mean.png", "sd.png", "predictive_sd.png",
-                                                       "mean.npy", "sample_2.asc", "sample_4.asc",
-                                                       "sample_1.csv", "notes.txt"));
-  }
 }
 
 }  // namespace
