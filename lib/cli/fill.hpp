@@ -16,6 +16,13 @@ struct FillRequest {
   std::optional<std::string> grid;
   std::optional<double> cell_size;
   std::vector<double> extent;
+  std::optional<int> epsg_code;
+  std::optional<std::string> mask;
+  std::optional<std::string> at;
+
+  /// The options hold a whole model as release 0.1 printed it, so its grid and its stations are
+  /// that release's too.
+  bool repeats_first_release = false;
 
   FillOptions options;
 
@@ -32,27 +39,73 @@ ExitStatus run(const FillRequest& request);
 
 struct FillInput {
   Raster raster;  ///< For stations, only its grid.
-  std::optional<Stations> stations;
-  RasterEncoding encoding;
-  std::vector<Vector> covariates{};
+  std::optional<Stations> stations{};
+  std::optional<PointTable> points{};
+  RasterEncoding encoding{};
+  FillOptions options{};  ///< The request's, with what its files hold.
+  std::vector<std::filesystem::path> files{};
   std::vector<std::string> notes{};
 };
 
 /// Throws for data that would give a wrong map, and names the option that settles it.
 FillInput load_input(const FillRequest& request);
 
+/// A grid's file, which may be followed by :VARIABLE, :BAND or both.
+struct GridName {
+  explicit GridName(const std::string& name);
+  [[nodiscard]] RasterFile read(RasterReadOptions options = {}) const;
+
+  std::string path;
+  std::string variable;
+  int band = 0;
+};
+
+/// A --covariate: a grid, a column of the stations, or COLUMN=GRID.
+struct CovariateName {
+  CovariateName(const std::string& name, bool of_stations);
+
+  std::string column;
+  std::string grid;
+};
+
+/// The stations and the points, in the coordinates of the grid that they are to fill.
+FillInput load_stations(const FillRequest& request);
+
+/// The input's own, or else that of --crs. Throws if they differ.
+std::string given_projection(const FillRequest& request, const std::string& own);
+/// For longitudes and latitudes of no stated datum, that of WGS 84 if `other` needs one to be
+/// reached.
+std::string projection_towards(const std::string& own, bool geographic, const std::string& other);
+
+/// The outcome for the whole input, or for one group of stations.
+struct FillOutcome {
+  std::string group;
+  const FillResult* result = nullptr;
+  std::optional<HoldoutResult> holdout{};
+  std::string folder{};
+  std::vector<std::string> notes{};
+  bool failed = false;
+
+  [[nodiscard]] bool converged() const {
+    return !failed && (result == nullptr || result->converged) && (!holdout || holdout->converged);
+  }
+};
+
 struct FillReport {
-  std::optional<FillResult> result;
-  std::optional<HoldoutResult> holdout;
-  std::vector<std::string> notes;  ///< On the input, and then the result's.
+  std::vector<FillOutcome> outcomes;
+  bool by_groups = false;
+  std::vector<std::string> notes;  ///< On the files.
   double seconds = 0;
 
   [[nodiscard]] bool converged() const {
-    return (!result || result->converged) && (!holdout || holdout->converged);
+    return std::ranges::all_of(outcomes, &FillOutcome::converged);
   }
   void print_text(std::ostream& out) const;
   void print_json(std::ostream& out) const;
 };
+
+/// The options that give the same maps without a fit.
+std::string flags_of(const FillResult& result);
 
 /// The fewest digits that read back to the same number.
 std::string shortest(double value);

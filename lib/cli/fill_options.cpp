@@ -20,8 +20,9 @@ std::vector<double> parse_list(const std::string& name, const std::string& list,
 }
 
 void add_input_options(CLI::App& fill, FillRequest& request) {
-  fill.add_option("grid.csv", request.input,
-                  "A grid with gaps (CSV, ESRI ASCII, Surfer or .npy), or a table of stations")
+  fill.add_option(
+          "grid.csv", request.input,
+          "A grid with gaps (GeoTIFF, NetCDF, ESRI, Surfer, CSV or .npy), or a table of stations")
       ->required()
       ->type_name("");
   auto* value =
@@ -35,6 +36,24 @@ void add_input_options(CLI::App& fill, FillRequest& request) {
   fill.add_option("--y", request.columns.y, "[y, lat, latitude or northing]")
       ->type_name("NAME")
       ->needs(value);
+  fill.add_option("--by", request.columns.group, "Make a map for each date or group in this column")
+      ->type_name("NAME")
+      ->needs(value);
+  fill.add_option("--variable", request.reading.variable, "Of a NetCDF file")
+      ->type_name("NAME")
+      ->excludes(value);
+  add_number(fill, "--band", request.reading.band, 1, std::numeric_limits<int>::max(),
+             "The band, time or level to read, from 1")
+      ->excludes(value);
+  const auto store_code = [&request](const std::string& name) {
+    const bool is_epsg = name.starts_with("EPSG:") || name.starts_with("epsg:");
+    request.epsg_code = parse_number<int>(std::string_view(name).substr(is_epsg ? 5 : 0));
+    if (!request.epsg_code)
+      throw CLI::ValidationError("--crs", "'" + name + "' is not a code such as EPSG:4326");
+  };
+  fill.add_option_function<std::string>("--crs", store_code,
+                                        "The coordinate system of an input that has none")
+      ->type_name("EPSG:N");
   add_choice(fill, "--below-limit", below_limit_names, request.columns.below_limit,
              "What stands for a value such as <0.5")
       ->needs(value);
@@ -48,7 +67,7 @@ void add_input_options(CLI::App& fill, FillRequest& request) {
                          "The edges of the stations' grid [around them]")
                      ->type_name("W,S,E,N")
                      ->needs(value, size);
-  fill.add_option("--grid", request.grid, "An ESRI grid whose cells the stations fill")
+  fill.add_option("--grid", request.grid, "A grid whose cells the stations fill")
       ->type_name("FILE")
       ->needs(value)
       ->excludes(size, extent);
@@ -64,9 +83,13 @@ void add_input_options(CLI::App& fill, FillRequest& request) {
   fill.add_option("--error-sd", request.error_sd,
                   "Each observation's known error: a grid, or the table's column")
       ->type_name("FILE|NAME");
-  fill.add_option("--covariate", request.covariates, "A grid to regress on; repeat it for more")
-      ->type_name("FILE")
+  fill.add_option("--covariate", request.covariates,
+                  "A grid or a column to regress on, or NAME=FILE for both; repeat it for more")
+      ->type_name("FILE|NAME")
       ->allow_extra_args(false);
+  fill.add_option("--mask", request.mask,
+                  "A grid whose gaps and zeros stay empty, and are a barrier")
+      ->type_name("FILE");
 }
 
 void add_field_options(CLI::App& fill, FieldModel& model) {
@@ -75,7 +98,11 @@ void add_field_options(CLI::App& fill, FieldModel& model) {
   add_choice(fill, "--transform", transform_names, model.transform,
              "Model the values on this scale; the maps keep their units [none]");
   add_real(fill, "--sd", model.sd, "Of the field [fitted]");
-  add_real(fill, "--range", model.range, "Of a matern field, in the grid's units [fitted]");
+  add_choice(fill, "--distance", distance_names, model.distance,
+             "On the sphere, ranges are in km [sphere for longitude and latitude]");
+  add_real(fill, "--range", model.range, "Of a matern field, in the grid's units or km [fitted]");
+  add_real(fill, "--smoothness", model.smoothness,
+           "Of a matern field; 0.5 is the exponential [fitted for under 1000 stations]");
   add_real(fill, "--tension", model.tension, "From 0, the plate, to 1, the membrane [fitted]");
   const auto store = [&model](const std::string& list) {
     const std::vector<double> numbers = parse_list("--anisotropy", list, 1, 3);
@@ -88,6 +115,8 @@ void add_field_options(CLI::App& fill, FieldModel& model) {
   add_real(fill, "--long-sd", model.long_sd, "Of the long-range field; 0 for none [fitted]");
   add_real(fill, "--long-range", model.long_range, "[fitted]");
   add_real(fill, "--noise-sd", model.noise_sd, "Common to all observations [fitted]");
+  add_real(fill, "--inflation", model.inflation,
+           "Of the predictive sd, for the uncertainty of the fit [found by the fit]");
   fill.add_flag_callback(
       "--no-padding", [&model] { model.padded = false; },
       "Let the field reflect at the grid's edge");
@@ -112,10 +141,13 @@ void add_options(CLI::App& fill, FillRequest& request) {
                                 "Hide gap-shaped areas, and score their prediction");
   add_real(fill, "--holdout-fraction", request.holdout_fraction, "The share to hide [0.2]")
       ->needs(holdout);
-  auto* out =
-      fill.add_option("--out", request.out, "Write mean, sd and predictive_sd, with pictures")
-          ->type_name("FOLDER");
+  auto* out = fill.add_option("--out", request.out,
+                              "Write mean, sd and predictive_sd, with pictures and a report")
+                  ->type_name("FOLDER");
   add_choice(fill, "--format", format_names, request.format, "[the input's, or asc for stations]")
+      ->needs(out);
+  fill.add_option("--at", request.at, "Also predict at the points of this table, into points.csv")
+      ->type_name("FILE")
       ->needs(out);
   add_number(fill, "--samples", options.samples, 0, 500,
              "Also write fields drawn from the posterior")
@@ -125,7 +157,14 @@ void add_options(CLI::App& fill, FillRequest& request) {
       ->excludes("--value");
   add_seed(fill, "--seed", options.seed, "For the samples and the holdout [0]");
   add_common_flags(fill, request.common);
-  fill.callback([&request] {
+  fill.callback([&fill, &request] {
+    // Every later line of options names its distance.
+    const auto is_given = [&](const char* name) { return fill.count(name) > 0; };
+    request.repeats_first_release =
+        std::ranges::all_of(
+            std::array{"--prior", "--trend", "--sd", "--long-sd", "--noise-sd", "--anisotropy"},
+            is_given) &&
+        !gives_any(fill, {"--distance", "--smoothness", "--crs"});
     if (!request.out && !request.holdout) throw CLI::RequiredError("--out or --holdout");
   });
 }

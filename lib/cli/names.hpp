@@ -47,13 +47,24 @@ inline constexpr Names<Trend, 2> trend_names{
 inline constexpr Names<Transform, 3> transform_names{
     {{"none", Transform::none}, {"log", Transform::log}, {"sqrt", Transform::sqrt}}};
 
+inline constexpr Names<Distance, 2> distance_names{
+    {{"plane", Distance::plane}, {"sphere", Distance::sphere}}};
+
+inline constexpr Names<Determination, 3> determination_names{
+    {{"determined", Determination::determined},
+     {"undetermined", Determination::undetermined},
+     {"on its bound", Determination::on_bound}}};
+
 inline constexpr Names<BelowLimit, 4> below_limit_names{{{"half", BelowLimit::half},
                                                          {"limit", BelowLimit::limit},
                                                          {"zero", BelowLimit::zero},
                                                          {"omit", BelowLimit::omit}}};
 
-inline constexpr Names<RasterFormat, 3> format_names{
-    {{"csv", RasterFormat::csv}, {"asc", RasterFormat::esri_ascii}, {"npy", RasterFormat::npy}}};
+inline constexpr Names<RasterFormat, 5> format_names{{{"csv", RasterFormat::csv},
+                                                      {"asc", RasterFormat::esri_ascii},
+                                                      {"npy", RasterFormat::npy},
+                                                      {"tif", RasterFormat::geotiff},
+                                                      {"nc", RasterFormat::netcdf}}};
 
 /// The value must be in the list.
 template <class Value, std::size_t Count>

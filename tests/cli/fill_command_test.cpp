@@ -4,6 +4,7 @@
 #include "helpers/dense_oracle.hpp"
 #include "helpers/program.hpp"
 #include "helpers/simulated_fields.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -87,8 +88,9 @@ TEST_F(FillCommand, LooksAtTheDataAndNamesTheOptionThatSettlesIt) {
   const nlohmann::json far = report("fill far.xyz --value 3 --cell-size 0.5" + given);
   EXPECT_EQ(far["shape"], (std::vector{21, 19}));
   EXPECT_THAT(far["notes"].dump(), testing::HasSubstr("coordinates of row 21 (line 21)"));
-  EXPECT_THAT(read("maps/cross_validation.csv"),
-              testing::StartsWith("row,x,y,value,mean,predictive_sd,outlier\n1,0,0,50,"));
+  EXPECT_THAT(
+      read("maps/cross_validation.csv"),
+      testing::StartsWith("row,x,y,value,mean,predictive_sd,residual,score,outlier\n1,0,0,50,"));
 
   Vector heights = Vector::LinSpaced(100, 10, 20).array().sin();
   heights[5] = 65535;
@@ -98,6 +100,25 @@ TEST_F(FillCommand, LooksAtTheDataAndNamesTheOptionThatSettlesIt) {
   EXPECT_THAT(report(with_void + " --nodata 123")["notes"].dump(), testing::HasSubstr("65535"));
   report(with_void + " --nodata 65535");
   EXPECT_TRUE(std::isnan(output("maps/mean.csv").values[5]));
+}
+
+TEST_F(FillCommand, MapsEachGroupAndPredictsAtPoints) {
+  std::string table = "x,y,day,t\n0,0,3 May,1\n1,1,,1\n";
+  for (int row = 0; row < 24; ++row)
+    table += text(row * 7 % 10, ',', row * 3 % 11, row % 2 == 0 ? ",1 May," : ",2 May,",
+                  row % 2 * 100 + row % 3, '\n');
+  write("days.csv", table);
+  write("towns.csv", "town,x,y\nA,4,4\n");
+  const Outcome outcome =
+      run("fill days.csv --value t --by day --cell-size 4 --at towns.csv --out maps --json");
+  EXPECT_EQ(outcome.status, 3) << outcome.error;
+  const nlohmann::json json = nlohmann::json::parse(outcome.out);
+  EXPECT_THAT(json["notes"].dump(), testing::HasSubstr("empty in 1 of the rows"));
+  EXPECT_EQ(json["groups"][1]["folder"], "maps/2_May");
+  EXPECT_THAT(json["groups"][2]["notes"].dump(), testing::HasSubstr("too few observations"));
+  EXPECT_THAT(read("maps/2_May/points.csv"),
+              testing::StartsWith("town,x,y,mean,sd,predictive_sd\nA,4,4,10"));
+  EXPECT_LT(output("maps/1_May/mean.asc").values.maxCoeff(), 3);
 }
 
 TEST_F(FillCommand, NamesTheCauseAndWritesNothing) {

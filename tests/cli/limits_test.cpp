@@ -129,7 +129,7 @@ TEST_F(Limits, ManySamplesNeedFewOpenFiles) {
               std::to_string(samples),
           "ulimit -n " + std::to_string(sized(256, 32)) + " &&");
   EXPECT_EQ(outcome.status, 0) << outcome.error;
-  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path("maps")), {}), samples + 6);
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(path("maps")), {}), samples + 8);
 }
 
 TEST_F(Limits, SizesMayHaveFractionsAndUnits) {

@@ -66,6 +66,8 @@ TEST_F(Released, JsonKeysAndResultFilesRemain) {
     const nlohmann::json then = nlohmann::json::parse(read("recorded/" + name + ".json")).flatten();
     for (const auto& [key, value] : then.items()) {
       ASSERT_TRUE(now.contains(key)) << key;
+      // An infinite number was written as null.
+      if (value.is_null() && key.starts_with("/fitted/") && now[key].is_number()) continue;
       EXPECT_STREQ(now[key].type_name(), value.type_name()) << key;
     }
     if (!then.contains("/options")) expect_same_file(file);
