@@ -46,6 +46,8 @@ constexpr std::array suites{Suite{"scale-exact", scale_exact_suite},
                             Suite{"fill-recovery", fill_recovery_suite},
                             Suite{"fill-holdout", fill_holdout_suite},
                             Suite{"fill-speed", fill_speed_suite},
+                            Suite{"fill-kriging", fill_kriging_suite},
+                            Suite{"fill-kriging-large", fill_kriging_large_suite},
                             Suite{"reading", reading_suite},
                             Suite{"stopping", stopping_suite}};
 

@@ -25,6 +25,8 @@ void multiscale_suite();
 void fill_recovery_suite();
 void fill_holdout_suite();
 void fill_speed_suite();
+void fill_kriging_suite();
+void fill_kriging_large_suite();
 void reading_suite();
 void stopping_suite();
 
