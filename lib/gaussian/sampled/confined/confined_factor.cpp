@@ -14,6 +14,8 @@ ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double
   }
   whole_.reset();
   pieces_.emplace(*space_.tree(), sizeof(double));
+  // Pieces come and go many times, and the allocator keeps some of what they leave.
+  working_bytes += Context::current().resources.memory_limit / 12;
   check_fits(sampled_job, pieces_->bytes() + working_bytes, space_.bytes());
   // The rest goes to right sides, so that few passes serve them all.
   pieces_->use_up_to(
