@@ -68,13 +68,15 @@ SparseMatrix covariances_on_pattern(const DefiniteFactor& factor) {
   factor.cholesky().make_room(covariance_bytes(factor), 0);
   SparseMatrix inverse;
   factor.cholesky().answer({.on_pattern = &inverse});
-  if (factor.saddle() == nullptr) return inverse;
-  const int nodes = factor.saddle()->node_count();
-  return sum_by_columns(nodes, nodes, [&](int column, auto add) {
-    for_each_in_column(inverse, column, [&](int row, double entry) {
-      if (row < nodes) add(row, entry);
-    });
-  });
+  if (const SaddlePoint* const saddle = factor.saddle()) {
+    const int nodes = saddle->node_count();
+    sum_by_columns(nodes, nodes, [&](int column, auto add) {
+      for_each_in_column(inverse, column, [&](int row, double entry) {
+        if (row < nodes) add(row, entry);
+      });
+    }).swap(inverse);
+  }
+  return inverse;  // With any other return, Eigen 3.4 would copy it.
 }
 
 Vector combination_variances(const SparseMatrix& columns, const ModelData& model,
