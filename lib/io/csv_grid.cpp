@@ -57,9 +57,10 @@ class CsvGridReader {
       }
     }
     if (values_.empty()) file_->fail("the file holds no grid of numbers");
+    drop_spacers_among_coordinates();
     const RowsView rows = without_padding();
-    const auto [above, beside] = has_numbered_labels(rows) ? Margins{1, 1} : margins_of(rows);
-    const auto grid = rows.bottomRightCorner(rows.rows() - above, rows.cols() - beside);
+    const auto [above, beside, past] = has_numbered_labels(rows) ? Margins{1, 1} : margins_of(rows);
+    const auto grid = rows.block(above, beside, rows.rows() - above, rows.cols() - beside - past);
     Raster raster = plain_raster({grid.rows(), grid.cols()}, grid.reshaped<Eigen::RowMajor>());
     return {std::move(raster), {}, std::move(notes_)};
   }
@@ -68,13 +69,16 @@ class CsvGridReader {
   struct Margins {
     Index above = 0;
     Index beside = 0;
+    Index past = 0;  // A column that a separator at the end of each row has made.
   };
 
   // A pivot table names its rows' coordinate in the corner, and gives its columns' beside that.
   [[nodiscard]] bool heads_pivot_table() const {
-    const auto& cells = file_->cells();
-    if (header_ == false || has_header_ || cells.size() != file_->usual_width() ||
-        !is_text(cells[0]) || !std::all_of(cells.begin() + 1, cells.end(), is_number))
+    std::span cells = file_->cells();
+    const bool is_full = cells.size() == file_->usual_width();
+    if (cells.size() > 1 && cells.back().empty()) cells = cells.first(cells.size() - 1);
+    if (header_ == false || (has_header_ && !follows_title_) || !is_full || !is_text(cells[0]) ||
+        !std::all_of(cells.begin() + 1, cells.end(), is_number))
       return false;
     Vector coordinates(std::ssize(cells) - 1);
     for (Index column = 0; column < coordinates.size(); ++column)
@@ -141,6 +145,25 @@ class CsvGridReader {
     empty_.note_row(std::span(file_->cells()).subspan(first));
   }
 
+  // A row of gaps would have its coordinate, so an empty one among such rows is only spacing.
+  void drop_spacers_among_coordinates() {
+    std::vector<double> kept;
+    const RowsView all(values_.data(), std::ssize(values_) / width_, width_,
+                       Eigen::OuterStride<>(width_));
+    if (header_ == false || has_row_names_ || !all.array().isNaN().rowwise().all().any()) return;
+    for (const auto& row : all.rowwise()) {
+      if (!row.array().isNaN().all()) kept.insert(kept.end(), row.begin(), row.end());
+    }
+    const RowsView rows(kept.data(), std::ssize(kept) / width_, width_,
+                        Eigen::OuterStride<>(width_));
+    if (rows.rows() < 2 || kind_of_margin(rows.bottomLeftCorner(rows.rows() - (has_header_ ? 0 : 1),
+                                                                std::min<Index>(3, width_))) !=
+                               Margin::even_coordinates)
+      return;
+    values_ = std::move(kept);
+    empty_.rows_above = empty_.rows_below = 0;
+  }
+
   [[nodiscard]] RowsView without_padding() const {
     const bool spaced_from_title = follows_title_ && empty_.rows_above > 0;
     if (spaced_from_title && empty_.among_data) {
@@ -166,13 +189,15 @@ class CsvGridReader {
   Margins margins_of(const RowsView& rows) {
     if (header_ == false || has_row_names_ || rows.cols() < 2) return {};
     const Index corner = has_header_ ? 0 : 1;
+    const Index past =
+        rows.cols() > 2 && rows.rightCols(1).array().isNaN().all() && empty_.last_is_empty ? 1 : 0;
     const Margin left = kind_of_margin(
         rows.bottomLeftCorner(rows.rows() - corner, std::min<Index>(3, rows.cols())));
-    const Margin top =
-        has_header_
-            ? Margin::data
-            : kind_of_margin(rows.topRightCorner(std::min<Index>(3, rows.rows()), rows.cols() - 1)
-                                 .transpose());
+    const Margin top = has_header_
+                           ? Margin::data
+                           : kind_of_margin(rows.block(0, 1, std::min<Index>(3, rows.rows()),
+                                                       rows.cols() - 1 - past)
+                                                .transpose());
     const bool is_pivot =
         !has_header_ && std::isnan(rows(0, 0)) && left != Margin::data && top != Margin::data;
     if (is_pivot && (left == Margin::uneven_coordinates || top == Margin::uneven_coordinates)) {
@@ -185,7 +210,7 @@ class CsvGridReader {
       notes_.emplace_back(
           "the first row and column hold names or coordinates, and were left out; the maps keep "
           "the order of the rest");
-      return {corner, 1};
+      return {corner, 1, past};
     }
     if (top == Margin::even_coordinates) {
       file_->fail_at(first_line_,

@@ -162,6 +162,14 @@ TEST_F(SpatialFiles, CoordinatesInTheMarginsAreNotData) {
     ASSERT_EQ(raster.grid.lattice.extents(), (std::vector<Index>{6, 5})) << corner;
     EXPECT_TRUE(raster.values.isApprox(values, 1e-5));
   }
+  for (const char* const corner : {"", "lat"}) {
+    std::string spaced = table(corner, 39);
+    std::string trailing;
+    for (const char c : spaced + '\n') trailing += c == '\n' ? ",\n" : std::string(1, c);
+    for (const std::string& form : {spaced.insert(spaced.find("\n42"), "\n,,,,,"), trailing})
+      EXPECT_EQ(parse(form).grid.lattice.extents(), (std::vector<Index>{6, 5})) << form;
+  }
+  EXPECT_EQ(parse("Title,,,,,\n,,,,,\n" + table("lat", 39)).values.size(), 30);
   refuses(table("0", 39), "line 1: .*ambiguous whether the evenly spaced first row");
   refuses(table("", 30), "line 1: .*look like coordinates, but");
   EXPECT_EQ(parse(table("0", 39), {.header = false}).values.size(), 42);
