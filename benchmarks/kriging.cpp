@@ -24,6 +24,8 @@ for (fold in commandArgs(TRUE)) {
   fits <- lapply(c("Exp", "Sph", "Mat"), function(m) suppressWarnings(fit.variogram(sample, vgm(m), fit.kappa = m == "Mat")))
   model <- fits[[which.min(sapply(fits, function(f) if (any(f$range < 0)) Inf else attr(f, "SSErr")))]]
   found <- krige(V3 ~ 1, train, read(".test"), model, nmax = if (length(train) > 1000) 100 else Inf, debug.level = 0)
+  singular <- is.na(found$var1.pred)
+  if (any(singular)) found@data[singular, ] <- list(idw(V3 ~ 1, train, found[singular, ], nmax = 8, debug.level = 0)$var1.pred, 0)
   write.table(found@data, paste0(fold, ".gstat"), row.names = FALSE, col.names = FALSE)
 })";
 constexpr const char* pykrige_script = R"(

@@ -58,6 +58,8 @@ FillInput load_grid(const FillRequest& request) {
     input.encoding.projection = given_projection(request, input.encoding.projection);
     input.raster.grid.geographic = is_geographic(input.encoding.projection);
   }
+  input.raster.grid.geographic |=
+      request.options.model.distance == Distance::sphere && input.encoding.projection.empty();
   if (request.at) input.points = read_points(*request.at);
   return input;
 }

@@ -33,8 +33,8 @@ std::vector<std::size_t> columns_named(const Names& header, const Names& names) 
 // 0 for any other word.
 std::size_t whole_number_in(std::string_view word) {
   std::size_t number = 0;
-  const char* const end = word.data() + word.size();
-  return std::from_chars(word.data(), end, number).ptr == end ? number : 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
+  return end == word.data() + word.size() ? number : 0;
 }
 
 class HeaderSearch {

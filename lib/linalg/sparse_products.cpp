@@ -135,7 +135,6 @@ void add_product(SparseMatrix& sum, const SparseMatrix& a, const SparseMatrix& b
 
 void sample_product(SparseMatrix& sample, const SparseMatrix& a, const SparseMatrix& b) {
   for_each_column(sample.cols(), b.rows(), [&](Index column, double* dense) {
-    if (!Entry(sample, column)) return;
     for (Entry entry(b, column); entry; ++entry) dense[entry.index()] = entry.value();
     for (Entry target(sample, column); target; ++target) {
       target.valueRef() = column_dot(a, target.index(), dense);

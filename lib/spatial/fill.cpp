@@ -42,8 +42,11 @@ std::optional<FillResult> fit_on_all_stations(const Stations& stations,
   const auto outside = std::ranges::count_if(
       survey.positions,
       [&](const spatial::Position& position) { return !survey.frame.holds(position); });
+  // The parameters of the other priors are those of one size of cell.
+  const FieldModel& model = options.model;
   if (survey.dense || 10 * outside <= survey.size() || !options.covariates.empty() ||
-      options.mask.size() > 0)
+      options.mask.size() > 0 || model.prior != Prior::matern ||
+      (model.sd && model.range && model.noise_sd))
     return std::nullopt;
   Stations near = stations;
   near.geographic |= survey.frame.globe.has_value();

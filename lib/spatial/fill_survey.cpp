@@ -104,11 +104,14 @@ class Filler {
     const Index coefficients =
         1 + survey_->covariates.cols() +
         (plan.structure.linear_trend ? dimension_of(survey_->frame.cells) : 0);
-    if (survey_->size() < coefficients + std::ssize(plan.free)) {
-      throw InvalidInput(text(
-          "there are too few observations for the prior: ", survey_->size(), ", where its ",
-          coefficients, " trend coefficients and ", plan.free.size(), " unknown parameters need ",
-          coefficients + std::ssize(plan.free), ". Give the parameters, or a simpler trend"));
+    // Its penalty alone can settle the smoothness.
+    const Index unknowns =
+        std::ssize(plan.free) - std::ranges::count(plan.free, Slot::log_smoothness);
+    if (survey_->size() < coefficients + unknowns) {
+      throw InvalidInput(text("there are too few observations for the prior: ", survey_->size(),
+                              ", where its ", coefficients, " trend coefficients and ", unknowns,
+                              " unknown parameters need ", coefficients + unknowns,
+                              ". Give the parameters, or a simpler trend"));
     }
     if (regressors_.lost_coordinate()) {
       throw InvalidInput(

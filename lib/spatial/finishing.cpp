@@ -22,6 +22,18 @@ IndexLists open_parts(const Frame& frame) {
   return connected.members();
 }
 
+std::vector<char> cells_around_observations(const Survey& survey) {
+  const Frame& frame = survey.frame;
+  std::vector<char> observed(frame.masked.size(), 0);
+  for (const auto& [depth, row, column] : survey.positions) {
+    for (const double near_row : {std::floor(row), std::ceil(row)}) {
+      for (const double near_column : {std::floor(column), std::ceil(column)})
+        observed[cell_at({depth, near_row, near_column}, frame.cells)] = 1;
+    }
+  }
+  return observed;
+}
+
 }  // namespace
 
 void add_uncertainty(const Survey& survey, FillResult& result) {
@@ -52,13 +64,7 @@ void blank_unknown_cells(const Survey& survey, FillResult& result) {
 void restrain_unobserved_parts(const Survey& survey, FillResult& result) {
   const Frame& frame = survey.frame;
   if (frame.masked.empty() || !survey.wants_maps) return;
-  std::vector<char> observed(frame.masked.size(), 0);
-  for (const auto& [depth, row, column] : survey.positions) {
-    for (const double near_row : {std::floor(row), std::ceil(row)}) {
-      for (const double near_column : {std::floor(column), std::ceil(column)})
-        observed[cell_at({depth, near_row, near_column}, frame.cells)] = 1;
-    }
-  }
+  const std::vector<char> observed = cells_around_observations(survey);
   const IndexLists parts = open_parts(frame);
   std::vector<char> cut_off(frame.masked.size(), 0);
   double largest = result.model.sd.value_or(0);

@@ -14,12 +14,11 @@ InterpolatedCovariates::InterpolatedCovariates(const Stations& stations, const R
     if (options.covariates[index].size() > 0 || stations.covariates[index].size() == 0) continue;
     check_count(stations.covariates[index], stations.values.size(), text("covariate ", index + 1),
                 "station");
-    const Stations known{
-        stations.x,
-        stations.y,
-        (stations.x + stations.y).array().isNaN().select(NAN, stations.covariates[index]),
-        {},
-        stations.geographic};
+    const Stations known{stations.x,
+                         stations.y,
+                         stations.values.array().isNaN().select(NAN, stations.covariates[index]),
+                         {},
+                         stations.geographic};
     FillResult found = fill(known, grid,
                             {.model = {.distance = options.model.distance},
                              .threads = options.threads,

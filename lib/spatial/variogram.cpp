@@ -59,7 +59,7 @@ Matrix covariances_at(const std::vector<Position>& places, const Vector& error_v
 std::vector<VariogramBin> variogram_of(const Survey& survey, const Regressors& regressors,
                                        const Plan& fitted, double scale) {
   const std::vector<int> chosen = random_choice(survey.size());
-  Sites sites = survey.Sites::subset(chosen);
+  Sites sites = survey.chosen(chosen);
   const Matrix trend =
       linalg::orthonormal_columns(regressors.at(sites), std::min(regressors.count(), sites.size()));
   Vector residuals = survey.values(chosen) - regressors.trend_at(sites);

@@ -134,8 +134,10 @@ double available_memory(const std::string& root) {
   return std::max(bytes, 0.0);
 }
 
+void return_free_memory() { malloc_trim(0); }
+
 ResidentMemory resident_memory() {
-  malloc_trim(0);
+  return_free_memory();
   const auto figure = [](const char* label) {
     return 1024 * system_figure("/proc/self/status", label).value_or(0);
   };

@@ -25,4 +25,7 @@ ResidentMemory resident_memory();
 /// Whether either of those two ulimits is set.
 bool address_space_is_limited();
 
+/// Gives the system what many small allocations have left free, which large ones would not reuse.
+void return_free_memory();
+
 }  // namespace dualfield

@@ -61,7 +61,7 @@ std::string printable(std::string_view words) {
   return shown;
 }
 
-Axis::Axis(double low, double high, std::string name)
+Axis::Axis(double low, double high, std::string_view name)
     : low_(low), high_(high), name_(printable(name)) {
   const double size = std::max(std::abs(low), std::abs(high));
   is_flat_ = !(high / 2 - low / 2 > std::max(1e-12 * size, 1e-300));

@@ -21,7 +21,7 @@ std::string printable(std::string_view words);
 /// A range of values, with ticks at round ones. It may be a single value, or empty.
 class Axis {
  public:
-  Axis(double low, double high, std::string name = {});
+  Axis(double low, double high, std::string_view name = {});
 
   /// From 0 at the low end to 1 at the high one.
   [[nodiscard]] double share(double value) const;

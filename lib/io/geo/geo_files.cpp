@@ -46,8 +46,8 @@ void for_each_chunk(ByteSource& bytes, Take take) {
 void unpack(ByteSource& bytes, const std::filesystem::path& path) {
   std::ofstream copy(path, std::ios::binary);
   for_each_chunk(bytes, [&, total = Index{0}](std::string_view chunk) mutable {
-    if ((total += std::ssize(chunk)) > 8 * most_cells)
-      throw std::runtime_error("unpacked, it passes the limit of 8 GiB");
+    total += std::ssize(chunk);
+    if (total > 8 * most_cells) throw std::runtime_error("unpacked, it passes the limit of 8 GiB");
     if (!(copy << chunk << std::flush))
       throw std::runtime_error("there is no room for a temporary copy");
   });

@@ -68,7 +68,7 @@ std::optional<double> stray_gap_mark(const VectorView& values) {
   const std::span<const double> rest(
       first, std::find_if_not(sorted.rbegin(), sorted.rend(), is_usual_mark).base());
   for (const double end : {sorted.front(), sorted.back(), rest.front(), rest.back()}) {
-    const Index count = std::ssize(std::ranges::equal_range(sorted, end));
+    const Index count = std::ranges::count(sorted, end);
     std::span<const double> others = rest;
     if (end == rest.front())
       others = rest.subspan(count);

@@ -2,7 +2,7 @@
 
 namespace dualfield::spatial {
 
-Sites Sites::subset(const std::vector<int>& kept) const {
+Sites Sites::chosen(const std::vector<int>& kept) const {
   Sites part;
   for (const int index : kept) {
     part.positions.push_back(positions[index]);
@@ -13,15 +13,8 @@ Sites Sites::subset(const std::vector<int>& kept) const {
 }
 
 Survey Survey::subset(const std::vector<int>& kept) const {
-  return {Sites::subset(kept),
-          frame,
-          values(kept),
-          error_variances(kept),
-          on_cells,
-          dense,
-          covariates,
-          {},
-          {}};
+  return {chosen(kept), frame, values(kept), error_variances(kept), on_cells, dense, covariates,
+          {},           {}};
 }
 
 Survey Survey::window(const Extents& first, const Extents& cells) const {
@@ -35,7 +28,7 @@ Survey Survey::window(const Extents& first, const Extents& cells) const {
   for (int index = 0; index < size(); ++index) {
     if (box.holds(moved(positions[index], -1))) kept.push_back(index);
   }
-  Survey part{Sites::subset(kept),
+  Survey part{chosen(kept),
               box,
               values(kept),
               error_variances(kept),

@@ -21,7 +21,7 @@ struct Sites {
   std::vector<int> indices{};
 
   [[nodiscard]] int size() const { return static_cast<int>(positions.size()); }
-  [[nodiscard]] Sites subset(const std::vector<int>& kept) const;
+  [[nodiscard]] Sites chosen(const std::vector<int>& kept) const;
 };
 
 /// Checked observations of a grid, whether they came from a raster or from stations, and what is to

@@ -216,6 +216,13 @@ class SurveyBuilder {
     }
     if (own.size() > 0) sites.own_covariates = own(sites.indices, Eigen::indexing::all);
     note_left_out("point", "not predicted");
+    const auto far = std::ranges::count_if(sites.positions, [&](const Position& position) {
+      return std::max({-position[1], -position[2], position[1] - cells()[1],
+                       position[2] - cells()[2]}) > 3 * longest_side(cells());
+    });
+    if (far > 0)
+      survey_.notes.push_back(
+          text("check the coordinates of the points: ", far, " of them lie far outside the grid"));
   }
 
   void note_left_out(const char* item, const char* fate) {

@@ -240,7 +240,7 @@ Maps DenseModel::maps_at(const Parameters& parameters, int samples, std::uint64_
   parallel_blocks(points.size(), sites_per_block, [&](Index first, Index last, int /*worker*/) {
     std::vector<int> block = first_indices(static_cast<int>(last - first));
     for (int& index : block) index += static_cast<int>(first);
-    predictor.predict(points.subset(block), cells + first, maps);
+    predictor.predict(points.chosen(block), cells + first, maps);
   });
   maps.effects = regressors_.coefficients() + scale_ * coefficients_;
   maps.effect_sd = scale_ * trend_covariance_.diagonal().cwiseSqrt();

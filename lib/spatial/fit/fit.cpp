@@ -6,6 +6,7 @@
 #include "support/index_lists.hpp"
 #include "support/memory_budget.hpp"
 #include "support/parallel.hpp"
+#include "support/system_limits.hpp"
 
 namespace dualfield::spatial {
 namespace {
@@ -14,9 +15,9 @@ namespace {
 // penalty less often.
 constexpr double gain_for_anisotropy = 3;
 
-// A step that gains less than this for each observation changes predictions by about a seventh of
+// A step that gains less than this for each observation changes predictions by about a tenth of
 // their sd. What it leaves undone is far less again.
-constexpr double trusted_gain_per_observation = 1e-2;
+constexpr double trusted_gain_per_observation = 6e-3;
 
 bool is_stretch(int slot) { return slot == Slot::stretch_axes || slot == Slot::stretch_diagonal; }
 
@@ -138,6 +139,7 @@ Optimum fit_from_windows(Models whole, const Survey& survey, double scale, Plan 
     if (!rough.free.empty())
       plan.start = fit(windows, rough, {.max_iterations = options.max_iterations}).parameters;
   }
+  return_free_memory();
   plan.trusted_gain = trusted_gain_per_observation * survey.size();
   return minimize_penalized(whole, plan, options);
 }

@@ -97,18 +97,10 @@ std::vector<Matrix> LatentField::jacobians(const std::vector<int>& slots) const 
 // The trace of M_t C^-1 F_other cov(u), for each term t of `side`.
 Terms LatentField::expected_energies(const Side& side, const Side& other,
                                      const SparseMatrix& covariances) const {
+  SparseMatrix with_unknowns = side.columns.transpose();
+  linalg::sample_product(with_unknowns, other.columns, covariances);
   SparseMatrix with_nodes = side.scaled;
-  // The products with all unknowns are as large as J, so they are made a part at a time.
-  const Index part = std::max<Index>(with_nodes.cols() / 8, 1024);
-  for (Index first = 0; first < with_nodes.cols(); first += part) {
-    const Index count = std::min(part, with_nodes.cols() - first);
-    SparseMatrix with_unknowns = side.columns.middleCols(first, count).transpose();
-    linalg::sample_product(with_unknowns, other.columns.middleCols(first, count), covariances);
-    SparseMatrix sampled = with_nodes.middleCols(first, count);
-    linalg::sample_product(sampled, map_, with_unknowns.transpose());
-    with_nodes.coeffs().segment(with_nodes.outerIndexPtr()[first], sampled.nonZeros()) =
-        sampled.coeffs();
-  }
+  linalg::sample_product(with_nodes, map_, with_unknowns.transpose());
   const Vector scales = masses_.array().rsqrt();
   return mesh_.traces(side.factor.stencil(), linalg::scaled_columns(with_nodes, scales));
 }

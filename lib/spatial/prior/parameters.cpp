@@ -45,6 +45,7 @@ struct Coverage {
     const Embedding embedding(survey.frame, survey.positions);
     const auto spread = [&](int axis) {
       std::vector<double> places;
+      places.reserve(survey.size());
       for (const Position& position : survey.positions) places.push_back(embedding(position)[axis]);
       return (quantile(places, 0.9) - quantile(places, 0.1)) / 0.8;
     };

@@ -195,6 +195,12 @@ TEST(DenseFill, SaysWhatTheDataLeaveUndetermined) {
       testing::Contains(testing::Field(&FittedValue::determination, Determination::on_bound)));
 }
 
+TEST(DenseFill, TakesFourStationsAndNotesPointsFarAway) {
+  const Stations stations = drawn_stations({.sd = 1, .range = 50, .noise_sd = 0.05}, 4, 1);
+  EXPECT_THAT(fill(stations, coarse_square, {.at = {Vector{{5, 5e5}}, Vector{{5, 5}}}}).notes,
+              testing::ElementsAre(testing::HasSubstr("1 of them lie far outside")));
+}
+
 TEST(DenseFill, ACovariateThatOnlyStationsCarryIsInterpolatedWithItsError) {
   Stations stations = drawn_stations({.sd = 1, .range = 50, .noise_sd = 0.05}, 30, 1);
   const FillResult heights = fill(stations, coarse_square);
