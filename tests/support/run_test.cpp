@@ -51,11 +51,16 @@ TEST(Runs, AJobStoppedAnywhereGivesItsWholeResultOrNone) {
 
 TEST(Runs, ASolverThatWasStoppedInASweepGivesNoResult) {
   RelaxationSolver solver(driven(GaussianModel::thin_plate({14, 16}, 0.01)));
-  expect_error<Stopped>("time limit", [&] {
-    const LibraryRun run({.time_limit = 1e-3});
-    while (true) solver.sweep();
+  // A stop may also fall between two sweeps, which harms nothing. So it tries until one does not.
+  expect_error<Error>("was stopped, so this solver can no longer be used", [&] {
+    for (int attempt = 0; attempt < 200; ++attempt) {
+      expect_error<Stopped>("time limit", [&] {
+        const LibraryRun run({.time_limit = 1e-3});
+        while (true) solver.sweep();
+      });
+      std::ignore = solver.variance_upper();
+    }
   });
-  expect_error<Error>("was stopped", [&] { std::ignore = solver.variance_upper(); });
 }
 
 TEST(Runs, ProgressComesOnTheCallersThreadWithItsStage) {
