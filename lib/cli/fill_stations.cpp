@@ -1,8 +1,8 @@
 // Reads the stations of `dualfield fill`, and chooses their grid.
 
 #include <cmath>
-
 #include <utility>
+
 #include "cli/fill.hpp"
 
 namespace dualfield::cli {
@@ -63,7 +63,9 @@ void judge_gaps(const RasterFile& cells, const std::string& name, FillInput& inp
   if (!is_closed.any() || is_closed.all()) return;
   const bool is_mask = is_flags || values.minCoeff<Eigen::PropagateNumbers>() ==
                                        values.maxCoeff<Eigen::PropagateNumbers>();
-  if (is_mask && input.options.model.prior == Prior::matern) {
+  const FieldModel& model = input.options.model;
+  if (is_mask && model.prior == Prior::matern && !model.long_range &&
+      model.long_sd.value_or(0) == 0) {
     input.options.mask = (!is_closed).cast<double>();
     input.notes.push_back(name + " holds only a mask, and was used as --mask");
   } else {

@@ -185,6 +185,18 @@ TEST_F(GeoFiles, SlowTheProgramJoinsFilesOfDifferentSystems) {
   expect_failure("fill dem.tif --crs EPSG:4326 --out c", 1, "a coordinate system of its own");
 }
 
+TEST_F(GeoFiles, AnOldPrjFileIsCopiedButFitsNoGeoTiff) {
+  write("a.prj", "Projection UTM\nZone 33\n");
+  write("b.prj", "Projection    UTM\r\nZone    33\r\n");
+  write_raster(path("b.asc"), read_raster(path("a.asc")).raster.grid, Vector::LinSpaced(6, 1, 6),
+               RasterFormat::esri_ascii);
+  const std::string command =
+      "fill a.asc --covariate b.asc --sd 1 --range 9 --noise-sd 1 --out maps";
+  expect_failure(command + " --format tif", 1, "the format of the maps: .*well-known text");
+  EXPECT_EQ(run(command).status, 0);
+  EXPECT_EQ(read("maps/mean.prj"), read("a.prj"));
+}
+
 TEST_F(GeoFiles, TheSolversLoadNeitherGdalNorCairo) {
   const Outcome outcome = run("solve --prior membrane --shape 5x5 --nugget 1", "LD_DEBUG=files");
   EXPECT_EQ(outcome.status, 0);

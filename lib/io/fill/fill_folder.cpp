@@ -9,6 +9,7 @@
 #include "io/fill/own_files.hpp"
 #include "io/fill/report.hpp"
 #include "io/fill/tables.hpp"
+#include "io/geo/geo_files.hpp"
 #include "io/plugins.hpp"
 #include "io/raster_formats.hpp"
 #include "support/context.hpp"
@@ -235,7 +236,12 @@ void check_fill_folder(const std::filesystem::path& folder, const RasterGrid& gr
     throw InvalidInput(text(format == RasterFormat::esri_ascii ? "an ESRI" : "a GeoTIFF or NetCDF",
                             " grid has two dimensions; choose another --format"));
   io::cairo();
-  if (format == RasterFormat::geotiff || format == RasterFormat::netcdf) io::gdal();
+  if (format == RasterFormat::geotiff || format == RasterFormat::netcdf) {
+    const plugins::Gdal& gdal = io::gdal();
+    const std::string& projection = options.encoding.projection;
+    if (!projection.empty())
+      io::blaming("the format of the maps", [&] { return gdal.are_same(projection, projection); });
+  }
   io::prj_text(options.encoding);
 
   std::error_code error;

@@ -72,7 +72,11 @@ bool is_geographic(const std::string& projection) {
 }
 
 bool is_same_projection(const std::string& one, const std::string& other) {
-  return one.empty() || other.empty() || one == other ||
+  // An old .prj file is no well-known text, and so cannot be told from any other.
+  const auto is_unknown = [](const std::string& projection) {
+    return projection.find('[') == std::string::npos;
+  };
+  return is_unknown(one) || is_unknown(other) || one == other ||
          io::blaming(subject, [&] { return io::gdal().are_same(one, other); });
 }
 
