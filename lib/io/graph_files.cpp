@@ -1,10 +1,10 @@
 #include "dualfield/io/graph_files.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <limits>
 #include <unordered_map>
 
-#include <bit>
 #include "dualfield/errors.hpp"
 #include "io/matrix_market_body.hpp"
 #include "support/index_lists.hpp"

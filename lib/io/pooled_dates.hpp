@@ -3,8 +3,8 @@
 #include <map>
 #include <optional>
 #include <span>
-
 #include <tuple>
+
 #include "dualfield/index.hpp"
 #include "io/table_header.hpp"
 

@@ -1,10 +1,10 @@
 #include "linalg/sparse_products.hpp"
 
 #include <algorithm>
-#include <vector>
-
 #include <numeric>
 #include <utility>
+#include <vector>
+
 #include "support/compressed.hpp"
 #include "support/parallel.hpp"
 

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <array>
 #include "dualfield/export.hpp"
 #include "dualfield/spatial/data.hpp"
 #include "dualfield/spatial/fill.hpp"

@@ -32,8 +32,8 @@ struct Anisotropy {
 
 /// observation = trend + covariates + field + long-range field + noise.
 ///
-/// What is left empty is chosen or fitted. Ranges are in the units of the grid, and standard
-/// deviations in those of the values.
+/// What is left empty is chosen or fitted. Ranges are in the units of the grid, or in kilometres on
+/// the sphere, and standard deviations in those of the values.
 struct FieldModel {
   Prior prior = Prior::matern;
 

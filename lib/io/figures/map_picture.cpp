@@ -1,6 +1,7 @@
 #include "io/figures/map_picture.hpp"
 
 #include <utility>
+
 #include "io/figures/figure.hpp"
 #include "spatial/data/frame.hpp"
 #include "support/messages.hpp"

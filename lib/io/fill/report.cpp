@@ -1,8 +1,8 @@
 #include "io/fill/report.hpp"
 
+#include <charconv>
 #include <cmath>
 
-#include <charconv>
 #include "io/figures/diagnostics.hpp"
 #include "io/figures/figure.hpp"
 #include "support/messages.hpp"

@@ -2,8 +2,8 @@
 
 #include <map>
 #include <set>
-
 #include <utility>
+
 #include "dualfield/spatial/screening.hpp"
 #include "spatial/data/stations.hpp"
 #include "spatial/data/survey.hpp"

@@ -32,8 +32,9 @@ double LeftOut::kurtosis() const {
 }
 
 // A step along each principal axis of the parameters shows how predictions and their log variances
-// vary. The first adds twice its variance to the error's (Harville and Jeske, 1992). A variance s
-// of the second is that of Student's t with 2 / s degrees of freedom.
+// vary. The first adds twice its variance to the error's, once for the prediction and once for the
+// bias of its variance. A variance s of the second is that of Student's t with 2 / s degrees of
+// freedom.
 double inflation_of(SurveyModel& model, const Plan& plan, const Optimum& optimum) {
   const auto axes = linalg::eigenpairs_of(optimum.covariance);
   if (!axes) return 1;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+
 #include "spatial/fit/survey_model.hpp"
 
 namespace dualfield::spatial {

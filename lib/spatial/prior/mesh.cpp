@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <utility>
+
 #include "support/compressed.hpp"
 #include "support/context.hpp"
 #include "support/index_lists.hpp"
