@@ -64,8 +64,7 @@ void judge_gaps(const RasterFile& cells, const std::string& name, FillInput& inp
   const bool is_mask = is_flags || values.minCoeff<Eigen::PropagateNumbers>() ==
                                        values.maxCoeff<Eigen::PropagateNumbers>();
   const FieldModel& model = input.options.model;
-  if (is_mask && model.prior == Prior::matern && !model.long_range &&
-      model.long_sd.value_or(0) == 0) {
+  if (is_mask && model.prior == Prior::matern && !model.gives_long_field()) {
     input.options.mask = (!is_closed).cast<double>();
     input.notes.push_back(name + " holds only a mask, and was used as --mask");
   } else {

@@ -31,7 +31,7 @@ const char* need_for_mesh(const RasterGrid& grid, const FillOptions& options, In
   if (model.prior != Prior::matern) return "the matern prior";
   if (grid.lattice.extents().size() != 2) return "a grid of rows and columns";
   if (options.mask.size() > 0) return "no mask";
-  if (model.long_range || model.long_sd.value_or(0) > 0) return "no long-range field";
+  if (model.gives_long_field()) return "no long-range field";
   if (!model.padded) return "padding";
   if (options.method != GaussianMethod::automatic && options.method != GaussianMethod::exact)
     return "the exact method";
@@ -153,7 +153,7 @@ class SurveyBuilder {
     if (mask.size() == 0) return;
     check_count(mask, cell_count(cells()), "the mask", "cell");
     const FieldModel& model = options_->model;
-    if (model.prior != Prior::matern || model.long_range || model.long_sd.value_or(0) > 0)
+    if (model.prior != Prior::matern || model.gives_long_field())
       throw InvalidInput("a mask is a barrier only to a matern prior without a long-range field");
     for (const double value : mask)
       survey_.frame.masked.push_back(static_cast<char>(value == 0 || std::isnan(value)));

@@ -128,7 +128,7 @@ class Planner {
 
   void add_long_field(const FieldModel& model, bool for_bounds) {
     const Extents& cells = survey_->frame.cells;
-    const bool asked = model.long_sd ? *model.long_sd > 0 : model.long_range.has_value();
+    const bool asked = model.gives_long_field();
     if (asked && for_bounds)
       throw InvalidInput("a method that bounds the variances takes no long-range field");
     plan_.structure.long_field =
