@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "cli/command.hpp"
 
 /// The parts of `dualfield fill`.
@@ -45,6 +47,9 @@ struct FillInput {
   FillOptions options{};  ///< The request's, with what its files hold.
   std::vector<std::filesystem::path> files{};
   std::vector<std::string> notes{};
+
+  /// The covariate or the mask that gave the stations their cells, by name, until it is used.
+  std::map<std::string, RasterFile> read_ahead{};
 };
 
 /// Throws for data that would give a wrong map, and names the option that settles it.
@@ -59,6 +64,9 @@ struct GridName {
   std::string variable;
   int band = 0;
 };
+
+/// A covariate, a mask or the errors.
+RasterFile read_companion(const std::string& name, const FillRequest& request);
 
 /// A --covariate: a grid, a column of the stations, or COLUMN=GRID.
 struct CovariateName {

@@ -69,7 +69,8 @@ class Companion {
  public:
   Companion(std::string name, const FillRequest& request, FillInput& input)
       : name_(std::move(name)),
-        file_(read_shaped(name_, request, {request.reading.nodata, request.reading.header})),
+        file_(input.read_ahead.contains(name_) ? std::move(input.read_ahead.extract(name_).mapped())
+                                               : read_companion(name_, request)),
         grid_(&input.raster.grid),
         projection_(projection_towards(input.encoding.projection, grid_->geographic,
                                        file_.encoding.projection)) {
@@ -149,6 +150,10 @@ void load_covariate(std::size_t index, const FillRequest& request, FillInput& in
 }
 
 }  // namespace
+
+RasterFile read_companion(const std::string& name, const FillRequest& request) {
+  return read_shaped(name, request, {request.reading.nodata, request.reading.header});
+}
 
 FillInput load_input(const FillRequest& request) {
   FillInput input = request.columns.value.empty() ? load_grid(request) : load_stations(request);

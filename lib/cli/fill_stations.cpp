@@ -75,7 +75,7 @@ void judge_gaps(const RasterFile& cells, const std::string& name, FillInput& inp
 
 void take_cells_from(const std::string& name, const FillRequest& request, Stations& stations,
                      FillInput& input) {
-  const RasterFile cells = GridName(name).read();
+  RasterFile cells = request.grid ? GridName(name).read() : read_companion(name, request);
   if (!cells.encoding.has_georeference())
     throw InvalidInput(
         name + ": it has no georeference. Give a grid that has, or --extent and --cell-size");
@@ -94,6 +94,7 @@ void take_cells_from(const std::string& name, const FillRequest& request, Statio
   stations.geographic = grid.geographic;
   input.encoding = {cells.encoding.format, target.empty() ? source : target,
                     cells.encoding.geotransform, cells.encoding.values_at_points};
+  if (!request.grid) input.read_ahead.emplace(name, std::move(cells));
 }
 
 void leave_out_beyond(const RasterGrid& grid, Stations& stations, std::vector<std::string>& notes) {
