@@ -74,10 +74,9 @@ void name_outliers(const Stations& stations, FillResult& result) {
            ": far from what the other stations predict, which can spoil the whole map"));
 }
 
-void keep_observed_cells(const Raster& raster, const Vector& mask, FillResult& result) {
+void keep_observed_cells(const Raster& raster, const spatial::Frame& frame, FillResult& result) {
   for (Index cell = 0; cell < raster.values.size(); ++cell) {
-    if (std::isnan(raster.values[cell]) || (mask.size() > 0 && !(std::abs(mask[cell]) > 0)))
-      continue;
+    if (std::isnan(raster.values[cell]) || frame.masks(cell)) continue;
     result.mean[cell] = raster.values[cell];
     for (auto sample : result.samples.colwise()) sample[cell] = raster.values[cell];
   }
@@ -89,7 +88,7 @@ FillResult fill(const Raster& raster, const FillOptions& options) {
   spatial::Survey survey = spatial::survey_of(raster, options);
   FillResult result = fill_on_scale(survey, options);
   finish(survey, raster.grid, options, result);
-  if (options.holes_only) keep_observed_cells(raster, options.mask, result);
+  if (options.holes_only) keep_observed_cells(raster, survey.frame, result);
   return result;
 }
 

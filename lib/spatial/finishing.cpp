@@ -1,6 +1,5 @@
 #include "spatial/finishing.hpp"
 
-#include "graph/connected_parts.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::spatial {
@@ -8,28 +7,16 @@ namespace {
 
 // The parts that the mask leaves, each as its cells.
 IndexLists open_parts(const Frame& frame) {
-  const graph::Adjacency neighbours = graph::Grid::of(frame.cells).nearest_neighbours();
-  graph::ConnectedParts connected(neighbours.size());
-  const auto join = [&](int cell, int other) {
-    if (frame.masked[cell] == 0 && frame.masked[other] == 0) connected.join(cell, other);
-  };
-  const int width = frame.cells[2];
-  const bool is_ring = frame.globe && frame.globe->period() < width + 0.5;
-  for (int cell = 0; cell < neighbours.size(); ++cell) {
-    for (const int other : neighbours[cell]) join(cell, other);
-    if (is_ring && cell % width == 0) join(cell, cell + width - 1);
-  }
-  return connected.members();
+  const bool is_ring = frame.globe && frame.globe->period() < frame.cells[2] + 0.5;
+  return parts_of(
+      frame.cells, [&](int cell) { return frame.masked[cell] == 0; }, is_ring);
 }
 
 std::vector<char> cells_around_observations(const Survey& survey) {
   const Frame& frame = survey.frame;
   std::vector<char> observed(frame.masked.size(), 0);
-  for (const auto& [depth, row, column] : survey.positions) {
-    for (const double near_row : {std::floor(row), std::ceil(row)}) {
-      for (const double near_column : {std::floor(column), std::ceil(column)})
-        observed[cell_at({depth, near_row, near_column}, frame.cells)] = 1;
-    }
+  for (const Position& position : survey.positions) {
+    for (const int cell : cells_around(position, frame.cells)) observed[cell] = 1;
   }
   return observed;
 }
@@ -53,9 +40,7 @@ void add_uncertainty(const Survey& survey, FillResult& result) {
 
 void blank_unknown_cells(const Survey& survey, FillResult& result) {
   for (Index cell = 0; cell < survey.mapped_cells(); ++cell) {
-    if (!survey.lacks_covariate(cell) &&
-        (survey.frame.masked.empty() || survey.frame.masked[cell] == 0))
-      continue;
+    if (!survey.lacks_covariate(cell) && !survey.frame.masks(cell)) continue;
     result.mean[cell] = result.sd[cell] = result.predictive_sd[cell] = NAN;
     for (auto sample : result.samples.colwise()) sample[cell] = NAN;
   }
@@ -70,7 +55,7 @@ void restrain_unobserved_parts(const Survey& survey, FillResult& result) {
   double largest = result.model.sd.value_or(0);
   for (int index = 0; index < parts.size(); ++index) {
     const std::span<const int> cells = parts[index];
-    if (frame.masked[cells[0]] != 0) continue;
+
     if (std::ranges::any_of(cells, [&](int cell) { return observed[cell] != 0; })) {
       largest = std::max(largest, result.sd(cells).maxCoeff());
     } else {

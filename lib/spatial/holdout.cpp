@@ -3,8 +3,6 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
-#include "graph/connected_parts.hpp"
-#include "graph/lattice/grid.hpp"
 #include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
 #include "spatial/interpolated_covariates.hpp"
@@ -20,20 +18,11 @@ using Shape = std::vector<Position>;
 
 // The connected gaps of a raster.
 std::vector<Shape> gaps_of(const Raster& raster, const Extents& cells) {
-  const graph::Adjacency neighbours = graph::Grid(raster.grid.lattice).nearest_neighbours();
-  graph::ConnectedParts connected(neighbours.size());
-  for (int cell = 0; cell < neighbours.size(); ++cell) {
-    for (const int other : neighbours[cell]) {
-      if (std::isnan(raster.values[cell]) && std::isnan(raster.values[other]))
-        connected.join(cell, other);
-    }
-  }
-  const IndexLists members = connected.members();
-  std::vector<Shape> gaps;
-  for (int index = 0; index < members.size(); ++index) {
-    if (!std::isnan(raster.values[members[index][0]])) continue;
-    Shape& gap = gaps.emplace_back();
-    for (const int cell : members[index]) gap.push_back(centre_of(cell, cells));
+  const IndexLists parts =
+      parts_of(cells, [&](int cell) { return std::isnan(raster.values[cell]); });
+  std::vector<Shape> gaps(parts.size());
+  for (int index = 0; index < parts.size(); ++index) {
+    for (const int cell : parts[index]) gaps[index].push_back(centre_of(cell, cells));
   }
   return gaps;
 }

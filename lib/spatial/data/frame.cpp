@@ -1,5 +1,6 @@
 #include "spatial/data/frame.hpp"
 
+#include "graph/connected_parts.hpp"
 #include "support/checks.hpp"
 
 namespace dualfield::spatial {
@@ -31,8 +32,33 @@ bool Frame::holds(const Position& position) const {
   return true;
 }
 
-bool Frame::is_masked(const Position& position) const {
-  return !masked.empty() && masked[cell_at(position, cells)] != 0;
+bool Frame::is_masked(const Position& position) const { return masks(cell_at(position, cells)); }
+
+std::array<int, 4> cells_around(const Position& position, const Extents& cells) {
+  const auto [depth, row, column] = position;
+  return {cell_at({depth, std::floor(row), std::floor(column)}, cells),
+          cell_at({depth, std::floor(row), std::ceil(column)}, cells),
+          cell_at({depth, std::ceil(row), std::floor(column)}, cells),
+          cell_at({depth, std::ceil(row), std::ceil(column)}, cells)};
+}
+
+IndexLists parts_of(const Extents& cells, const std::function<bool(int)>& is_chosen, bool is_ring) {
+  const graph::Adjacency neighbours = graph::Grid::of(cells).nearest_neighbours();
+  graph::ConnectedParts connected(neighbours.size());
+  for (int cell = 0; cell < neighbours.size(); ++cell) {
+    if (!is_chosen(cell)) continue;
+    for (const int other : neighbours[cell]) {
+      if (is_chosen(other)) connected.join(cell, other);
+    }
+    const int last = cell + cells[2] - 1;
+    if (is_ring && cell % cells[2] == 0 && is_chosen(last)) connected.join(cell, last);
+  }
+  const IndexLists members = connected.members();
+  IndexLists parts;
+  for (int index = 0; index < members.size(); ++index) {
+    if (is_chosen(members[index][0])) parts.push_back(members[index]);
+  }
+  return parts;
 }
 
 Frame frame_of(const RasterGrid& grid, bool on_sphere) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <optional>
 #include <vector>
@@ -49,9 +50,18 @@ struct Frame {
   std::vector<char> masked{};  ///< Empty, or a flag for each cell.
 
   [[nodiscard]] bool holds(const Position& position) const;
+  [[nodiscard]] bool masks(Index cell) const { return !masked.empty() && masked[cell] != 0; }
   /// Beyond the grid, the nearest cell decides.
   [[nodiscard]] bool is_masked(const Position& position) const;
 };
+
+/// The four cells whose centres are nearest on each side of a place in a plane grid. On a line of
+/// centres, or beyond the grid, some are the same.
+std::array<int, 4> cells_around(const Position& position, const Extents& cells);
+
+/// The connected parts of the chosen cells. In a ring, the last column touches the first.
+IndexLists parts_of(const Extents& cells, const std::function<bool(int)>& is_chosen,
+                    bool is_ring = false);
 
 /// Throws InvalidInput for a grid that has no place in the plane, or on the sphere.
 Frame frame_of(const RasterGrid& grid, bool on_sphere);

@@ -161,12 +161,8 @@ class SurveyBuilder {
 
   // A station on the shore belongs to the water, if any of the cells around it does.
   [[nodiscard]] bool is_on_land(const Position& position) const {
-    for (const double row : {std::floor(position[1]), std::ceil(position[1])}) {
-      for (const double column : {std::floor(position[2]), std::ceil(position[2])}) {
-        if (!survey_.frame.is_masked({position[0], row, column})) return false;
-      }
-    }
-    return true;
+    return std::ranges::all_of(cells_around(position, cells()),
+                               [&](int cell) { return survey_.frame.masks(cell); });
   }
 
   // What keeps a place from being modelled, or null. Then any mesh reaches it.
