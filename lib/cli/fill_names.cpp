@@ -63,9 +63,7 @@ std::string given_projection(const FillRequest& request, const std::string& own)
 }
 
 std::string projection_towards(const std::string& own, bool geographic, const std::string& other) {
-  const bool is_projected =
-      other.find("PROJCS[") != std::string::npos || other.find("PROJCRS[") != std::string::npos;
-  return own.empty() && geographic && is_projected ? epsg_projection(4326) : own;
+  return own.empty() && geographic && is_projected(other) ? epsg_projection(4326) : own;
 }
 
 }  // namespace dualfield::cli

@@ -14,6 +14,8 @@ DUALFIELD_EXPORT std::string epsg_projection(int code);
 
 /// Whether its coordinates are longitudes and latitudes.
 DUALFIELD_EXPORT bool is_geographic(const std::string& projection);
+/// Whether it is well-known text for the plane of a map projection.
+DUALFIELD_EXPORT bool is_projected(const std::string& projection);
 DUALFIELD_EXPORT bool is_same_projection(const std::string& one, const std::string& other);
 
 /// x runs east in both. A point that has no image becomes NaN. Throws InvalidInput if the sizes

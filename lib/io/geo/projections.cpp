@@ -67,8 +67,12 @@ bool is_geographic(const std::string& projection) {
   const std::string words = io::lower_case(projection);
   const auto has = [&](const char* word) { return words.find(word) != std::string::npos; };
   if (words.starts_with("projection")) return has("geographic");
-  return (has("geogcs[") || has("geogcrs[")) && !has("projcs[") && !has("projcrs[") &&
-         !has("\"grad\"");
+  return (has("geogcs[") || has("geogcrs[")) && !is_projected(words) && !has("\"grad\"");
+}
+
+bool is_projected(const std::string& projection) {
+  const std::string words = io::lower_case(projection);
+  return words.find("projcs[") != std::string::npos || words.find("projcrs[") != std::string::npos;
 }
 
 bool is_same_projection(const std::string& one, const std::string& other) {
