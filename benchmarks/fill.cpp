@@ -5,6 +5,7 @@
 #include "dualfield/dualfield.hpp"
 #include "helpers/simulated_fields.hpp"
 #include "measure.hpp"
+#include "spatial/data/quantile.hpp"
 #include "suites.hpp"
 #include "support/parallel.hpp"
 

@@ -4,6 +4,7 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "spatial/data/quantile.hpp"
 #include "spatial/finishing.hpp"
 #include "spatial/fit/cross_validation.hpp"
 #include "spatial/fit/dense_model.hpp"

@@ -3,10 +3,10 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "spatial/data/quantile.hpp"
 #include "spatial/data/transform.hpp"
 #include "spatial/fill_survey.hpp"
 #include "spatial/interpolated_covariates.hpp"
-#include "spatial/prior/parameters.hpp"
 #include "support/messages.hpp"
 #include "support/random.hpp"
 

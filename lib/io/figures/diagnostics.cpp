@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "io/figures/figure.hpp"
+#include "spatial/data/quantile.hpp"
 
 namespace dualfield::io {
 namespace {
@@ -46,7 +47,7 @@ std::string draw_residuals(const FillResult& result) {
                 {low - margin, high + margin, "prediction from the other stations"},
                 {-1.08 * reach, 1.08 * reach, "residual / predictive sd"}, plot_size);
   const Box& area = figure.area();
-  for (const double level : {-1.96, 0.0, 1.96}) {
+  for (const double level : {-spatial::normal_95, 0.0, spatial::normal_95}) {
     const double y = figure.at(low, level).y;
     figure.canvas().line(std::array<Pixel, 2>{{{area.x, y}, {area.x + area.width, y}}}, 0x999999,
                          1);

@@ -5,6 +5,7 @@
 
 #include "io/figures/diagnostics.hpp"
 #include "io/figures/figure.hpp"
+#include "spatial/data/quantile.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield::io {
@@ -125,8 +126,9 @@ std::string residuals_of(const FillResult& result) {
   std::ranges::transform(stations, errors.begin(), [](const CrossValidatedStation& station) {
     return station.value - station.mean;
   });
-  const auto within = std::ranges::count_if(
-      stations, [&](const CrossValidatedStation& station) { return size(station) <= 1.96; });
+  const auto within = std::ranges::count_if(stations, [&](const CrossValidatedStation& station) {
+    return size(station) <= spatial::normal_95;
+  });
   std::string part = text(
       "<h2>Residuals</h2>\n<p>Each station is predicted from all the others. The root mean square "
       "error is ",

@@ -5,6 +5,9 @@
 
 namespace dualfield::spatial {
 
+/// A central 95% interval reaches this many standard deviations to each side.
+constexpr double normal_95 = 1.959963984540054;
+
 /// The one of some values that has a share of them before it, rounded towards the nearer end.
 inline double quantile(std::vector<double> values, double share) {
   const auto count = static_cast<double>(values.size());

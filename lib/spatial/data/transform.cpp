@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "dualfield/errors.hpp"
-#include "spatial/prior/parameters.hpp"
+#include "spatial/data/quantile.hpp"
 #include "support/context.hpp"
 #include "support/messages.hpp"
 

@@ -42,19 +42,16 @@ double MaternCorrelation::at_square(double square) const {
                                    t * (slope + next_slope - 2 * rise)));
 }
 
-// The metric is k H^-1/2, for the H of priors.cpp and k = sqrt(8 v) / range.
+// The metric is k H^-1/2, for k = sqrt(8 v) / range.
 MaternCovariance::MaternCovariance(const Parameters& parameters, const MaternCovariance* earlier)
     : variance_(std::exp(2 * parameters[Slot::log_sd])) {
   const double smoothness = std::exp(parameters[Slot::log_smoothness]);
   correlation_ = earlier != nullptr && earlier->smoothness() == smoothness
                      ? earlier->correlation_
                      : std::make_shared<MaternCorrelation>(smoothness);
-  const double a = parameters[Slot::stretch_axes] / 2;
-  const double b = parameters[Slot::stretch_diagonal] / 2;
-  const double stretch = std::hypot(a, b);
-  const double slope = stretch > 0 ? std::sinh(stretch) / stretch : 1;
-  metric_ << std::exp(-parameters[Slot::log_depth_ratio]), 0, 0, 0, std::cosh(stretch) + a * slope,
-      -b * slope, 0, -b * slope, std::cosh(stretch) - a * slope;
+  const auto [xx, yy, xy] =
+      stretch_matrix(-parameters[Slot::stretch_axes] / 2, -parameters[Slot::stretch_diagonal] / 2);
+  metric_ << std::exp(-parameters[Slot::log_depth_ratio]), 0, 0, 0, yy, xy, 0, xy, xx;
   metric_ *= std::sqrt(8 * smoothness) * std::exp(-parameters[Slot::log_range]);
 }
 

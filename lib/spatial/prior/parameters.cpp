@@ -195,6 +195,12 @@ double long_spacing(const Extents& cells) {
   return std::max(4.0, std::round(even));
 }
 
+std::array<double, 3> stretch_matrix(double a, double b) {
+  const double stretch = std::hypot(a, b);
+  const double slope = stretch > 0 ? std::sinh(stretch) / stretch : 1;
+  return {std::cosh(stretch) + a * slope, std::cosh(stretch) - a * slope, b * slope};
+}
+
 void check_model(const FieldModel& model, const Frame& frame) {
   if (model.sd) check_positive(*model.sd, "the sd");
   if (model.range) check_positive(*model.range, "the range");

@@ -63,7 +63,8 @@ Plan plan_for(const FieldModel& model, const Survey& survey, double scale, bool 
 /// The distance in cells between the nodes of the long-range field.
 double long_spacing(const Extents& cells);
 
-/// A central 95% interval reaches this many standard deviations to each side.
-constexpr double normal_95 = 1.959963984540054;
+/// exp [a b; b -a] from east to north, as its entries xx, yy and xy. With a and b from the slots of
+/// the stretch, that is the H of L = -div(H grad).
+std::array<double, 3> stretch_matrix(double a, double b);
 
 }  // namespace dualfield::spatial

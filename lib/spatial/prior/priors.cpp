@@ -6,12 +6,10 @@
 namespace dualfield::spatial {
 namespace {
 
-// In the plane, H = exp [a b; b -a] from east to north. Rows run south, which negates b.
+// Rows run south, which negates the mixed term.
 Terms stiffness(const Frame& frame, double a, double b, double log_depth_ratio) {
-  const double stretch = std::hypot(a, b);
-  const double slope = stretch > 0 ? std::sinh(stretch) / stretch : 1;
-  Terms terms(0, std::exp(2 * log_depth_ratio), std::cosh(stretch) - a * slope,
-              std::cosh(stretch) + a * slope, -b * slope / (frame.sides[1] * frame.sides[2]), 0);
+  const auto [xx, yy, xy] = stretch_matrix(a, b);
+  Terms terms(0, std::exp(2 * log_depth_ratio), yy, xx, -xy / (frame.sides[1] * frame.sides[2]), 0);
   // A weight of -|H_rc| / 2 cuts each square along the long direction, where the other diagonal
   // would blur it. Rounding off the corner at 0 keeps the likelihood smooth.
   terms[5] = terms[4] * std::tanh(4 * b) / 2;
