@@ -227,13 +227,12 @@ Maps DenseModel::maps_at(const Parameters& parameters, int samples, std::uint64_
   maps.mean.resize(cells + points.size());
   maps.sd.resize(maps.mean.size());
   maps.deviations.resize(cells, samples);
-  const MaternCovariance covariance(parameters);
+  const MaternCovariance covariance(parameters, covariance_ ? &*covariance_ : nullptr);
   const Predictor predictor(*this, covariance, samples, seed);
   parallel_blocks(cells, sites_per_block, [&](Index first, Index last, int /*worker*/) {
     Sites block;
     for (Index cell = first; cell < last; ++cell)
       block.positions.push_back(centre_of(static_cast<int>(cell), survey_->frame.cells));
-
     predictor.predict(block, first, maps);
     stage.advance(block.size());
   });
