@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dualfield/errors.hpp"
 #include "plugins/cairo.hpp"
 #include "plugins/gdal.hpp"
 
@@ -8,5 +9,17 @@ namespace dualfield::io {
 
 const plugins::Gdal& gdal();
 const plugins::Cairo& cairo();
+
+/// Gives a plugin's errors our type, and a subject.
+template <class Work>
+auto blaming(const std::string& subject, Work work) {
+  try {
+    return work();
+  } catch (const Error&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    throw FileError(subject + ": " + error.what());
+  }
+}
 
 }  // namespace dualfield::io

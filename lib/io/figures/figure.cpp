@@ -4,7 +4,6 @@
 #include <charconv>
 #include <cmath>
 
-#include "io/geo/geo_files.hpp"
 #include "io/plugins.hpp"
 
 namespace dualfield::io {

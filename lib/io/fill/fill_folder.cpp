@@ -9,7 +9,6 @@
 #include "io/fill/own_files.hpp"
 #include "io/fill/report.hpp"
 #include "io/fill/tables.hpp"
-#include "io/geo/geo_files.hpp"
 #include "io/plugins.hpp"
 #include "io/raster_formats.hpp"
 #include "support/context.hpp"

@@ -24,16 +24,4 @@ void write_geo_file(OutputFile& file, const RasterGrid& grid, const VectorView& 
 /// would read those as zeros.
 void check_netcdf_length(const std::filesystem::path& path);
 
-/// Gives a plugin's errors our type, and a subject.
-template <class Work>
-auto blaming(const std::string& subject, Work work) {
-  try {
-    return work();
-  } catch (const Error&) {
-    throw;
-  } catch (const std::runtime_error& error) {
-    throw FileError(subject + ": " + error.what());
-  }
-}
-
 }  // namespace dualfield::io

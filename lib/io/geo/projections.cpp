@@ -1,6 +1,5 @@
 #include "dualfield/io/projections.hpp"
 
-#include "io/geo/geo_files.hpp"
 #include "io/plugins.hpp"
 #include "io/tokenizer.hpp"
 #include "spatial/data/frame.hpp"
