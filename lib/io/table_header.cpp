@@ -192,12 +192,17 @@ std::optional<std::size_t> TableHeader::find(const std::string& name) const {
   return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
 }
 
-// Such as lon, Long, or station_longitude_deg.
+// Such as lon, Long, LATDD or station_latitude_deg, but not the along and lateral of a track.
 bool TableHeader::names_longitude_and_latitude() const {
-  const auto has = [&](int axis, const char* part) {
-    return lower_case(names[columns[axis]]).find(part) != std::string::npos;
-  };
-  return (has(0, "lon") || has(0, "lng")) && has(1, "lat");
+  const std::string x = lower_case(names[columns[0]]);
+  const std::string y = lower_case(names[columns[1]]);
+  const std::size_t at = y.rfind("lat");
+  if (at == std::string::npos ||
+      (x.find("lon") == std::string::npos && x.find("lng") == std::string::npos))
+    return false;
+  const std::string_view rest = std::string_view(y).substr(at + 3);
+  // What makes another word of it, as in lateral or relative.
+  return rest.starts_with("itud") || !(rest.starts_with('e') || rest.starts_with('i'));
 }
 
 TableHeader read_table_header(DelimitedFile& file, const TableRequest& request) {

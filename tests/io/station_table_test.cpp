@@ -84,7 +84,9 @@ TEST_F(StationTable, ADetectionLimitNeedsARule) {
 TEST_F(StationTable, KnowsLongitudesAndLatitudesByTheirNamesAndRanges) {
   EXPECT_TRUE(parse("lon,lat,rain\n350,-80,1\n").geographic);
   EXPECT_TRUE(parse("site_longitude,site_latitude,rain\n5,6,1\n", {"rain", "1", "2"}).geographic);
-  EXPECT_FALSE(parse("x,y,rain\n5,6,1\n").geographic);
+  EXPECT_TRUE(parse("LONDD,LATDD,rain\n5,6,1\n", {"rain", "1", "2"}).geographic);
+  for (const std::string names : {"x,y", "along,lateral", "longitudinal,relative_height"})
+    EXPECT_FALSE(parse(names + ",rain\n5,6,1\n", {"rain", "1", "2"}).geographic) << names;
   EXPECT_THAT(parse("lon,lat,rain\n50,120,1\n").notes,
               testing::ElementsAre(testing::HasSubstr("swapped")));
 }
