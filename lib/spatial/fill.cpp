@@ -16,6 +16,8 @@ namespace dualfield {
 namespace {
 
 FillResult fill_on_scale(spatial::Survey& survey, const FillOptions& options) {
+  if (options.points_only && (options.samples > 0 || options.holes_only))
+    throw InvalidInput("samples and holes need the maps, but only points are asked for");
   survey = spatial::transformed(std::move(survey), options.model.transform);
   return spatial::fill_survey(survey, options);
 }
@@ -54,9 +56,10 @@ std::optional<FillResult> fit_on_all_stations(const Stations& stations,
   FillOptions whole = options;
   whole.samples = 0;
   whole.at = {};
+  whole.points_only = true;
   whole.model.distance = survey.frame.globe ? Distance::sphere : Distance::plane;
   spatial::Survey all = spatial::survey_of(near, grid_around(near), whole);
-  all.dense = all.wants_maps = false;
+  all.dense = false;
   return fill_on_scale(all, whole);
 }
 

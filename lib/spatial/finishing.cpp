@@ -89,7 +89,7 @@ void note_negative_cells(const Survey& survey, FillResult& result) {
 
 void split_off_points(const Sites& points, Index count, FillResult& result) {
   const auto split = [&](Vector& map, Vector& at) {
-    if (map.size() == 0 || count == 0) return;
+    if (count == 0) return;
     at = Vector::Constant(count, NAN);
     at(points.indices) = map.tail(points.size());
     map.conservativeResize(map.size() - points.size());
@@ -97,6 +97,7 @@ void split_off_points(const Sites& points, Index count, FillResult& result) {
   split(result.mean, result.at.mean);
   split(result.sd, result.at.sd);
   split(result.predictive_sd, result.at.predictive_sd);
+  if (result.model.transform == Transform::none) return;
   split(result.predictive_lower, result.at.predictive_lower);
   split(result.predictive_upper, result.at.predictive_upper);
 }

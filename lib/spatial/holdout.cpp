@@ -172,14 +172,7 @@ HoldoutResult score_holdout(const Stations& stations, const RasterGrid& grid,
                             const FillOptions& options, const HoldoutOptions& holdout) {
   FillOptions complete = options;
   complete.at = {};
-  // Only stations are predicted, so a covariate that they all carry needs no grid.
-  for (int index = 0; index < std::min(count_of(options.covariates), count_of(stations.covariates));
-       ++index) {
-    const Vector& own = stations.covariates[index];
-    if (options.covariates[index].size() == 0 && own.size() == stations.values.size() &&
-        !(own.array().isNaN() && !stations.values.array().isNaN()).any())
-      complete.covariates[index] = Vector::Constant(grid.lattice.node_count(), NAN);
-  }
+  complete.points_only = true;
   const spatial::InterpolatedCovariates interpolated(stations, grid, complete);
   return spatial::score_survey(spatial::survey_of(stations, grid, complete), {}, complete, holdout);
 }

@@ -6,6 +6,19 @@
 
 namespace dualfield::spatial {
 
+namespace {
+
+// Whether every station with a value, and every point, has its own value of a covariate.
+bool is_known_everywhere(int index, const Stations& stations, const Points& points) {
+  const bool at_points = points.x.size() == 0 || (index < count_of(points.covariates) &&
+                                                  points.covariates[index].size() > 0 &&
+                                                  !points.covariates[index].hasNaN());
+  return at_points &&
+         !(stations.covariates[index].array().isNaN() && !stations.values.array().isNaN()).any();
+}
+
+}  // namespace
+
 InterpolatedCovariates::InterpolatedCovariates(const Stations& stations, const RasterGrid& grid,
                                                FillOptions& options) {
   const Index points = options.at.x.size();
@@ -14,6 +27,10 @@ InterpolatedCovariates::InterpolatedCovariates(const Stations& stations, const R
     if (options.covariates[index].size() > 0 || stations.covariates[index].size() == 0) continue;
     check_count(stations.covariates[index], stations.values.size(), text("covariate ", index + 1),
                 "station");
+    if (options.points_only && is_known_everywhere(index, stations, options.at)) {
+      options.covariates[index] = Vector::Constant(grid.lattice.node_count(), NAN);
+      continue;
+    }
     const Stations known{stations.x,
                          stations.y,
                          stations.values.array().isNaN().select(NAN, stations.covariates[index]),
@@ -33,7 +50,8 @@ InterpolatedCovariates::InterpolatedCovariates(const Stations& stations, const R
       found.at.predictive_sd = own.array().isNaN().select(found.at.predictive_sd, 0);
       own = own.array().isNaN().select(found.at.mean, own);
     }
-    errors_.push_back({text("covariate_", index + 1), std::move(found.predictive_sd),
+    errors_.push_back({text("covariate_", index + 1),
+                       options.points_only ? Vector() : std::move(found.predictive_sd),
                        std::move(found.at.predictive_sd)});
   }
 }

@@ -57,6 +57,10 @@ struct FillOptions {
   Vector mask{};
 
   Points at{};  ///< For FillResult::at.
+
+  /// Saves the time of the maps, which stay empty, as do the cross-validation and the variogram.
+  /// Without points it only fits the model.
+  bool points_only = false;
 };
 
 /// How far the data settle a parameter. An undetermined one owes more to its penalty than to them.

@@ -132,6 +132,7 @@ class SurveyBuilder {
     if (error_sd_->size() > 0) survey_.error_variances = (*error_sd_)(kept).cwiseAbs2();
     if (own.size() > 0) survey_.own_covariates = own(kept, Eigen::indexing::all);
     add_points(options_->at);
+    survey_.wants_maps = !options_->points_only;
     return std::move(survey_);
   }
 

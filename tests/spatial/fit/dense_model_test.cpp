@@ -40,6 +40,24 @@ Stations drawn_stations(const FieldModel& model, int count, int seed) {
 
 const RasterGrid coarse_square{Lattice{4, 5}, 0, 0, 20, 25};
 
+TEST(DenseFill, PointsAloneAreThoseOfTheWholeFillWithOrWithoutAMesh) {
+  for (const auto smoothness : {std::optional(1.5), std::optional<double>()}) {
+    for (const double own : {0.5, double{NAN}}) {
+      FillOptions options{.covariates = {Vector()}};
+      options.model = {.sd = 2, .range = 40, .noise_sd = 0.2, .smoothness = smoothness};
+      Stations stations = drawn_stations(options.model, 30, 1);
+      stations.covariates = {Random(2).normals(30)};
+      options.at = {Vector{{3, 50}}, Vector{{97, 20}}, {Vector{{own, -1}}}};
+      const FillResult whole = fill(stations, coarse_square, options);
+      options.points_only = true;
+      const FillResult alone = fill(stations, coarse_square, options);
+      EXPECT_EQ(alone.mean.size(), 0);
+      EXPECT_TRUE(alone.at.mean.isApprox(whole.at.mean, 1e-9));
+      EXPECT_TRUE(alone.at.predictive_sd.isApprox(whole.at.predictive_sd, 1e-9));
+    }
+  }
+}
+
 TEST(DenseFill, MatchesKrigingOfAnySmoothnessWithOwnCovariates) {
   for (const double smoothness : {0.2, 0.5, 1.0, 3.3}) {
     const FieldModel model{.trend = Trend::constant,
