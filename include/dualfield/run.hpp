@@ -40,6 +40,10 @@ struct RunOptions {
   /// does. A limit under 32 MB still lets the process reach 32 MB, since its libraries take much of
   /// that.
   bool limits_whole_process = false;
+
+  /// 0 or 1: the number by which messages call the first node, row, station or label, as the
+  /// caller's language does. Without it they say how they count. InvalidInput::node() is from 0.
+  std::optional<int> first_index{};
 };
 
 /// Governs every call that this thread makes to the library, for as long as it lives.

@@ -21,7 +21,7 @@ std::vector<int> checked_nodes(const std::vector<Index>& nodes, Index node_count
   for (const Index node : nodes) {
     if (node >= 0 && node < node_count) continue;
     throw InvalidInput(
-        text(owner(), " names node ", node, ", but the model has ", node_count, " nodes"));
+        text(owner(), " names node ", shown(node), ", but the model has ", node_count, " nodes"));
   }
   return {nodes.begin(), nodes.end()};
 }
@@ -33,7 +33,7 @@ std::vector<int> distinct_nodes(const std::vector<Index>& nodes, Index node_coun
   std::ranges::sort(sorted);
   const auto twice = std::ranges::adjacent_find(sorted);
   if (twice == sorted.end()) return {nodes.begin(), nodes.end()};
-  throw InvalidInput(text(owner(), " names node ", *twice, " twice"), *twice);
+  throw InvalidInput(text(owner(), " names node ", shown(*twice), " twice"), *twice);
 }
 
 inline void check_positive(double value, std::string_view name) {

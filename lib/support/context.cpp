@@ -87,12 +87,21 @@ const RunState* stopped_run() noexcept {
 Run::Run(RunOptions options) {
   check_resources({options.threads, options.memory_limit});
   check_not_negative(options.time_limit, "the time limit");
+  if (const int first = options.first_index.value_or(0); first != 0 && first != 1)
+    throw InvalidInput(text("the first index is ", first, "; it must be 0 or 1"));
   state_ = std::make_unique<RunState>();
   state_->options = std::move(options);
   state_->outer = std::exchange(view().run, state_.get());
 }
 
 Run::~Run() { view().run = state_->outer; }
+
+std::optional<int> first_index() {
+  for (const RunState* run = view().run; run != nullptr; run = run->outer) {
+    if (run->options.first_index) return run->options.first_index;
+  }
+  return std::nullopt;
+}
 
 // Never from an enclosing Context: a solver's limits are not meant for what its callbacks run.
 Resources Resources::resolved() const {

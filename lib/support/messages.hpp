@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <locale>
+#include <optional>
 #include <span>
 #include <sstream>
 #include <string>
@@ -19,17 +20,33 @@ std::string text(const Parts&... parts) {
   return stream.str();
 }
 
-/// The library counts from 0 and Matrix Market from 1, so a message gives both.
-inline std::string node_name(Index node) {
-  return text("node ", node, " (row ", node + 1, " counting from 1)");
+/// RunOptions::first_index, of the innermost Run that has one.
+std::optional<int> first_index();
+
+/// An index as a message gives it: from 0, unless the caller counts otherwise.
+inline Index shown(Index index) { return index + first_index().value_or(0); }
+/// The same from 1, for what a file has as a row, and the words that then say so.
+inline Index shown_row(Index index) { return index + first_index().value_or(1); }
+inline const char* from_one() { return first_index() ? "" : " (counting from 1)"; }
+
+/// Such as "station 4 (counting from 1)".
+inline std::string row_name(std::string_view item, Index index) {
+  return text(item, ' ', shown_row(index), from_one());
 }
 
+/// The library counts from 0 and Matrix Market from 1, so by default a message gives both.
+inline std::string index_name(std::string_view item, Index index) {
+  return first_index() ? text(item, ' ', shown(index))
+                       : text(item, ' ', index, " (row ", index + 1, " counting from 1)");
+}
+inline std::string node_name(Index node) { return index_name("node", node); }
+
 /// Such as "3, 5 and 8", or the first few and how many more.
-inline std::string short_list(std::span<const int> numbers) {
+inline std::string short_list(std::span<const int> numbers, Index offset = 0) {
   constexpr std::size_t most = 8;
   std::string list;
   for (std::size_t i = 0; i < std::min(numbers.size(), most); ++i) {
-    list += text(i == 0 ? "" : i + 1 == numbers.size() ? " and " : ", ", numbers[i]);
+    list += text(i == 0 ? "" : i + 1 == numbers.size() ? " and " : ", ", numbers[i] + offset);
   }
   return numbers.size() > most ? text(list, " and ", numbers.size() - most, " more") : list;
 }

@@ -63,6 +63,23 @@ TEST(Runs, ASolverThatWasStoppedInASweepGivesNoResult) {
   });
 }
 
+TEST(Runs, MessagesCountAsTheCallerDoes) {
+  const auto model = GaussianModel::thin_membrane({3}, 1);
+  const auto bad_node = [&] { std::ignore = model.with_potential(Eigen::Vector3d(0, 0, NAN)); };
+  const auto bad_row = [&] {
+    std::ignore = model.with_constraints(SparseMatrix(1, 3), Vector::Ones(1));
+  };
+  expect_error<InvalidInput>("node 2 .row 3 counting from 1.:", bad_node);
+  expect_error<InvalidInput>("constraint 1 .counting from 1. has", bad_row);
+  for (const int first : {0, 1}) {
+    const LibraryRun run({.first_index = first});
+    const LibraryRun inner({.threads = 1});
+    expect_error<InvalidInput>("node " + std::to_string(first + 2) + ':', bad_node);
+    expect_error<InvalidInput>("constraint " + std::to_string(first) + " has", bad_row);
+  }
+  expect_error<InvalidInput>("0 or 1", [] { const LibraryRun run({.first_index = 2}); });
+}
+
 TEST(Runs, ProgressComesOnTheCallersThreadWithItsStage) {
   std::set<double> fractions;
   const LibraryRun run(

@@ -15,16 +15,16 @@ using discrete::FactorGraph;
 
 int checked_variable(const FactorGraph& factors, Index variable) {
   if (variable < 0 || variable >= factors.variable_count()) {
-    throw InvalidInput(text("there is no variable ", variable, ": the model has ",
-                            factors.variable_count(), ", counted from 0"));
+    throw InvalidInput(text("there is no variable ", shown(variable), ": the model has ",
+                            factors.variable_count(), ", counted from ", shown(0)));
   }
   return static_cast<int>(variable);
 }
 
 void check_label(const FactorGraph& factors, int variable, int label) {
   if (label >= 0 && label < factors.labels[variable]) return;
-  throw InvalidInput(text("variable ", variable, " has no label ", label, ": it has ",
-                          factors.labels[variable], ", counted from 0"),
+  throw InvalidInput(text("variable ", shown(variable), " has no label ", shown(label), ": it has ",
+                          factors.labels[variable], ", counted from ", shown(0)),
                      variable);
 }
 
@@ -73,7 +73,7 @@ std::vector<double> binary_table(const FactorGraph& factors, const std::vector<I
     throw InvalidInput(text("the weight is ", weight, "; it must be finite"));
   for (const int variable : checked_scope(factors, scope)) {
     if (factors.labels[variable] == 2) continue;
-    throw InvalidInput(text("variable ", variable, " has ", factors.labels[variable],
+    throw InvalidInput(text("variable ", shown(variable), " has ", factors.labels[variable],
                             " labels, but the feature needs 2"),
                        variable);
   }
@@ -91,7 +91,7 @@ DiscreteModel::DiscreteModel(const std::vector<int>& label_counts)
           FactorGraph(label_counts), Assignment(label_counts.size(), -1), {}})) {
   for (int variable = 0; variable < count_of(label_counts); ++variable) {
     if (label_counts[variable] >= 1 && label_counts[variable] <= largest_table) continue;
-    throw InvalidInput(text("variable ", variable, " has ", label_counts[variable],
+    throw InvalidInput(text("variable ", shown(variable), " has ", label_counts[variable],
                             " labels; it must have from 1 to ", largest_table),
                        variable);
   }
@@ -161,9 +161,10 @@ void DiscreteModel::add_potts(Index first, Index second, double weight) {
   check_log_value(weight);
   const int count = factors.labels[scope[0]];
   if (count != factors.labels[scope[1]]) {
-    throw InvalidInput(text("a Potts factor needs equal label counts, but variables ", first,
-                            " and ", second, " have ", count, " and ", factors.labels[scope[1]]),
-                       first);
+    throw InvalidInput(
+        text("a Potts factor needs equal label counts, but variables ", shown(first), " and ",
+             shown(second), " have ", count, " and ", factors.labels[scope[1]]),
+        first);
   }
   sort_unique(scope);
   if (first == second || count == 1) return factors.add({}, std::array{weight});
@@ -185,8 +186,9 @@ void DiscreteModel::observe(Index variable, int label) {
   check_label(data_->factors, checked_variable(data_->factors, variable), label);
   int& observed = data_->evidence[variable];
   if (observed >= 0 && observed != label) {
-    throw InvalidInput(
-        text("variable ", variable, " is observed as both ", observed, " and ", label), variable);
+    throw InvalidInput(text("variable ", shown(variable), " is observed as both ", shown(observed),
+                            " and ", shown(label)),
+                       variable);
   }
   std::vector<double> table(data_->factors.labels[variable], discrete::forbidden);
   table[label] = 0;

@@ -143,8 +143,9 @@ class CoarseScale {
     check_summarized_size(*model_, block, index);
     const auto [least, most] = std::ranges::minmax(tabulate(*model_, block, summary));
     if (least < 0 || most >= most_summary_labels) {
-      throw InvalidInput(text("summary ", index, " gives the label ", least < 0 ? least : most,
-                              "; it must be from 0 to ", most_summary_labels - 1));
+      throw InvalidInput(text("summary ", shown(index), " gives the label ",
+                              shown(least < 0 ? least : most), "; it must be from 0 to ",
+                              most_summary_labels - 1));
     }
     blocks_.push_back(block);
     labels_.push_back(most + 1);

@@ -105,8 +105,8 @@ detail::CompressedColumns detail::indicator_columns(const std::vector<Index>& le
   check_entry_count(std::max(count, std::ssize(levels)));
   const SparseMatrix columns = sum_by_columns(count, std::ssize(levels), [&](int row, auto add) {
     if (levels[row] < -1 || levels[row] >= count) {
-      throw InvalidInput(text("observation ", row + 1, " (counting from 1) has the level ",
-                              levels[row], ", but the ", count, " levels are counted from 0"));
+      throw InvalidInput(text(row_name("observation", row), " has the level ", shown(levels[row]),
+                              ", but the ", count, " levels are counted from ", shown(0)));
     }
     if (levels[row] >= 0) add(levels[row], 1);
   });
@@ -192,8 +192,7 @@ GaussianModel EffectStack::posterior(const VectorView& values, const VectorView&
   for (Index row = 0; row < values.size(); ++row) {
     if (std::isnan(values[row])) continue;
     if (!(noise_sds[row] > 0 && std::isfinite(noise_sds[row])))
-      check_positive(noise_sds[row],
-                     text("the noise sd of observation ", row + 1, " (counting from 1)"));
+      check_positive(noise_sds[row], text("the noise sd of ", row_name("observation", row)));
     precisions[row] = 1 / noise_sds[row] / noise_sds[row];
   }
   return prior().with_observations(design(), values, precisions);

@@ -20,8 +20,8 @@ graph::Adjacency checked_adjacency(const NeighbourGraph& graph) {
     std::vector<int> others;
     for (const Index other : graph.neighbours[node]) {
       if (other < 0 || other >= count || other == node) {
-        throw InvalidInput(text(node_name(node), " lists ", other, ", which is not another of the ",
-                                count, " nodes"),
+        throw InvalidInput(text(node_name(node), " lists ", shown(other),
+                                ", which is not another of the ", count, " nodes"),
                            node);
       }
       others.push_back(static_cast<int>(other));
@@ -33,7 +33,7 @@ graph::Adjacency checked_adjacency(const NeighbourGraph& graph) {
     for (const int other : adjacency[node]) {
       if (std::ranges::binary_search(adjacency[other], node)) continue;
       throw InvalidInput(text("the graph is not symmetric: ", node_name(node), " lists node ",
-                              other, ", which does not list it"),
+                              shown(other), ", which does not list it"),
                          node);
     }
   }

@@ -87,8 +87,7 @@ std::vector<int> locate_points(const SimplexMesh& mesh,
   place.precision(10);
   for (Index axis = 0; axis < points.cols(); ++axis)
     place << (axis > 0 ? ", " : "") << points(point, axis);
-  throw InvalidInput(text("point ", point, " (row ", point + 1, " counting from 1), at (",
-                          place.str(), "), ", fault));
+  throw InvalidInput(text(index_name("point", point), ", at (", place.str(), "), ", fault));
 }
 
 }  // namespace

@@ -22,9 +22,9 @@ void check_mesh(const SimplexMesh& mesh) {
   for (Index element = 0; element < mesh.elements.rows(); ++element) {
     for (const Index node : mesh.elements.row(element)) {
       if (node >= 0 && node < mesh.points.rows()) continue;
-      throw InvalidInput(text("element ", element, " (row ", element + 1,
-                              " counting from 1) names node ", node, ", but the mesh's ",
-                              mesh.points.rows(), " nodes are counted from 0"));
+      throw InvalidInput(text(index_name("element", element), " names node ", shown(node),
+                              ", but the mesh's ", mesh.points.rows(), " nodes are counted from ",
+                              shown(0)));
     }
   }
 }
@@ -48,11 +48,10 @@ Simplex::Simplex(const SimplexMesh& mesh, Index element)
   const double least_height =
       1e-10 * longest + 4 * std::numeric_limits<double>::epsilon() * furthest;
   if (!(std::abs(determinant) > least_height * std::pow(longest, size - 2))) {
-    throw InvalidInput(
-        text("element ", element, " (row ", element + 1, " counting from 1) is flat: its nodes ",
-             short_list(std::span(nodes).first(size)),
-             size == 3 ? " lie on one line" : " lie in one plane"),
-        nodes[0]);
+    throw InvalidInput(text(index_name("element", element), " is flat: its nodes ",
+                            short_list(std::span(nodes).first(size), shown(0)),
+                            size == 3 ? " lie on one line" : " lie in one plane"),
+                       nodes[0]);
   }
   volume = std::abs(determinant) / (size == 3 ? 2 : 6);
   gradients[0].setZero();

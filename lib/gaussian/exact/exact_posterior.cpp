@@ -28,8 +28,8 @@ SparseMatrix on_pattern(const SparseMatrix& information, const SparseMatrix& ana
       if (slot && slot.index() == entry.index()) {
         slot.valueRef() = entry.value();
       } else if (entry.value() != 0) {
-        throw InvalidInput(text("the new J joins ", node_name(node), " to node ", entry.index(),
-                                ", which is outside the analysed pattern"),
+        throw InvalidInput(text("the new J joins ", node_name(node), " to node ",
+                                shown(entry.index()), ", which is outside the analysed pattern"),
                            node);
       }
     }

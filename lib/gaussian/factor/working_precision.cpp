@@ -90,10 +90,10 @@ void refuse_singular(int node, const Vector& mode, bool constrained) {
     if (other != node && std::abs(mode[other]) > 0.01 * std::abs(mode[node]))
       others.push_back(other);
   }
-  const std::string company = others.empty()
-                                  ? ""
-                                  : text(" It moves freely, together with node",
-                                         others.size() > 1 ? "s " : " ", short_list(others), ".");
+  const std::string company =
+      others.empty() ? ""
+                     : text(" It moves freely, together with node", others.size() > 1 ? "s " : " ",
+                            short_list(others, shown(0)), ".");
   throw NotPositiveDefinite(
       text("J is not positive definite: it is singular to working precision",
            constrained ? " where the constraints hold" : "", ", so ", node_name(node),

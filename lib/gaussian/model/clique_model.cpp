@@ -18,13 +18,14 @@ void check_entries(const CliqueFactor& factor, Index index) {
   const Matrix& block = factor.information;
   const Index size = std::ssize(factor.nodes);
   if (block.rows() != size || block.cols() != size) {
-    throw InvalidInput(text("factor ", index, " has ", size,
+    throw InvalidInput(text("factor ", shown(index), " has ", size,
                             " nodes, but the size of its matrix is ", block.rows(), " by ",
                             block.cols()));
   }
   const auto refuse = [&](const char* fault, Index at) {
-    throw InvalidInput(text("factor ", index, " is not ", fault, " at node ", factor.nodes[at]),
-                       factor.nodes[at]);
+    throw InvalidInput(
+        text("factor ", shown(index), " is not ", fault, " at node ", shown(factor.nodes[at])),
+        factor.nodes[at]);
   };
   for (Index j = 0; j < size; ++j) {
     if (!block.col(j).allFinite()) refuse("finite", j);
@@ -47,8 +48,9 @@ void add_rows(const CliqueFactor& factor, Index index, const std::vector<int>& s
   const auto eigen = linalg::eigenpairs_of(
       unscale.asDiagonal() * (0.5 * block + 0.5 * block.transpose()) * unscale.asDiagonal());
   if (!eigen || eigen->values[0] < -negligible_eigenvalue) {
-    throw InvalidInput(text("factor ", index, " is not positive semidefinite at node ", scope[0]),
-                       scope[0]);
+    throw InvalidInput(
+        text("factor ", shown(index), " is not positive semidefinite at node ", shown(scope[0])),
+        scope[0]);
   }
   const Index largest = scale.size() - 1;
   const double smallest = eigen->values[0] > negligible_eigenvalue ? eigen->values[0] : 0;
@@ -75,7 +77,7 @@ GaussianModel GaussianModel::from_cliques(Index node_count,
     checkpoint();
     const CliqueFactor& factor = factors[index];
     const std::vector<int> scope =
-        distinct_nodes(factor.nodes, node_count, [&] { return text("factor ", index); });
+        distinct_nodes(factor.nodes, node_count, [&] { return text("factor ", shown(index)); });
     check_entries(factor, index);
     if (scope.size() == 1) diagonal[scope[0]] += factor.information(0, 0);
     if (scope.size() > 1) add_rows(factor, index, scope, rows, diagonal);

@@ -104,7 +104,7 @@ class Elimination {
     std::tie(row.pivot, row.at_pivot) = std::ranges::min(row.entries, {}, cost);
   }
 
-  // The given rows, counted from 1, of which this one is a combination.
+  // The given rows of which this one is a combination.
   [[nodiscard]] std::string combined_rows(const ReducedRow& row) const {
     std::map<int, double> weights(row.multiples.begin(), row.multiples.end());
     std::vector<int> found;
@@ -112,18 +112,18 @@ class Elimination {
       const auto [index, weight] = *weights.rbegin();
       weights.erase(index);
       if (std::abs(weight) < redundant_length) continue;
-      found.insert(found.begin(), rows[index].given + 1);
+      found.insert(found.begin(), rows[index].given);
       for (const auto& [earlier, multiple] : rows[index].multiples)
         weights[earlier] -= weight * multiple;
     }
-    return (found.size() == 1 ? "row " : "rows ") + short_list(found);
+    return (found.size() == 1 ? "row " : "rows ") + short_list(found, shown_row(0));
   }
 
   void check_redundant(const ReducedRow& row) const {
     const bool in_span = row.length < redundant_length;
     if (in_span && std::abs(row.value) <= consistent_share * row.value_size) return;
     throw InvalidInput(
-        text("constraint ", row.given + 1, " (counting from 1) ",
+        text(row_name("constraint", row.given), ' ',
              in_span ? "is inconsistent: its row of A is a combination of "
                      : "is nearly redundant: its row of A is very close to a combination of ",
              combined_rows(row),

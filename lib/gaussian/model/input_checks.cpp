@@ -11,7 +11,7 @@ namespace dualfield::gaussian {
 namespace {
 
 std::string entry_name(Index row, Index column) {
-  return text("row ", row + 1, ", column ", column + 1);
+  return text("row ", shown_row(row), ", column ", shown_row(column));
 }
 
 [[noreturn]] void refuse_unsymmetric(const SparseMatrix& matrix, Index row, Index column) {
@@ -52,10 +52,9 @@ void check_finite(const SparseMatrix& matrix, std::string_view name) {
     checkpoint(node);
     for (SparseMatrix::InnerIterator entry(matrix, node); entry; ++entry) {
       if (std::isfinite(entry.value())) continue;
-      throw InvalidInput(
-          text(name, " is not finite at node ", node, ": ", entry_name(entry.row(), node),
-               " (counting from 1) holds ", entry.value()),
-          node);
+      throw InvalidInput(text(name, " is not finite at node ", shown(node), ": ",
+                              entry_name(entry.row(), node), from_one(), " holds ", entry.value()),
+                         node);
     }
   }
 }

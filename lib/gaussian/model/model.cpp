@@ -80,8 +80,8 @@ GaussianModel GaussianModel::with_observations(const SparseMatrix& design, const
   for (Index row = 0; row < design.rows(); ++row) {
     if (std::isfinite(observed[row]) && std::isfinite(precisions[row]) && precisions[row] >= 0)
       continue;
-    throw InvalidInput(text("observation ", row + 1, " (counting from 1) has the value ",
-                            values[row], " and the precision ", precisions[row],
+    throw InvalidInput(text(row_name("observation", row), " has the value ", values[row],
+                            " and the precision ", precisions[row],
                             "; both must be finite, and the precision 0 or more"));
   }
   const SparseMatrix columns = design.transpose();
@@ -127,7 +127,7 @@ GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
     weights /= length;
     targets[row] /= length;
     if (std::isfinite(targets[row])) continue;
-    throw InvalidInput(text("constraint ", row - first + 1, " (counting from 1) has ",
+    throw InvalidInput(text(row_name("constraint", row - first), " has ",
                             length == 0 ? "only zeros in A" : "a value that is not finite"));
   }
   ModelData data = *data_;

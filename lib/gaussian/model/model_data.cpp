@@ -51,7 +51,7 @@ void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal
       values.push_back(entry.value());
     }
     if (scope.size() > longest_row) {
-      throw InvalidInput(text("row ", row + 1, " of B (counting from 1) has ", scope.size(),
+      throw InvalidInput(text("row ", shown_row(row), " of B", from_one(), " has ", scope.size(),
                               " entries. Over ", longest_row, " would give J more than 2^31"));
     }
     if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];

@@ -24,7 +24,7 @@ graph::Summaries checked_summaries(const SparseMatrix& map, Index variables, int
   const int* const starts = by_rows.outerIndexPtr();
   for (Index row = 0; row < map.rows(); ++row) {
     if (starts[row] == starts[row + 1]) {
-      throw InvalidInput(text("row ", row, " of ", name, " is zero"));
+      throw InvalidInput(text("row ", shown(row), " of ", name, " is zero"));
     }
     summaries.supports.push_back(
         std::span(by_rows.innerIndexPtr() + starts[row], starts[row + 1] - starts[row]));

@@ -56,7 +56,7 @@ void check_cover(const Hypergraph& graph, const std::vector<Component>& componen
   for (int edge = 0; edge < graph.edges.size(); ++edge) {
     if (counts.edges[edge] > 0) continue;
     std::string scope;
-    for (const int node : graph.edges[edge]) scope += text(scope.empty() ? "" : ", ", node);
+    for (const int node : graph.edges[edge]) scope += text(scope.empty() ? "" : ", ", shown(node));
     throw InvalidInput(text("no piece holds the whole factor on nodes ", scope),
                        graph.edges[edge].front());
   }

@@ -68,7 +68,7 @@ void check_coordinates(const Stations& stations, bool on_sphere) {
   for (Index station = 0; station < stations.values.size(); ++station) {
     if (std::isnan(stations.values[station])) continue;
     const auto refuse = [&](const char* fault) {
-      throw InvalidInput(text("station ", station + 1, " (counting from 1) has ", fault), station);
+      throw InvalidInput(text(row_name("station", station), " has ", fault), station);
     };
     if (!std::isfinite(stations.x[station]) || !std::isfinite(stations.y[station]))
       refuse("a coordinate that is not finite");
@@ -89,12 +89,13 @@ std::string station_list(const Stations& stations, std::span<const Index> indice
   std::vector<int> rows;
   std::vector<int> lines;
   for (const Index index : indices) {
-    rows.push_back(static_cast<int>(index + 1));
+    rows.push_back(static_cast<int>(index));
     if (has_lines) lines.push_back(static_cast<int>(stations.lines[index]));
   }
   const char* const plural = indices.size() == 1 ? " " : "s ";
-  return has_lines ? text("row", plural, short_list(rows), " (line", plural, short_list(lines), ")")
-                   : text("station", plural, short_list(rows), " (counting from 1)");
+  return has_lines
+             ? text("row", plural, short_list(rows, 1), " (line", plural, short_list(lines), ")")
+             : text("station", plural, short_list(rows, shown_row(0)), from_one());
 }
 
 }  // namespace spatial

@@ -99,7 +99,7 @@ class SurveyBuilder {
   }
 
   void check(int index) const {
-    const auto name = [&] { return text(item_, " ", index + 1, " (counting from 1)"); };
+    const auto name = [&] { return row_name(item_, index); };
     if (!std::isfinite((*values_)[index]))
       throw InvalidInput(text("the value of ", name(), " is not finite"), index);
     if (!(error_sd(index) >= 0 && std::isfinite(error_sd(index) * error_sd(index))))

@@ -48,11 +48,10 @@ Survey transformed(Survey survey, Transform transform) {
   Index lowest = 0;
   if (const double least = survey.values.minCoeff(&lowest);
       least < 0 || (logarithm && least == 0)) {
-    throw InvalidInput(text(
-        survey.indices.empty() ? "a cell"
-                               : text("station ", survey.indices[lowest] + 1, " (counting from 1)"),
-        " has the value ", least, ", which has no ", logarithm ? "logarithm" : "square root",
-        least == 0 ? ". The square root takes zeros (--transform sqrt)" : ""));
+    throw InvalidInput(
+        text(survey.indices.empty() ? "a cell" : row_name("station", survey.indices[lowest]),
+             " has the value ", least, ", which has no ", logarithm ? "logarithm" : "square root",
+             least == 0 ? ". The square root takes zeros (--transform sqrt)" : ""));
   }
   const auto z = [&](const Vector& values) {
     return logarithm ? Vector(values.array().log()) : Vector(values.cwiseSqrt());

@@ -121,7 +121,7 @@ SummaryMaps::SummaryMaps(const graph::Decomposition& decomposition, int node_cou
     if (is_new &&
         !maps_.emplace_back(count_of(summaries), entry->first.second).has_independent_rows()) {
       throw InvalidInput(
-          text("summary variable ", summaries.front() - node_count,
+          text("summary variable ", shown(summaries.front() - node_count),
                ", counting through all levels, and its neighbours are not linearly independent"));
     }
   }
