@@ -30,9 +30,15 @@ class LoadedLibrary {
     if (dladdr1(function, &found, reinterpret_cast<void**>(&map_), RTLD_DL_LINKMAP) == 0) {
       throw Error("a dependency is not among the loaded libraries");
     }
-    const auto* const header = static_cast<const Elf64_Ehdr*>(found.dli_fbase);
-    segments_ = {at_address<Elf64_Phdr>(reinterpret_cast<std::uintptr_t>(header) + header->e_phoff),
-                 header->e_phnum};
+    // Tools that bundle libraries move the program headers, so only the loader knows their place.
+    dl_iterate_phdr(
+        [](dl_phdr_info* object, std::size_t /*size*/, void* self) {
+          auto& library = *static_cast<LoadedLibrary*>(self);
+          if (object->dlpi_addr != library.map_->l_addr) return 0;
+          library.segments_ = {object->dlpi_phdr, object->dlpi_phnum};
+          return 1;
+        },
+        this);
   }
 
   void redirect(const Redirection& redirection) const {
