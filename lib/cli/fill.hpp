@@ -115,8 +115,6 @@ struct FillReport {
 /// The options that give the same maps without a fit.
 std::string flags_of(const FillResult& result);
 
-/// The fewest digits that read back to the same number.
-std::string shortest(double value);
 /// Such as 50x60.
 std::string shape_of(const RasterGrid& grid);
 

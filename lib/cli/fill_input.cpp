@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "cli/fill.hpp"
+#include "conventions/gap_marks.hpp"
 
 namespace dualfield::cli {
 namespace {
@@ -13,8 +14,7 @@ void check_no_stray_mark(const Vector& values, const std::string& path, const Fi
                          FillInput& input) {
   const std::optional<double> mark = stray_gap_mark(values);
   if (!mark) return;
-  const std::string finding = path + ": the value " + shortest(*mark) +
-                              " lies far from the rest, and looks like a mark for gaps";
+  const std::string finding = path + ": " + stray_mark_finding(*mark);
   if (!request.reading.nodata)
     throw InvalidInput(finding +
                        ". Name the mark with --nodata, or name any unused number if there is none");

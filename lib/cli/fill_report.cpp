@@ -1,4 +1,3 @@
-#include <charconv>
 #include <nlohmann/json.hpp>
 
 #include "cli/fill.hpp"
@@ -8,15 +7,8 @@ namespace {
 
 std::vector<std::pair<std::string, double>> scalars_of(const FieldModel& model) {
   std::vector<std::pair<std::string, double>> scalars;
-  for (const auto& [name, value] : {std::pair{"sd", model.sd},
-                                    {"range", model.range},
-                                    {"smoothness", model.smoothness},
-                                    {"tension", model.tension},
-                                    {"long_sd", model.long_sd},
-                                    {"long_range", model.long_range},
-                                    {"noise_sd", model.noise_sd},
-                                    {"inflation", model.inflation}}) {
-    if (value) scalars.emplace_back(name, *value);
+  for (const auto& [name, member] : parameter_names) {
+    if (model.*member) scalars.emplace_back(name, *(model.*member));
   }
   return scalars;
 }
@@ -105,11 +97,6 @@ void print_notes(std::ostream& out, const std::vector<std::string>& notes) {
 }
 
 }  // namespace
-
-std::string shortest(double value) {
-  std::array<char, 32> digits{};
-  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
-}
 
 std::string flags_of(const FillResult& result) {
   const FieldModel& model = result.model;

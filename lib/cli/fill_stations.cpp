@@ -4,45 +4,10 @@
 #include <utility>
 
 #include "cli/fill.hpp"
+#include "conventions/station_grids.hpp"
 
 namespace dualfield::cli {
 namespace {
-
-// With a cell size given, a grid around all stations is made up to this size.
-constexpr double most_cells_for_far_stations = 1e6;
-
-RasterGrid grid_within(const std::vector<double>& edges, double cell_size) {
-  const auto cells = [&](double length) {
-    const double count = std::ceil(length / cell_size - 1e-6);
-    if (!(count >= 1 && count < 0x1p31)) {
-      throw InvalidInput(
-          "--extent must have W < E and S < N, and span under 2^31 cells of --cell-size");
-    }
-    return static_cast<Index>(count);
-  };
-  return {Lattice{cells(edges[3] - edges[1]), cells(edges[2] - edges[0])}, edges[0], edges[1],
-          cell_size, cell_size};
-}
-
-// A few far stations would coarsen the cells of all the rest.
-RasterGrid default_grid(const Stations& stations, std::optional<double> cell_size,
-                        std::vector<std::string>& notes) {
-  const std::vector<Index> far = far_stations(stations);
-  if (far.empty()) return grid_around(stations, cell_size);
-  if (cell_size) {
-    const RasterGrid rough = grid_around(stations);
-    if (static_cast<double>(rough.lattice.node_count()) *
-            std::pow(rough.cell_width / *cell_size, 2) <=
-        most_cells_for_far_stations)
-      return grid_around(stations, cell_size);
-  }
-  Stations near{stations.x, stations.y, stations.values, {}, stations.geographic};
-  near.values(far).setConstant(NAN);
-  notes.emplace_back(
-      "the map leaves out the places of a few far stations. To cover them, give --extent and "
-      "--cell-size");
-  return grid_around(near, cell_size);
-}
 
 // Empty if no file gives the cells.
 std::string file_of_cells(const FillRequest& request) {
@@ -137,10 +102,9 @@ FillInput load_stations(const FillRequest& request) {
   if (const std::string name = file_of_cells(request); !name.empty()) {
     take_cells_from(name, request, stations, input);
   } else if (!request.extent.empty()) {
-    std::vector<double> edges = request.extent;
-    if (stations.geographic && edges[2] < edges[0]) edges[2] += 360;
-    input.raster.grid = grid_within(edges, request.cell_size.value_or(0));
-    input.raster.grid.geographic = stations.geographic;
+    const std::vector<double>& edges = request.extent;
+    input.raster.grid = grid_within({edges[0], edges[1], edges[2], edges[3]},
+                                    request.cell_size.value_or(0), stations.geographic);
   } else {
     input.raster.grid = naming_file(request.input, [&] {
       return request.repeats_first_release ? grid_around(stations, request.cell_size)

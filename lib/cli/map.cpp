@@ -45,10 +45,7 @@ struct MapReport {
   std::optional<std::string> evidence;
   double seconds;
 
-  [[nodiscard]] const char* status() const {
-    constexpr std::array names{"optimal", "gap", "unsolved", "infeasible"};
-    return names[static_cast<int>(result.status)];
-  }
+  [[nodiscard]] std::string status() const { return name_of(status_names, result.status); }
   [[nodiscard]] Index persistent() const {
     return std::ranges::count_if(result.persistent,
                                  [](int label) { return label != MapResult::no_label; });

@@ -5,10 +5,13 @@
 #include <limits>
 #include <optional>
 
-#include "cli/names.hpp"
+#include "conventions/names.hpp"
+#include "conventions/words.hpp"
 
 /// The kinds of option that several commands take.
 namespace dualfield::cli {
+
+using namespace conventions;
 
 template <class Number>
 std::optional<Number> parse_number(std::string_view word) {

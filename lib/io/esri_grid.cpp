@@ -3,8 +3,8 @@
 #include <cmath>
 #include <map>
 
+#include "conventions/gap_marks.hpp"
 #include "dualfield/errors.hpp"
-#include "io/gap_marks.hpp"
 #include "io/raster_formats.hpp"
 #include "support/messages.hpp"
 
@@ -121,7 +121,7 @@ Raster read_esri_grid(DelimitedFile& file) {
       const bool is_infinite_mark =
           std::isinf(nodata) && infinity_in(file.cells()[column]) == nodata;
       const double value = is_infinite_mark ? nodata : file.value(column);
-      values.push_back(matches_mark(value, nodata) ? NAN : value);
+      values.push_back(conventions::matches_mark(value, nodata) ? NAN : value);
     }
   }
   check_complete(file, std::ssize(values), count);
@@ -134,7 +134,7 @@ void write_esri_grid(OutputFile& file, const RasterGrid& grid, const VectorView&
     throw InvalidInput(text("an ESRI grid has two dimensions, not ", extents.size()));
   auto nodata = static_cast<Index>(usual_nodata);
   const auto is_taken = [&](double value) {
-    return matches_mark(value, static_cast<double>(nodata));
+    return conventions::matches_mark(value, static_cast<double>(nodata));
   };
   while (std::any_of(values.begin(), values.end(), is_taken)) --nodata;
   const auto write_key = [&](const char* key, double value) {

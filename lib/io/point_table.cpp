@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "conventions/gap_marks.hpp"
 #include "dualfield/io/spatial_files.hpp"
-#include "io/gap_marks.hpp"
 #include "io/table_rows.hpp"
 #include "support/messages.hpp"
 
@@ -48,8 +48,10 @@ PointTable read_points(const std::filesystem::path& path, const StationColumns& 
     for (std::size_t index = 0; index < sources.size(); ++index) {
       const std::optional<std::size_t>& column = sources[index];
       const double number = column ? rows.value(*column) : NAN;
-      numbers.push_back(
-          index >= 2 && columns.nodata && io::matches_mark(number, *columns.nodata) ? NAN : number);
+      numbers.push_back(index >= 2 && columns.nodata &&
+                                conventions::matches_mark(number, *columns.nodata)
+                            ? NAN
+                            : number);
     }
   }
   if (table.rows.empty()) file.fail("the table has no points");

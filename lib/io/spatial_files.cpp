@@ -2,10 +2,10 @@
 
 #include <cmath>
 
+#include "conventions/gap_marks.hpp"
 #include "dualfield/errors.hpp"
 #include "dualfield/io/projections.hpp"
 #include "io/figures/map_picture.hpp"
-#include "io/gap_marks.hpp"
 #include "io/geo/geo_files.hpp"
 #include "io/plugins.hpp"
 #include "io/raster_formats.hpp"
@@ -89,7 +89,7 @@ RasterFile read_raster(const std::filesystem::path& path, const RasterReadOption
   RasterFile file = read_any_format(path, options);
   if (!options.nodata) return file;
   for (double& value : file.raster.values) {
-    if (io::matches_mark(value, *options.nodata)) value = NAN;
+    if (conventions::matches_mark(value, *options.nodata)) value = NAN;
   }
   return file;
 }

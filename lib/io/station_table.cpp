@@ -2,9 +2,10 @@
 #include <array>
 #include <cmath>
 
+#include "conventions/coordinates.hpp"
+#include "conventions/gap_marks.hpp"
 #include "dualfield/errors.hpp"
 #include "dualfield/io/spatial_files.hpp"
-#include "io/gap_marks.hpp"
 #include "io/pooled_dates.hpp"
 #include "io/table_rows.hpp"
 #include "support/messages.hpp"
@@ -44,7 +45,7 @@ class StationReader {
     for (const std::string& name : options_->covariates)
       stations_.covariates.push_back(name.empty() ? Vector() : take());
     add_notes();
-    if (header_.names_longitude_and_latitude()) judge_degrees();
+    if (header_.names_longitude_and_latitude()) conventions::judge_degrees(stations_);
     return std::move(stations_);
   }
 
@@ -53,8 +54,9 @@ class StationReader {
 
   double number(std::size_t index) {
     const double found = rows_.value(header_.columns[index]);
-    return index >= value && options_->nodata && io::matches_mark(found, *options_->nodata) ? NAN
-                                                                                            : found;
+    return index >= value && options_->nodata && conventions::matches_mark(found, *options_->nodata)
+               ? NAN
+               : found;
   }
 
   double measured_value() {
@@ -92,18 +94,6 @@ class StationReader {
       file_.fail(text("the station has a value, but ", header_.meaning(header_.columns[error]),
                       " is missing"));
     dates_.add_station(rows_.cells(), {numbers_[x].back(), numbers_[y].back(), std::string(group)});
-  }
-
-  // A few faulty rows do not make a plane of the sphere. fill() names them.
-  void judge_degrees() {
-    const auto observed = !stations_.values.array().isNaN();
-    const Index beyond =
-        (observed && (stations_.y.array().abs() > 90 || stations_.x.array().abs() > 360)).count();
-    stations_.geographic = 10 * beyond <= observed.count();
-    if (!stations_.geographic)
-      stations_.notes.emplace_back(
-          "the coordinates are named as longitude and latitude but pass their ranges, so they are "
-          "taken as points of a plane. If the two are swapped, give --x and --y");
   }
 
   void add_notes() {

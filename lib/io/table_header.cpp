@@ -3,32 +3,18 @@
 #include <algorithm>
 #include <charconv>
 
+#include "conventions/coordinates.hpp"
 #include "io/raster_formats.hpp"
 
 namespace dualfield::io {
 namespace {
 
+using conventions::columns_named;
+using conventions::names_of_x;
+using conventions::names_of_y;
 using Names = std::vector<std::string>;
 
 constexpr int most_lines_above_header = 1000;
-
-Names names_of_x() { return {"x", "lon", "long", "longitude", "easting"}; }
-Names names_of_y() { return {"y", "lat", "latitude", "northing"}; }
-
-// The columns with the first of the names that any has. An exact spelling goes before another case.
-std::vector<std::size_t> columns_named(const Names& header, const Names& names) {
-  std::vector<std::size_t> found;
-  for (const std::string& name : names) {
-    for (const bool exactly : {true, false}) {
-      for (std::size_t column = 0; column < header.size(); ++column) {
-        if (exactly ? header[column] == name : lower_case(header[column]) == lower_case(name))
-          found.push_back(column);
-      }
-      if (!found.empty()) return found;
-    }
-  }
-  return found;
-}
 
 // 0 for any other word.
 std::size_t whole_number_in(std::string_view word) {
@@ -192,17 +178,8 @@ std::optional<std::size_t> TableHeader::find(const std::string& name) const {
   return found.size() == 1 ? std::optional(found[0]) : std::nullopt;
 }
 
-// Such as lon, Long, LATDD or station_latitude_deg, but not the along and lateral of a track.
 bool TableHeader::names_longitude_and_latitude() const {
-  const std::string x = lower_case(names[columns[0]]);
-  const std::string y = lower_case(names[columns[1]]);
-  const std::size_t at = y.rfind("lat");
-  if (at == std::string::npos ||
-      (x.find("lon") == std::string::npos && x.find("lng") == std::string::npos))
-    return false;
-  const std::string_view rest = std::string_view(y).substr(at + 3);
-  // What makes another word of it, as in lateral or relative.
-  return rest.starts_with("itud") || !(rest.starts_with('e') || rest.starts_with('i'));
+  return conventions::names_longitude_and_latitude(names[columns[0]], names[columns[1]]);
 }
 
 TableHeader read_table_header(DelimitedFile& file, const TableRequest& request) {

@@ -278,12 +278,4 @@ std::string quoted_word(std::string_view word) {
   return text("'", shown, word.size() > longest ? "...'" : "'");
 }
 
-std::string lower_case(std::string_view word) {
-  std::string lower(word);
-  for (char& c : lower) {
-    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
-  }
-  return lower;
-}
-
 }  // namespace dualfield::io

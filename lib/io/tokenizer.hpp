@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "conventions/words.hpp"
 #include "dualfield/index.hpp"
 #include "io/byte_source.hpp"
 
@@ -89,7 +90,7 @@ class Tokenizer {
 /// A word for a message: in quotes, shortened, and with unprintable bytes replaced.
 std::string quoted_word(std::string_view word);
 
-std::string lower_case(std::string_view word);
+using conventions::lower_case;
 
 /// Whether a word spells a number in any way that Tokenizer reads, finite or not.
 bool is_number(std::string_view word);

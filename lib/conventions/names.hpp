@@ -6,8 +6,9 @@
 
 #include "dualfield/dualfield.hpp"
 
-/// What the command line calls the values of the library's enumerations.
-namespace dualfield::cli {
+/// What the program, the readers and the packages for other languages must agree on. This file has
+/// the names of the library's choices.
+namespace dualfield::conventions {
 
 template <class Value, std::size_t Count>
 using Names = std::array<std::pair<std::string_view, Value>, Count>;
@@ -35,6 +36,23 @@ inline constexpr Names<Backend, 3> backend_names{
 
 inline constexpr Names<AgreeOn, 2> agreement_names{
     {{"covariances", AgreeOn::covariances}, {"means", AgreeOn::means}}};
+
+inline constexpr Names<Cycle, 2> cycle_names{{{"v", Cycle::v}, {"w", Cycle::w}}};
+
+inline constexpr Names<MapStatus, 4> status_names{{{"optimal", MapStatus::optimal},
+                                                   {"gap", MapStatus::gap},
+                                                   {"unsolved", MapStatus::unsolved},
+                                                   {"infeasible", MapStatus::infeasible}}};
+
+inline constexpr Names<std::optional<double> FieldModel::*, 8> parameter_names{
+    {{"sd", &FieldModel::sd},
+     {"range", &FieldModel::range},
+     {"smoothness", &FieldModel::smoothness},
+     {"tension", &FieldModel::tension},
+     {"long_sd", &FieldModel::long_sd},
+     {"long_range", &FieldModel::long_range},
+     {"noise_sd", &FieldModel::noise_sd},
+     {"inflation", &FieldModel::inflation}}};
 
 inline constexpr Names<Prior, 4> prior_names{{{"matern", Prior::matern},
                                               {"membrane", Prior::membrane},
@@ -73,4 +91,4 @@ std::string name_of(const Names<Value, Count>& names, Value value) {
       std::ranges::find(names, value, &std::pair<std::string_view, Value>::second)->first);
 }
 
-}  // namespace dualfield::cli
+}  // namespace dualfield::conventions

@@ -2,7 +2,9 @@
 
 #include <cmath>
 
-namespace dualfield::io {
+#include "conventions/words.hpp"
+
+namespace dualfield::conventions {
 
 /// Whether a value is a declared mark for gaps. Either may have passed through single precision,
 /// and tools print its largest numbers with more digits in a header than below it.
@@ -13,4 +15,9 @@ inline bool matches_mark(double value, double mark) {
          static_cast<float>(value) == static_cast<float>(mark);
 }
 
-}  // namespace dualfield::io
+/// For a value that stray_gap_mark() has found.
+inline std::string stray_mark_finding(double mark) {
+  return "the value " + shortest(mark) + " lies far from the rest, and looks like a mark for gaps";
+}
+
+}  // namespace dualfield::conventions
