@@ -1,4 +1,3 @@
-include(Dependencies)
 include(GenerateExportHeader)
 include(Plugins)
 

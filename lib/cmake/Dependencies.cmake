@@ -1,22 +1,49 @@
-# Defines dualfield_dependencies: everything that the library needs and its callers do not.
+# Finds Eigen, and defines dualfield_dependencies: everything else that the library needs, and its
+# callers do not.
 
 find_package(Threads REQUIRED)
-find_package(ZLIB REQUIRED)
-find_package(LibLZMA REQUIRED)
-find_package(LAPACK REQUIRED)
-find_package(Boost REQUIRED CONFIG)
+find_package(Eigen3 NO_MODULE)
+find_package(ZLIB)
+find_package(LibLZMA)
+find_package(LAPACK)
+find_package(Boost CONFIG)
 
 # SuiteSparse has its own package from version 7.
 find_package(CHOLMOD QUIET CONFIG)
 if(TARGET SuiteSparse::CHOLMOD)
   set(cholmod SuiteSparse::CHOLMOD)
 else()
-  find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
-  find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
-  set(cholmod ${CHOLMOD_LIBRARY})
+  find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
+  find_library(CHOLMOD_LIBRARY cholmod)
+  if(CHOLMOD_INCLUDE_DIR)
+    set(cholmod ${CHOLMOD_LIBRARY})
+  endif()
 endif()
-find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
-find_library(METIS_LIBRARY metis REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h)
+find_library(METIS_LIBRARY metis)
+
+# One message names all that is missing, since pip and R show only the end of a failed build.
+set(missing_names)
+set(missing_packages)
+macro(need name debian_package)
+  if(NOT (${ARGN}))
+    list(APPEND missing_names "${name}")
+    list(APPEND missing_packages ${debian_package})
+  endif()
+endmacro()
+need("Eigen 3.4 or later" libeigen3-dev Eigen3_FOUND AND Eigen3_VERSION VERSION_GREATER_EQUAL 3.4)
+need(zlib zlib1g-dev ZLIB_FOUND)
+need(liblzma liblzma-dev LibLZMA_FOUND)
+need("BLAS and LAPACK" libopenblas-dev LAPACK_FOUND)
+need(Boost.Graph libboost-graph-dev Boost_FOUND)
+need(CHOLMOD libsuitesparse-dev cholmod)
+need(METIS libmetis-dev METIS_INCLUDE_DIR AND METIS_LIBRARY)
+if(missing_names)
+  list(JOIN missing_names ", " missing_names)
+  list(JOIN missing_packages " " missing_packages)
+  message(FATAL_ERROR "dualfield needs the development files of ${missing_names}. On Debian or Ubuntu:\n"
+    "  apt install ${missing_packages}")
+endif()
 
 add_library(dualfield_dependencies INTERFACE)
 target_include_directories(dualfield_dependencies SYSTEM INTERFACE

@@ -1,9 +1,11 @@
 # The parts that the library loads on first use, so that a caller of the solvers loads neither Cairo
 # nor GDAL. Without GDAL, its formats are refused.
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(cairo REQUIRED IMPORTED_TARGET GLOBAL cairo)
-pkg_check_modules(gdal IMPORTED_TARGET GLOBAL gdal>=3.5 netcdf hdf5)
+if(DUALFIELD_BUILD_PLUGINS)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(cairo REQUIRED IMPORTED_TARGET GLOBAL cairo)
+  pkg_check_modules(gdal IMPORTED_TARGET GLOBAL gdal>=3.5 netcdf hdf5)
+endif()
 
 # add_plugins(TARGET) builds them with the current folder's flags, whenever the target is built.
 function(add_plugins owner)
