@@ -1,0 +1,4 @@
+library(testthat)
+library(dualfield)
+
+test_check("dualfield")
