@@ -8,7 +8,8 @@ build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-de
   nlohmann-json3-dev libcairo2-dev fonts-dejavu-core libgdal-dev)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libgmock-dev libglpk-dev libpng-dev libopenblas0-openmp git dpkg-dev file
-  gdal-bin netcdf-bin)
+  gdal-bin netcdf-bin python3-dev python3-venv r-base-dev r-cran-matrix r-cran-testthat r-cran-terra
+  r-cran-spdep r-cran-knitr r-cran-markdown)
 
 # Installs the build's packages and those named, if any are missing. Without dpkg, CMake names
 # whatever it cannot find.
@@ -27,6 +28,23 @@ install_packages() {
   quietly "${apt[@]}" update || true
   quietly "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
 }
+
+# Makes the environment that builds, tests and checks the Python package.
+python_tools=$root/build/python/venv
+install_python_tools() {
+  local wanted=$root/tests/python/requirements.txt
+  cmp -s "$wanted" "$python_tools/requirements.txt" && return 0
+  echo "Installing Python's tools into $python_tools" >&2
+  quietly python3 -m venv "$python_tools" &&
+    quietly "$python_tools/bin/pip" install --no-compile --requirement "$wanted" &&
+    cp "$wanted" "$python_tools"
+}
+# shellcheck disable=SC2034
+with_packages=(-DDUALFIELD_BUILD_BINDINGS=ON -DDUALFIELD_BUILD_PYTHON=ON
+  "-DPython_EXECUTABLE=$python_tools/bin/python")
+
+# The README's code in one language.
+readme_block() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$root/README.md"; }
 
 # Runs a command, and shows its output only if it fails.
 quietly() {
