@@ -27,6 +27,7 @@ void fill_holdout_suite();
 void fill_speed_suite();
 void fill_kriging_suite();
 void fill_kriging_large_suite();
+void languages_suite();
 void reading_suite();
 void stopping_suite();
 
