@@ -1,4 +1,5 @@
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -34,6 +35,19 @@ def test_takes_unsorted_and_repeated_entries_and_leaves_them_alone(layout, width
     assert_exact(df.estimate(messy, H))
     assert_array_equal(messy.indices, J.indices[order])
     assert_exact(df.estimate(messy.tocoo(), H))
+
+
+@pytest.mark.parametrize("layout", ["csc", "csr", "coo"])
+@pytest.mark.parametrize("width", [np.int32, np.int64])
+def test_numpy_makes_no_copy_of_a_matrix(layout, width):
+    entries = df.thin_membrane((100, 100), 1).information.tocoo()
+    places = entries.row.astype(width), entries.col.astype(width)
+    matrix = sp.coo_array((entries.data, places)).asformat(layout)
+    tracemalloc.start()
+    df.Model(matrix)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < matrix.nnz
 
 
 def test_rows_and_columns_keep_their_meaning():

@@ -94,10 +94,19 @@ def test_every_form_of_a_grid_gives_one_map():
     pd.testing.assert_frame_equal(pivot, grid(expected)[::-1].T.to_pandas())
 
 
+def test_packed_values_are_decoded():
+    packed = grid(np.nan_to_num(np.round(20 * GAPPY), nan=0).astype("u1"))
+    packed.attrs |= {"_FillValue": 0, "scale_factor": 0.05, "add_offset": 3}
+    expected = df.fill(xr.decode_cf(packed.to_dataset(name="z")).z, **SLANTED).mean
+    xr.testing.assert_allclose(df.fill(packed, **SLANTED).mean, expected)
+
+
 def test_a_series_keeps_its_dates():
     series = pd.Series(np.sin(np.arange(40) / 4), pd.date_range("2020", periods=40, freq="MS"))
     gappy = series.astype("Float64").mask(series.index.month == 6)
     pd.testing.assert_series_equal(df.fill(gappy).mean, series, check_names=False, atol=0.02)
+    with pytest.raises(df.InvalidInputError, match="other coordinates"):
+        df.fill(gappy, covariates=series.shift(12, freq="MS"))
 
 
 def test_companions_are_aligned_by_their_coordinates():

@@ -34,11 +34,13 @@ class _Axis:
 
 
 def _numbers_of(labels: Any) -> Reals | None:
-    """Give coordinates as numbers, with times in days, or None for words."""
+    """Give coordinates as numbers, with dates in days since 1970, or None for words."""
     if hasattr(labels, "to_timestamp"):
         labels = labels.to_timestamp()
-    if labels.dtype.kind in "Mm" and len(labels) > 0:
-        return reals(np.asarray(labels - labels[0]) / np.timedelta64(1, "D"), "the times")
+    if labels.dtype.kind in "Mm":
+        times = np.asarray(getattr(labels, "values", labels))
+        days: Reals = (times - np.zeros((), times.dtype)) / np.timedelta64(1, "D")
+        return days
     return reals(np.asarray(labels), "the coordinates") if labels.dtype.kind in "iuf" else None
 
 
@@ -75,12 +77,24 @@ def _projection_of(grid: Any) -> str | None:
     return None
 
 
+def _decoded(grid: Any, name: str) -> Reals:
+    """Give a grid's numbers. Only values that xarray has not decoded keep these attributes."""
+    numbers = reals(grid, name)
+    attributes = grid.attrs if is_from("xarray", "DataArray", grid) else {}
+    for key in attributes.keys() & {"_FillValue", "missing_value"}:
+        marks = np.asarray(attributes[key], grid.dtype if grid.dtype.kind == "f" else float)
+        numbers = np.where(np.isin(numbers, marks), np.nan, numbers)
+    if attributes.keys() & {"scale_factor", "add_offset"}:
+        numbers = numbers * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
+    return numbers
+
+
 class Cells:
     """The cells of a caller's grid. The library sees its axes as any depth, then y, then x."""
 
     def __init__(self, grid: Any, name: str, axes: list[_Axis] | None = None) -> None:
         self._grid = grid
-        self._numbers = reals(grid, name)
+        self._numbers = _decoded(grid, name)
         axes = axes or _axes_of(grid, self._numbers.shape)
         x, y = usual_coordinates([axis.name for axis in axes])
         # Beside y and x, an axis of one band or one date is no dimension of the grid.

@@ -69,6 +69,6 @@ def error_of(kind: str, message: str, **details: Any) -> Exception:
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the line that called into the package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("dualfield."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
