@@ -66,18 +66,23 @@ Array view_of(SEXP numbers) {
 }
 
 // In the order of sparse_view() in arguments.R.
-Sparse sparse_view(SEXP parts) {
+Value sparse_view(SEXP parts) {
+  for (int part = 0; part < 4; ++part) {
+    if (XLENGTH(parts) != 4 || TYPEOF(VECTOR_ELT(parts, part)) != (part < 3 ? INTSXP : REALSXP) ||
+        XLENGTH(VECTOR_ELT(parts, 0)) != 4)
+      return Handle();
+  }
   const auto wholes = [&](int part) {
     return std::span(INTEGER_RO(VECTOR_ELT(parts, part)), XLENGTH(VECTOR_ELT(parts, part)));
   };
   SEXP values = VECTOR_ELT(parts, 3);
-  return {.layout = static_cast<Sparse::Layout>(wholes(0)[0]),
-          .rows = wholes(0)[1],
-          .columns = wholes(0)[2],
-          .outer = wholes(1),
-          .inner = wholes(2),
-          .values = std::span(REAL_RO(values), XLENGTH(values)),
-          .is_mirrored = wholes(0)[3] != 0};
+  return Sparse{.layout = static_cast<Sparse::Layout>(wholes(0)[0]),
+                .rows = wholes(0)[1],
+                .columns = wholes(0)[2],
+                .outer = wholes(1),
+                .inner = wholes(2),
+                .values = std::span(REAL_RO(values), XLENGTH(values)),
+                .is_mirrored = wholes(0)[3] != 0};
 }
 
 Value value_of(SEXP object);

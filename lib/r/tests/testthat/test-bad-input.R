@@ -28,7 +28,8 @@ test_that("any argument gives a result or an error, and no crash", {
   strange <- list(
     NULL, NA, TRUE, -1, 0, 2.5, NaN, Inf, 2^70, "word", NA_character_, letters, 1i, raw(2), sum,
     list(), list(1, "a"), list(A = 1), numeric(), matrix(0, 0, 3), array(1, rep(2, 4)), Q, Q[1:2, ],
-    table, factorization, discrete_model(2), methods::new("externalptr"), quote(a + b)
+    table, factorization, discrete_model(2), methods::new("externalptr"), quote(a + b),
+    structure(list(1), class = "dualfield_sparse")
   )
   calls <- list(
     list(estimate, Q = Q), list(gaussian_model, factors = Q), list(factorize, Q = Q),
