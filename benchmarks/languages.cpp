@@ -34,35 +34,34 @@ Vector numbers_from(const std::string& command, Index count) {
   return numbers;
 }
 
+}  // namespace
+
 // A membrane is the quickest model for its entries, so a copy of J shows most there.
-void compare_calls() {
+void languages_call_suite() {
   const SparseMatrix information = GaussianModel::thin_membrane({1000, 1000}, 0.01).information();
   const Vector potential = Vector::Ones(information.cols());
   const auto model = [&] {
     return GaussianModel::from_information(information).with_potential(potential);
   };
   const auto whole_call = [&] { estimate(model(), {.method = GaussianMethod::exact}); };
-  const double bytes = peak_bytes(whole_call);
-  // A column each for C++ and the languages: the call's seconds and bytes, and the model's seconds.
-  Eigen::Matrix3d least = Eigen::Matrix3d::Constant(HUGE_VAL);
-  for (int round = 0; round < 7; ++round) {
-    Eigen::Matrix3d found;
-    found << Eigen::Vector3d(best_seconds(1, whole_call), bytes, best_seconds(1, model)),
-        numbers_from(languages[0].command, 3), numbers_from(languages[1].command, 3);
+  // A column each for C++ and the languages: the seconds of the call, and of its model alone.
+  Eigen::Matrix<double, 2, 3> least = Eigen::Matrix<double, 2, 3>::Constant(HUGE_VAL);
+  for (int round = 0; round < 5; ++round) {
+    Eigen::Matrix<double, 2, 3> found;
+    found << Eigen::Vector2d(best_seconds(3, whole_call), best_seconds(3, model)),
+        numbers_from(languages[0].command, 2), numbers_from(languages[1].command, 2);
     least = least.cwiseMin(found);
   }
-  print_header(
-      "estimate(J, h) on a 1000x1000 membrane, whose J takes " +
-          figure((12.0 * static_cast<double>(information.nonZeros()) + 4e6) / 1e6) + " MB",
-      {"from", "call (s)", "over C++", "peak (MB)", "model (s)", "its excess, of the call"});
+  print_header("estimate(J, h) on a 1000x1000 membrane",
+               {"from", "call (s)", "over C++", "model (s)", "its excess, of the call"});
   for (int column = 0; column < 3; ++column) {
     print_row({column == 0 ? "C++" : languages[column - 1].name, figure(least(0, column)),
-               figure(least(0, column) / least(0, 0)), figure(least(1, column) / 1e6),
-               figure(least(2, column)), percent((least(2, column) - least(2, 0)) / least(0, 0))});
+               figure(least(0, column) / least(0, 0)), figure(least(1, column)),
+               percent((least(1, column) - least(1, 0)) / least(0, 0))});
   }
 }
 
-void compare_peers() {
+void languages_peers_suite() {
   write_information([] { return matern_mesh(500); }, false);
   print_header("All variances of a Matern mesh of 250,000 nodes; peers from 1,024 columns",
                {"language", "ours (s)", "peer", "its time (s)", "ratio", "disagreement"});
@@ -74,13 +73,6 @@ void compare_peers() {
     }
   }
   std::filesystem::remove("J.mtx");
-}
-
-}  // namespace
-
-void languages_suite() {
-  compare_calls();
-  compare_peers();
 }
 
 }  // namespace dualfield::benchmarks

@@ -27,7 +27,8 @@ void fill_holdout_suite();
 void fill_speed_suite();
 void fill_kriging_suite();
 void fill_kriging_large_suite();
-void languages_suite();
+void languages_call_suite();
+void languages_peers_suite();
 void reading_suite();
 void stopping_suite();
 

@@ -1,24 +1,16 @@
-# The R side of the suite `languages`. Each job prints a line of numbers.
+# The R side of the suites `languages`. Each job prints a line of numbers.
 
 sampled_columns <- 1024
 columns_at_once <- 128
 
 seconds_of <- function(work) system.time(work)[["elapsed"]]
 
-# The process's memory now (VmRSS) or at its peak (VmHWM).
-resident_bytes <- function(kind) {
-  1024 * as.numeric(gsub("\\D", "", grep(kind, readLines("/proc/self/status"), value = TRUE)))
-}
-
-# The seconds of a call on a million nodes, its memory, and the seconds of its model.
+# The seconds of a call on a million nodes, and of its model alone.
 time_call <- function() {
   Q <- dualfield::model_parts(dualfield::thin_membrane(c(1000, 1000), 0.01))$Q
   h <- rep(1, 1e6)
-  gc()
-  writeLines("5", "/proc/self/clear_refs")
-  before <- resident_bytes("VmRSS")
-  seconds <- seconds_of(dualfield::estimate(Q, h, method = "exact"))
-  cat(seconds, resident_bytes("VmHWM") - before, seconds_of(dualfield::gaussian_model(Q, h)), "\n")
+  calls <- replicate(3, seconds_of(dualfield::estimate(Q, h, method = "exact")))
+  cat(min(calls), min(replicate(3, seconds_of(dualfield::gaussian_model(Q, h)))), "\n")
 }
 
 # Our seconds, then for dense and for sparse solves their seconds and largest disagreement. A

@@ -1,9 +1,8 @@
-"""The Python side of the suite `languages`. Each job prints a line of numbers."""
+"""The Python side of the suites `languages`. Each job prints a line of numbers."""
 
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -26,20 +25,18 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
-def resident_bytes(kind: str) -> int:
-    """Give the process's memory now (VmRSS) or at its peak (VmHWM)."""
-    return 1024 * int(Path("/proc/self/status").read_text().split(kind + ":")[1].split()[0])
-
-
 def call() -> None:
-    """Print the seconds of a call on a million nodes, its memory, and the seconds of its model."""
+    """Print the seconds of a call on a million nodes, and of its model alone."""
     information = dualfield.thin_membrane((1000, 1000), 0.01).information.tocsr()
     potential = np.ones(10**6)
-    Path("/proc/self/clear_refs").write_text("5")
-    before = resident_bytes("VmRSS")
-    seconds, _ = timed(lambda: dualfield.estimate(information, potential, method="exact"))
-    peak = resident_bytes("VmHWM") - before
-    print(seconds, peak, timed(lambda: dualfield.Model(information, potential))[0])
+    calls = [
+        timed(lambda: dualfield.estimate(information, potential, method="exact"))[0]
+        for _ in range(3)
+    ]
+    print(
+        min(calls),
+        min(timed(lambda: dualfield.Model(information, potential))[0] for _ in range(3)),
+    )
 
 
 def peers(path: str) -> None:
