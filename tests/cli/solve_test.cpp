@@ -180,7 +180,8 @@ TEST_F(Solve, ShowsProgressOnATerminalUnlessQuiet) {
 }
 
 TEST_F(Solve, NamesTheBackendThatItUsed) {
-  const std::string solve = "solve --prior plate --shape 20x20 --nugget 0.1 --seed 1 --method ";
+  const std::string solve = std::string("solve --prior plate --shape ") + sized("20x20", "14x14") +
+                            " --nugget 0.1 --seed 1 --method ";
   for (const auto& [asked, used] :
        {std::pair{"auto", "kernels"}, {"kernels", "kernels"}, {"cholmod", "cholmod"}}) {
     for (const std::string method : {"lr", "multiscale"}) {

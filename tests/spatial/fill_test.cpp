@@ -57,7 +57,7 @@ TEST(Fill, SlowRecoversSimulatedParametersAndCoversTheGaps) {
 }
 
 TEST(Fill, TheFitIsAMaximumAndCanBeGivenBack) {
-  const Raster raster = simulate_field(ridged, 16, 1).observed;
+  const Raster raster = simulate_field(ridged, sized(16, 10), 1).observed;
   const FillResult fitted = fill(raster);
   const FillResult again = fill(raster, {.model = fitted.model});
   EXPECT_EQ(again.iterations, 0);

@@ -7,6 +7,7 @@
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -45,7 +46,8 @@ TEST(Exact, MatchesADenseInverseOnRandomModels) {
 }
 
 TEST(Exact, MatchesTheClosedFormOnAnyNumberOfThreads) {
-  for (const Lattice& lattice : {Lattice{120, 90}, Lattice{21, 22, 23}}) {
+  for (const Lattice& lattice :
+       {sized(Lattice{120, 90}, {60, 45}), sized(Lattice{21, 22, 23}, {16, 17, 18})}) {
     for (const int threads : {1, 3}) {
       const Vector variances =
           ExactSolver(GaussianModel::thin_membrane(lattice, 0.01), {.threads = threads})

@@ -107,7 +107,7 @@ void expect_least_limits_work(const GaussianModel& model) {
 }
 
 TEST(LeastLimit, WorksForEveryMethod) {
-  const Index side = sized(100, 30);
+  const Index side = sized(100, 24);
   const GaussianModel model = driven(GaussianModel::thin_membrane({side, side}, 0.01));
   expect_least_limits_work(model);
   expect_least_limits_work(
@@ -121,6 +121,7 @@ TEST(LeastLimit, FillGivesTheSameMapsAtIt) {
   FillOptions options{.method = GaussianMethod::exact, .samples = 2};
   options.model.sd = 1;
   options.model.range = 10;
+  if (!at_full_size()) options.model.noise_sd = 1;
   const FillResult whole = fill(raster, options);
   options.memory_limit = least_limit([&](double limit) {
     options.memory_limit = limit;

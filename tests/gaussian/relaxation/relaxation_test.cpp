@@ -175,7 +175,7 @@ TEST(Relaxation, SolvesAMembraneWithOneObservationAndNoNugget) {
 }
 
 TEST(Relaxation, BoundsHoldWhereCoefficientsJumpByAMillion) {
-  for (int seed = 0; seed < 8; ++seed) {
+  for (int seed = 0; seed < sized(8, 2); ++seed) {
     Random random(seed);
     const graph::Hypergraph grid = lattice_graph({12, 16});
     std::vector<CliqueFactor> factors{{{random.between(0, 191)}, MatrixXd{{1e-2}}}};
@@ -270,7 +270,7 @@ TEST(Relaxation, NamesWhyItCannotStart) {
       "component around node .* singular",
       start(GaussianModel::thin_plate({20, 20}, 0).with_observations(corner, corner)));
   expect_error<NotPositiveDefinite>("indefinite.*node", start(model_of(MatrixXd{{1, 2}, {2, 1}})));
-  for (Index side = 2; side < 30; ++side) {
+  for (Index side = 2; side < sized(30, 10); ++side) {
     expect_error<NotPositiveDefinite>("singular.*node",
                                       start(GaussianModel::thin_membrane({side, side}, 0)));
     expect_error<NotPositiveDefinite>("singular.*node",

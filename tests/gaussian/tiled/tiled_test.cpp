@@ -287,7 +287,7 @@ TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
   expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
   expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
   // The least memory that lets it start is too little for the finest patches.
-  for (double limit = sized(1e5, 5e4);; limit *= sized(1.05, 1.02)) {
+  for (double limit = sized(1e5, 2.5e5);; limit *= sized(1.05, 1.02)) {
     const TiledOptions options{
         .variance_tolerance = 1e-9, .tile_width = 8, .threads = 1, .memory_limit = limit};
     try {

@@ -8,6 +8,7 @@
 #include "helpers/expect_error.hpp"
 #include "helpers/graphs.hpp"
 #include "helpers/random_models.hpp"
+#include "helpers/sizes.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -72,7 +73,7 @@ TEST(Decompose, StripsAreValidOnEveryShape) {
 
 TEST(Decompose, EveryKindIsValidOnAnyGraph) {
   using Kind = DecompositionKind;
-  for (int seed = 0; seed < 40; ++seed) {
+  for (int seed = 0; seed < 40; seed += sized(1, 3)) {
     Random random(seed);
     const auto lattice = seed % 2 == 0 ? std::optional(random_lattice(random)) : std::nullopt;
     const graph::Hypergraph graph =

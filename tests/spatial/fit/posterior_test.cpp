@@ -336,7 +336,7 @@ TEST(FillPosterior, RelaxationGivesTheMeanAndBoundsTheSd) {
 TEST(FillPosterior, TilesGiveTheMeanAndBoundTheSd) {
   const Index unit = sized(5, 1);
   const Lattice lattice{14 * unit, 16 * unit};
-  for (int seed = 0; seed < 8; ++seed) {
+  for (int seed = 0; seed < 8; seed += sized(1, 3)) {
     SCOPED_TRACE(seed);
     Random random(seed);
     Raster raster{{lattice}, random.normals(lattice.node_count())};

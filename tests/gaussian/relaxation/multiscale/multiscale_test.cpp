@@ -65,6 +65,7 @@ TEST(Multiscale, TakesTheCallersSummaries) {
   EXPECT_TRUE(result.converged);
   EXPECT_LT(relative_error(result.mean, dense.mean), 1e-7);
   dense.expect_bounds(result.variance_lower, result.variance_upper);
+  if (!at_full_size()) return;
   EXPECT_LT(5 * result.iterations, solve({.levels = 1, .accelerate = false}).iterations);
 }
 
