@@ -140,7 +140,8 @@ def test_stations_fill_the_cells_of_a_data_array_with_a_transform():
     result = df.fill(table, value="z", grid=grid()[::-1], transform="log")
     assert abs(np.log(result.mean) - grid(TRUTH)).median() < 0.1
     assert (result.predictive_lower < result.predictive_upper).all()
-    result.plot().canvas.draw()
+    axes = result.plot().axes[0]
+    assert (axes.get_xlim(), axes.get_ylim()) == ((99, 135), (49, 77))
 
 
 def test_notes_are_warnings_that_count_from_zero():

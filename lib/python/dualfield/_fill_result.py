@@ -114,7 +114,7 @@ class FillResult:
         figure = plot_maps({"mean": mean, "sd": sd}, self.x, self.y)
         if (stations := self.cross_validation) is not None:
             for axes in figure.axes[::2]:
-                axes.autoscale(False)
+                axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # Some may lie outside.
                 axes.plot(stations["x"], stations["y"], "k.", markersize=2)
         return figure
 
