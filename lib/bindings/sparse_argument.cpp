@@ -14,33 +14,40 @@ constexpr Integer most_entries = std::numeric_limits<int>::max();
   argument.refuse("is a damaged sparse matrix: its indices do not agree with its shape and values");
 }
 
-// Calls visit(row, column, value) for each stored entry.
+// Calls visit(outer, inner, value) for each stored entry, where `outer` is its triplet's column, or
+// the number of its compressed line.
 template <class Outer, class Inner, class Visit>
-void for_each_entry(const Argument& argument, const Sparse& matrix, Outer outer, Inner inner,
-                    Visit visit) {
+void for_each_stored(const Argument& argument, const Sparse& matrix, Outer outer, Inner inner,
+                     Visit visit) {
   const Integer stored = std::min(std::ssize(inner), std::ssize(matrix.values));
-  const auto take = [&](Integer row, Integer column, double value) {
+  if (matrix.layout == Sparse::Layout::triplets) {
+    if (outer.size() != matrix.values.size() || inner.size() != outer.size())
+      refuse_damaged(argument);
+    for (Integer at = 0; at < stored; ++at) visit(outer[at], inner[at], matrix.values[at]);
+    return;
+  }
+  const Integer lines = matrix.layout == Sparse::Layout::by_rows ? matrix.rows : matrix.columns;
+  if (std::ssize(outer) != lines + 1 || outer[0] != 0) refuse_damaged(argument);
+  for (Integer line = 0, at = 0; line < lines; ++line) {
+    const Integer end = outer[line + 1];
+    if (end < at || end > stored) refuse_damaged(argument);
+    for (; at < end; ++at) visit(line, inner[at], matrix.values[at]);
+  }
+}
+
+// Calls visit(row, column, value) for each entry.
+template <class Visit>
+void for_each_entry(const Argument& argument, const Sparse& matrix, Visit visit) {
+  if (matrix.is_mirrored && matrix.rows != matrix.columns) refuse_damaged(argument);
+  const auto take = [&](Integer column, Integer row, double value) {
+    if (matrix.layout == Sparse::Layout::by_rows) std::swap(row, column);
     if (row < 0 || row >= matrix.rows || column < 0 || column >= matrix.columns)
       refuse_damaged(argument);
     visit(row, column, value);
     if (matrix.is_mirrored && row != column) visit(column, row, value);
   };
-  if (matrix.is_mirrored && matrix.rows != matrix.columns) refuse_damaged(argument);
-  if (matrix.layout == Sparse::Layout::triplets) {
-    if (outer.size() != matrix.values.size() || inner.size() != outer.size())
-      refuse_damaged(argument);
-    for (Integer at = 0; at < stored; ++at) take(inner[at], outer[at], matrix.values[at]);
-    return;
-  }
-  const bool by_rows = matrix.layout == Sparse::Layout::by_rows;
-  const Integer lines = by_rows ? matrix.rows : matrix.columns;
-  if (std::ssize(outer) != lines + 1 || outer[0] != 0) refuse_damaged(argument);
-  for (Integer line = 0, at = 0; line < lines; ++line) {
-    const Integer end = outer[line + 1];
-    if (end < at || end > stored) refuse_damaged(argument);
-    for (; at < end; ++at)
-      take(by_rows ? line : inner[at], by_rows ? inner[at] : line, matrix.values[at]);
-  }
+  std::visit([&](auto outer, auto inner) { for_each_stored(argument, matrix, outer, inner, take); },
+             matrix.outer, matrix.inner);
 }
 
 // In place. Most columns are in order already.
@@ -105,11 +112,8 @@ SparseMatrix gathered(const Argument& argument, Integer rows, Integer columns, E
 
 SparseMatrix Argument::sparse() const {
   if (const auto* const given = as<Sparse>()) {
-    return gathered(*this, given->rows, given->columns, [&](auto visit) {
-      std::visit(
-          [&](auto outer, auto inner) { for_each_entry(*this, *given, outer, inner, visit); },
-          given->outer, given->inner);
-    });
+    return gathered(*this, given->rows, given->columns,
+                    [&](auto visit) { for_each_entry(*this, *given, visit); });
   }
   const auto* const dense = as<Array>();
   if (dense == nullptr) refuse_type("a sparse or a dense matrix");

@@ -61,7 +61,7 @@ class StationRegressor(RegressorMixin, BaseEstimator):
         return dict(zip(names, X.T.copy(), strict=True))
 
     def _fill(self, **options: Any) -> FillResult:
-        names = list(self._stations)[:-1]
+        names: list[Any] = list(self._stations)[:-1]
         x, y = usual_coordinates(names)
         if x is None or y is None:
             x, y = names[:2]
