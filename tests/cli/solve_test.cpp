@@ -180,7 +180,7 @@ TEST_F(Solve, ShowsProgressOnATerminalUnlessQuiet) {
 }
 
 TEST_F(Solve, NamesTheBackendThatItUsed) {
-  const std::string solve = std::string("solve --prior plate --shape ") + sized("20x20", "14x14") +
+  const std::string solve = "solve --prior plate --shape " + sized<std::string>("20x20", "14x14") +
                             " --nugget 0.1 --seed 1 --method ";
   for (const auto& [asked, used] :
        {std::pair{"auto", "kernels"}, {"kernels", "kernels"}, {"cholmod", "cholmod"}}) {
