@@ -60,6 +60,13 @@ bool has_potts_form(const FactorGraph& factors, std::span<const int> scope,
   return true;
 }
 
+void add_constant(discrete::ModelData& data, double value) {
+  if (value == discrete::forbidden) data.factors.constant = value;
+  if (data.factors.constant == discrete::forbidden) return;
+  data.constants.add(value);
+  data.factors.constant = data.constants.value();
+}
+
 void add_sorted(FactorGraph& factors, std::span<const int> scope, std::span<const double> table) {
   const bool potts = has_potts_form(factors, scope, table);
   factors.add(scope, potts ? table.first(2) : table, potts);
@@ -136,6 +143,7 @@ void DiscreteModel::add_factor(const std::vector<Index>& scope,
                             static_cast<Index>(factors.entries(given))));
   }
   std::ranges::for_each(log_values, check_log_value);
+  if (scope.empty()) return add_constant(*data_, log_values[0]);
   std::vector<int> sorted = given;
   sort_unique(sorted);
   if (sorted == given) return add_sorted(factors, given, log_values);
@@ -167,7 +175,7 @@ void DiscreteModel::add_potts(Index first, Index second, double weight) {
         first);
   }
   sort_unique(scope);
-  if (first == second || count == 1) return factors.add({}, std::array{weight});
+  if (first == second || count == 1) return add_constant(*data_, weight);
   if (count == 2) return factors.add(scope, std::array{weight, 0.0, 0.0, weight});
   factors.add(scope, std::array{weight, 0.0}, true);
 }

@@ -46,12 +46,22 @@ double FactorGraph::value(int factor, std::span<const int> assignment) const {
 
 double FactorGraph::evaluate(std::span<const int> assignment) const {
   long double sum = constant;
+  double magnitude = std::abs(static_cast<double>(constant));
   for (int factor = 0; factor < factor_count(); ++factor) {
     const double term = value(factor, assignment);
     if (term == forbidden) return forbidden;
     sum += term;
+    magnitude += std::abs(term);
   }
-  return static_cast<double>(sum);
+  // A long double has 11 bits to spare. Terms that cancel further could lift a value over the
+  // optimum.
+  if (magnitude <= 64 * std::abs(sum)) return static_cast<double>(sum);
+  ExactSum exact;
+  const auto rounded = static_cast<double>(constant);
+  exact.add(rounded);
+  exact.add(static_cast<double>(constant - rounded));
+  for (int factor = 0; factor < factor_count(); ++factor) exact.add(value(factor, assignment));
+  return static_cast<double>(exact.value());
 }
 
 void FactorGraph::add(std::span<const int> variables, std::span<const double> table,
@@ -109,17 +119,20 @@ double largest_magnitude(std::span<const double> values) {
   return largest;
 }
 
+double finite_range(std::span<const double> values) {
+  const double high = std::ranges::max(values);
+  double low = high;
+  for (const double value : values) low = std::min(low, value == forbidden ? high : value);
+  return high > low ? high - low : 0;
+}
+
 double typical_range(const FactorGraph& factors) {
   double sum = 0;
   int count = 0;
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
-    const double high = std::ranges::max(factors.stored(factor));
-    double low = high;
-    for (const double value : factors.stored(factor))
-      low = std::min(low, value == forbidden ? high : value);
-    if (!(high > low)) continue;
-    sum += high - low;
-    ++count;
+    const double range = finite_range(factors.stored(factor));
+    sum += range;
+    if (range > 0) ++count;
   }
   return count > 0 ? sum / count : 1;
 }

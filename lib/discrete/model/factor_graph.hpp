@@ -6,6 +6,7 @@
 
 #include "dualfield/discrete/model.hpp"
 #include "graph/hypergraph.hpp"
+#include "support/exact_sum.hpp"
 
 namespace dualfield::discrete {
 
@@ -53,6 +54,7 @@ struct ModelData {
   FactorGraph factors;  ///< Evidence is among them, as factors that forbid the other labels.
   Assignment evidence;  ///< -1 where there is none.
   std::optional<Lattice> lattice;
+  ExactSum constants{};  ///< The finite factors on no variable, which may cancel.
 
   static const ModelData& of(const DiscreteModel& model) { return *model.data_; }
 };
@@ -100,7 +102,10 @@ using LabelBounds = std::vector<std::vector<double>>;
 /// The largest size of a finite value, or 0.
 double largest_magnitude(std::span<const double> values);
 
-/// The mean over the factors that vary of their largest finite value less their smallest, or 1.
+/// The largest finite value less the smallest, or 0.
+double finite_range(std::span<const double> values);
+
+/// Its mean over the factors that vary, or 1.
 double typical_range(const FactorGraph& factors);
 
 }  // namespace dualfield::discrete
