@@ -1,9 +1,10 @@
-#include <algorithm>
-
 #include "discrete/search/map_search.hpp"
 
-#include "discrete/search/branching.hpp"
+#include <algorithm>
+#include <utility>
 
+#include "discrete/search/branching.hpp"
+#include "discrete/search/penalties.hpp"
 #include "support/memory_budget.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -16,6 +17,10 @@ namespace {
 constexpr int most_slow_rounds = 8;
 constexpr int most_sweeps_per_round = 200;
 
+constexpr double least_annealing_share = 0.05;
+constexpr double most_annealing_share = 0.3;
+constexpr double longest_annealing = 3e8;
+
 class MapSearch {
  public:
   MapSearch(const FactorGraph& model, const MapOptions& options)
@@ -25,7 +30,7 @@ class MapSearch {
                     ? memory_budget()
                     : std::min(2e9, available_memory() / 2)),
         incumbent_(model, options.tolerance),
-        root_(model, incumbent_, memory_),
+        root_(root_of(model)),
         range_(typical_range(root_.dual().factors())) {
     for (int variable = 0; variable < model.variable_count(); ++variable) {
       max_marginals_.emplace_back(model.labels[variable], forbidden);
@@ -36,8 +41,11 @@ class MapSearch {
 
   MapResult run(const ExactMaxMarginals& exact_max_marginals) {
     pass_max_marginals();
-    if (!root_.is_over()) tighten_and_anneal();
+    if (!root_.is_over()) tighten_and_smooth();
     if (!root_.is_over()) branch();
+    for (std::vector<double>& bounds : max_marginals_) {
+      for (double& value : bounds) value = std::max(value, penalized_bound_);
+    }
     if (auto exact = exact_max_marginals(*model_)) max_marginals_ = std::move(*exact);
     for (std::vector<double>& bounds : max_marginals_) {
       for (double& value : bounds) value = std::min(value, bound());
@@ -48,6 +56,14 @@ class MapSearch {
   }
 
  private:
+  Subproblem root_of(const FactorGraph& model) {
+    const std::optional<WithoutPenalties> without = without_penalties(model);
+    if (!without) return {model, incumbent_, memory_};
+    penalized_bound_ = without->penalized_bound;
+    incumbent_.offer(without->assignment);
+    return {without->factors, incumbent_, memory_};
+  }
+
   [[nodiscard]] double bound() const { return branching_ ? branching_->bound() : root_.bound(); }
 
   [[nodiscard]] MapProgress progress() const {
@@ -86,6 +102,18 @@ class MapSearch {
     if (!shrunk) next_elimination_ = 2 * root_.work();
   }
 
+  // Annealing gets a share of the other work, which follows its success. One slow cooling does more
+  // than many quick ones, so it saves up for runs that grow longer.
+  void try_annealing(double other_work) {
+    saved_for_annealing_ += annealing_share_ * other_work;
+    const double work = std::max(next_annealing_, 100 * root_.dual().sweep_work());
+    if (saved_for_annealing_ < work) return;
+    annealing_share_ = root_.anneal_incumbent(saved_for_annealing_)
+                           ? most_annealing_share
+                           : std::max(0.85 * annealing_share_, least_annealing_share);
+    next_annealing_ = std::min(1.3 * std::exchange(saved_for_annealing_, 0), longest_annealing);
+  }
+
   // Most models from applications are solved here, by the plain dual and what is left of them.
   void pass_max_marginals() {
     double before = HUGE_VAL;
@@ -102,7 +130,7 @@ class MapSearch {
   }
 
   // The temperature follows the gap: warmer blurs the bound, and colder freezes the messages.
-  void tighten_and_anneal() {
+  void tighten_and_smooth() {
     const int count = std::max(1, root_.dual().factors().factor_count());
     temperature_ = std::clamp(0.4 * root_.gap() / count, 1e-12 * range_, 0.1 * range_);
     int sweeps = 24;
@@ -116,6 +144,7 @@ class MapSearch {
       const bool shrunk = prune();
       try_elimination(shrunk);
       root_.improve_incumbent(spent / 4);
+      try_annealing(root_.work() - start);
       const bool tightened = root_.tighten(temperature_);
       report();
       const bool slow = !(root_.gap() < 0.98 * before);
@@ -139,6 +168,7 @@ class MapSearch {
     while (!branching_->is_done() && !must_finish()) {
       const double work = branching_->step();
       root_.improve_incumbent(work / 8);
+      try_annealing(work);
       report();
     }
   }
@@ -148,15 +178,20 @@ class MapSearch {
   Stopwatch stopwatch_;
   double memory_;
   Incumbent incumbent_;
+  double penalized_bound_ = forbidden;  // On what the root leaves out.
   Subproblem root_;
   double range_;
   LabelBounds max_marginals_;
   std::optional<Branching> branching_;
   double temperature_ = 0;
   double next_elimination_ = 0;
+  double annealing_share_ = most_annealing_share / 2;
+  double saved_for_annealing_ = 0;
+  double next_annealing_ = 3e6;
 };
 
 }  // namespace
+
 MapResult search_for_map(const FactorGraph& model, const MapOptions& options,
                          const ExactMaxMarginals& exact_max_marginals) {
   return MapSearch(model, options).run(exact_max_marginals);

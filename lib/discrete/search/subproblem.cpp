@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "discrete/model/decoder.hpp"
+#include "discrete/search/annealing.hpp"
 #include "discrete/search/frustration.hpp"
 #include "discrete/search/tied_blocks.hpp"
 #include "graph/breadth_first.hpp"
@@ -148,6 +149,15 @@ void Subproblem::improve_incumbent(double work) {
   if (!incumbent_->exists() || is_over()) return;
   if (auto within = restriction_.contract(incumbent_->assignment()))
     improve_and_offer(std::move(*within), work);
+}
+
+bool Subproblem::anneal_incumbent(double work) {
+  if (!incumbent_->exists() || is_over()) return false;
+  const double before = incumbent_->value();
+  const auto within = restriction_.contract(incumbent_->assignment());
+  if (auto better = within ? anneal(core_->factors, *within, work, random_) : std::nullopt)
+    improve_and_offer(std::move(*better), work / 16);
+  return incumbent_->value() > before;
 }
 
 LabelBounds Subproblem::label_bounds() {

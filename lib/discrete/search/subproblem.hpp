@@ -43,6 +43,9 @@ class Subproblem {
   /// Spends about `work` on improving the incumbent, if that lies within the restriction.
   void improve_incumbent(double work);
 
+  /// The same by simulated annealing. True if it found a better one.
+  bool anneal_incumbent(double work);
+
   /// From the dual as it stands. They cover only the assignments within the restriction.
   [[nodiscard]] LabelBounds label_bounds();
 

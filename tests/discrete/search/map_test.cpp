@@ -2,7 +2,10 @@
 
 #include <cmath>
 
+#include "discrete/model/decoder.hpp"
+#include "discrete/search/annealing.hpp"
 #include "discrete/search/branching.hpp"
+#include "discrete/search/penalties.hpp"
 #include "dualfield/discrete/relaxation.hpp"
 #include "dualfield/io/uai.hpp"
 #include "helpers/discrete_models.hpp"
@@ -171,6 +174,80 @@ TEST_F(MapOnData, SlowAgreesWithPublishedOptima) {
     const MapResult result = solve_map(model);
     EXPECT_EQ(result.status, MapStatus::optimal) << name;
     EXPECT_NEAR(result.log_value, optimum, 1e-6) << name;
+  }
+}
+
+// Every table has a few entries that lie a penalty below the rest.
+DiscreteModel penalized_model(int seed, double penalty) {
+  Random random(seed);
+  DiscreteModel model(std::vector<int>(7, 3));
+  for (int factor = 0; factor < 14; ++factor) {
+    const Vector losses = random.normals(9);
+    std::vector<double> table(losses.begin(), losses.end());
+    for (double& value : table) value -= random.between(0, 2) == 0 ? penalty : 0;
+    model.add_factor({factor % 7, (factor + 1 + factor / 7) % 7}, table);
+  }
+  return model;
+}
+
+TEST(Map, HugePenaltiesActAsForbiddenEntriesIfTheyCanBeAvoided) {
+  std::array<int, 2> avoidable{};
+  for (int seed = 0; seed < sized(60, 12); ++seed) {
+    SCOPED_TRACE(seed);
+    const double penalty = std::array{30.0, 1e4, 1e20}[seed % 3];
+    const Enumeration truth(penalized_model(seed, penalty));
+    const MapResult result = solve_map(truth.model);
+    truth.expect_true(result);
+    EXPECT_EQ(result.status, MapStatus::optimal);
+    if (penalty < 100) continue;
+    const bool is_avoided = truth.optimum > -penalty / 2;
+    ++avoidable[is_avoided ? 1 : 0];
+    EXPECT_EQ(discrete::without_penalties(discrete::ModelData::of(truth.model).factors).has_value(),
+              is_avoided);
+  }
+  EXPECT_GT(avoidable[1], 0);
+  EXPECT_TRUE(avoidable[0] > 0 || !at_full_size());
+}
+
+TEST(Map, AnnealingAloneReachesTheOptimumThroughForbiddenEntries) {
+  int climbed = 0;
+  for (int seed = 0; seed < sized(90, 12); ++seed) {
+    SCOPED_TRACE(seed);
+    const Enumeration truth(seed % 3 == 0   ? random_discrete_model(seed)
+                            : seed % 3 == 1 ? dense_discrete_model(seed, sized(12, 8), 2)
+                                            : penalized_model(seed, HUGE_VAL));
+    const discrete::FactorGraph& factors = discrete::ModelData::of(truth.model).factors;
+    const auto any_label = [&](int variable, const Assignment&, std::vector<double>& scores) {
+      scores.assign(factors.labels[variable], 0);
+    };
+    Assignment best =
+        discrete::decode(factors, first_indices(factors.variable_count()), any_label, 1 << 20)
+            .assignment;
+    if (truth.optimum == -HUGE_VAL || factors.evaluate(best) == truth.optimum) continue;
+    ++climbed;
+    SearchDraws random = search_draws(seed);
+    for (int run = 0; run < 30 && factors.evaluate(best) < truth.optimum - 1e-9; ++run) {
+      const std::optional<Assignment> better = discrete::anneal(factors, best, 2e5, random);
+      if (!better) continue;
+      EXPECT_GT(factors.evaluate(*better), factors.evaluate(best));
+      best = *better;
+    }
+    EXPECT_NEAR(factors.evaluate(best), truth.optimum, 1e-9);
+  }
+  EXPECT_GT(climbed, sized(45, 4));
+}
+
+TEST(Map, ValuesAreSummedExactlyHoweverTheyCancel) {
+  for (const double huge : {1e16, 1e30, 1e100}) {
+    DiscreteModel model({2});
+    for (const double term : {huge, 0.1, -huge}) {
+      model.add_factor({}, {term});
+      model.add_factor({0}, {term, 0});
+    }
+    EXPECT_EQ(model.log_value({0}), 0.2);
+    const MapResult result = solve_map(model);
+    EXPECT_LE(result.log_value, 0.2);
+    EXPECT_GE(result.upper_bound, 0.2);
   }
 }
 

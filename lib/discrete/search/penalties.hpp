@@ -1,0 +1,18 @@
+#pragma once
+
+#include "discrete/model/factor_graph.hpp"
+
+namespace dualfield::discrete {
+
+/// A model whose huge penalties are forbidden. It has every optimum of the original.
+struct WithoutPenalties {
+  FactorGraph factors;
+  double penalized_bound;   ///< On f wherever one of those penalties is paid.
+  Assignment assignment{};  ///< One that pays none.
+};
+
+/// A penalty is huge if it outweighs all lesser losses together, so that any assignment that avoids
+/// the penalties beats any that pays one. Empty if there are none, or no such assignment is found.
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors);
+
+}  // namespace dualfield::discrete
