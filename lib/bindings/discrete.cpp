@@ -45,8 +45,9 @@ void add_factor(const Argument& factor, DiscreteModel& model) {
   model.add_potts(scope[0], scope[1], factor["potts"].real());
 }
 
-Value discrete_value(DiscreteModel model) {
-  Record described{{"label_counts", wholes_of(model.label_counts())}};
+Value discrete_value(DiscreteModel model, const std::vector<std::string>& notes = {}) {
+  Record described{{"label_counts", wholes_of(model.label_counts())},
+                   {"notes", sentences_of(notes)}};
   described.emplace_back("handle", handle_to(std::move(model)));
   return described;
 }
@@ -70,14 +71,17 @@ Value make_potts_grid(const Argument& given) {
 
 Value model_in_file(const Argument& given) {
   const std::string& path = given["path"].word();
-  DiscreteModel model = read_uai(path);
+  DiscreteReadOptions options;
+  given["table_order"].into(options.table_order, conventions::table_order_names);
+  DiscreteFile file = read_discrete_file(path, options);
+  DiscreteModel& model = file.model;
   const Argument evidence = given["evidence"];
   if (evidence.as<bool>() == nullptr) {
     read_evidence(evidence.word(), model);
   } else if (const auto beside = find_evidence(path); beside && evidence.flag()) {
     read_evidence(*beside, model);
   }
-  return discrete_value(std::move(model));
+  return discrete_value(std::move(model), file.notes);
 }
 
 Value value_of_assignment(const Argument& given) {

@@ -31,11 +31,14 @@ Value lattice_value(const std::optional<Lattice>& lattice) {
 }
 
 std::string without_flags(std::string message) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> spellings{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 13> spellings{
       {{"--method exact", R"(method="exact")"},
        {"--transform sqrt or log", R"(transform="sqrt" or "log")"},
        {"--transform sqrt", R"(transform="sqrt")"},
        {"--distance plane", R"(distance="plane")"},
+       {"--table-order standard", R"(table_order="standard")"},
+       {"--table-order pgmpy", R"(table_order="pgmpy")"},
+       {"--table-order pyagrum", R"(table_order="pyagrum")"},
        {"--subject-to", "constraints"},
        {"--factors", "factors=B"},
        {"--extent", "extent"},

@@ -44,6 +44,7 @@ struct MapReport {
   Index variables;
   std::optional<std::string> evidence;
   double seconds;
+  const std::vector<std::string>& notes;
 
   [[nodiscard]] std::string status() const { return name_of(status_names, result.status); }
   [[nodiscard]] Index persistent() const {
@@ -79,7 +80,8 @@ struct MapReport {
                                       {"optimal", optimal},
                                       {"tolerance", result.tolerance},
                                       {"persistent", persistent()},
-                                      {"ties", result.ties.size()}};
+                                      {"ties", result.ties.size()},
+                                      {"notes", notes}};
     out << json.dump() << '\n';
   }
 };
@@ -94,16 +96,21 @@ ExitStatus run(const MapRequest& request) {
   ProgressLine progress(request.common.quiet);
   const Run on_threads({.threads = request.common.threads});
   progress.show("reading the model");
-  DiscreteModel model = read_uai(request.model);
+  DiscreteFile file = read_discrete_file(request.model, request.reading);
+  DiscreteModel& model = file.model;
   if (evidence) read_evidence(*evidence, model);
   if (!request.shape.empty()) model.set_lattice(Lattice(request.shape));
 
   const std::atomic<bool>& interrupted = note_interrupt();  // It asks for the answer so far.
   const double reading_seconds = timer.seconds();
   const MapResult result = find_map(model, request, reading_seconds, interrupted, progress);
-  const MapReport report{request, result, model.variable_count(), evidence,
-                         timer.seconds() - reading_seconds};
+  const MapReport report{
+      request,   result, model.variable_count(), evidence, timer.seconds() - reading_seconds,
+      file.notes};
   progress.show("");
+  // The result may rest on them, so even a quiet run says these.
+  for (const std::string& note : file.notes)
+    std::cerr << "dualfield: " << request.model << ": " << note << '\n';
   if (request.out && result.log_value > -HUGE_VAL) write_map(*request.out, result.assignment);
   print_report(report, request.common);
   if (result.status == MapStatus::infeasible) {

@@ -7,6 +7,7 @@ namespace dualfield::cli {
 
 struct MapRequest {
   std::string model;
+  DiscreteReadOptions reading;
   std::optional<std::string> evidence;
   bool no_evidence = false;
   std::vector<Index> shape;

@@ -7,6 +7,8 @@ void add_options(CLI::App& map, MapRequest& request) {
   map.add_option("model.uai", request.model, "A UAI file; .LG holds logarithms")
       ->required()
       ->type_name("");
+  add_choice(map, "--table-order", table_order_names, request.reading.table_order,
+             "The program whose order a BAYES file's tables have [auto]");
   auto* evidence = map.add_option("--evidence", request.evidence,
                                   "[model.uai.evid or model.evid, if there is one]");
   evidence->type_name("FILE");

@@ -39,6 +39,11 @@ inline constexpr Names<AgreeOn, 2> agreement_names{
 
 inline constexpr Names<Cycle, 2> cycle_names{{{"v", Cycle::v}, {"w", Cycle::w}}};
 
+inline constexpr Names<UaiOrder, 4> table_order_names{{{"auto", UaiOrder::automatic},
+                                                       {"standard", UaiOrder::standard},
+                                                       {"pgmpy", UaiOrder::pgmpy},
+                                                       {"pyagrum", UaiOrder::pyagrum}}};
+
 inline constexpr Names<MapStatus, 4> status_names{{{"optimal", MapStatus::optimal},
                                                    {"gap", MapStatus::gap},
                                                    {"unsolved", MapStatus::unsolved},

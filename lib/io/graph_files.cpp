@@ -105,7 +105,7 @@ class ListReader {
   NeighbourGraph read(const std::string& first_word) && {
     const Index count = node_count(first_word);
     while (std::ssize(records_) < count) read_record(count);
-    if (words_->next_word('#'))
+    if (words_->next_word("#"))
       words_->fail(text("the file has more than the ", count, " nodes that its header promises"));
     NeighbourGraph graph;
     if (order_records())
@@ -150,7 +150,7 @@ class ListReader {
   }
 
   void advance(Index count) {
-    if (words_->next_word('#')) return;
+    if (words_->next_word("#")) return;
     words_->fail(text("the file ends after ", records_.size(), " of the ", count,
                       " nodes that its header promises"));
   }

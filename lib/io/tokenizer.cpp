@@ -145,11 +145,18 @@ bool Tokenizer::next_line(std::string_view comment_marks) {
   return true;
 }
 
-bool Tokenizer::next_word(char comment_mark) {
+bool Tokenizer::comment_follows(char mark) {
+  skip_blanks();
+  return has_more() && buffer_[next_] == mark;
+}
+
+bool Tokenizer::next_word(std::string_view comment_marks) {
   while (true) {
     skip_blanks();
     if (at_end()) return false;
-    if (!is_line_break(buffer_[next_]) && buffer_[next_] != comment_mark) break;
+    if (!is_line_break(buffer_[next_]) &&
+        comment_marks.find(buffer_[next_]) == std::string_view::npos)
+      break;
     skip_rest_of_line();
   }
   line_ = line_breaks_ + 1;

@@ -31,9 +31,12 @@ class Tokenizer {
   /// one of `comment_marks` are passed over. False at the end of the file.
   bool next_line(std::string_view comment_marks = "");
 
-  /// Moves to the next word on any line, past comments from the mark to the end of their line.
-  /// False at the end of the file.
-  bool next_word(char comment_mark);
+  /// Moves to the next word on any line, past comments from one of the marks to the end of their
+  /// line. False at the end of the file.
+  bool next_word(std::string_view comment_marks);
+
+  /// Whether the line goes on with a comment.
+  bool comment_follows(char mark);
 
   [[nodiscard]] Index line() const { return line_; }
 

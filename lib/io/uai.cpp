@@ -2,10 +2,12 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "dualfield/errors.hpp"
 #include "io/output_file.hpp"
 #include "io/tokenizer.hpp"
+#include "io/uai_order.hpp"
 #include "support/index_lists.hpp"
 #include "support/messages.hpp"
 
@@ -18,6 +20,12 @@ using io::Tokenizer;
 // Variables that no table holds cost memory without any text to show for it.
 constexpr Index most_labels_in_all = Index{1} << 27;
 constexpr Index longest_scope = 1024;
+// The second is that of DIMACS, which some competitions kept.
+constexpr std::string_view comment_marks = "#c";
+
+constexpr const char* lost_order =
+    "pyAgrum does not list the scopes of a MARKOV file in the order of their tables, so no reading "
+    "of one is safe";
 
 bool is_model_kind(std::string_view word) {
   return io::lower_case(word) == "markov" || io::lower_case(word) == "bayes";
@@ -30,22 +38,40 @@ class UaiReader {
       : words_(path),
         in_logs_(io::lower_case(io::without_compression(path).extension().string()) == ".lg") {}
 
-  DiscreteModel read() {
-    words_.first_word_past_title(is_model_kind, "MARKOV or BAYES");
-    DiscreteModel model(read_label_counts());
-    const IndexLists scopes = read_scopes(model.label_counts());
-    for (int factor = 0; factor < scopes.size(); ++factor)
-      read_table(factor, scopes[factor], model);
-    if (words_.next_word('#')) {
+  DiscreteFile read(UaiOrder order) {
+    const bool is_bayes =
+        io::lower_case(words_.first_word_past_title(is_model_kind, "MARKOV or BAYES")) == "bayes";
+    if (!is_bayes && order == UaiOrder::pyagrum) words_.fail(lost_order);
+    DiscreteFile file{DiscreteModel(read_label_counts())};
+    const std::vector<int>& labels = file.model.label_counts();
+    const IndexLists scopes = read_scopes(labels);
+    // Only all the tables of a network together tell their order.
+    std::vector<io::ConditionalTable> waiting;
+    for (int factor = 0; factor < scopes.size(); ++factor) {
+      waiting.push_back(read_table(factor, scopes[factor], labels));
+      if (is_bayes) continue;
+      add_table(factor, waiting.back(), UaiOrder::standard, file.model);
+      waiting.clear();
+    }
+    if (words_.next_word(comment_marks)) {
       words_.fail(text("the file should end after its ", scopes.size(),
                        " tables, but goes on with ", io::quoted_word(words_.word())));
     }
-    return model;
+    if (order == UaiOrder::automatic) {
+      order = io::likely_order(waiting, labels, scopes_have_names_, file.notes);
+      if (!is_bayes && sizes_have_sets_ && scopes.size() > 0)
+        file.notes.push_back(
+            text("the comments are like pyAgrum's. If it wrote the file, the result may be wrong: ",
+                 lost_order));
+    }
+    for (int factor = 0; factor < count_of(waiting); ++factor)
+      add_table(factor, std::exchange(waiting[factor], {}), order, file.model);
+    return file;
   }
 
  private:
   int count(const std::string& meaning, Index least, Index most) {
-    if (!words_.next_word('#')) words_.fail("the file ends before " + meaning);
+    if (!words_.next_word(comment_marks)) words_.fail("the file ends before " + meaning);
     const Index value = words_.integer(meaning);
     if (value < least || value > most)
       words_.fail(text(meaning, " is ", value, "; it must be from ", least, " to ", most));
@@ -83,42 +109,63 @@ class UaiReader {
         words_.fail(text(name, " needs a table of ", entries, " entries, and the limit is ",
                          DiscreteModel::largest_table));
       }
+      scopes_have_names_ &= words_.comment_follows('#');
       scopes.push_back(scope);
     }
     return scopes;
   }
 
-  void read_table(int factor, std::span<const int> scope, DiscreteModel& model) {
+  io::ConditionalTable read_table(int factor, std::span<const int> scope,
+                                  const std::vector<int>& labels) {
     const std::string name = "factor " + std::to_string(factor);
     int entries = 1;
-    for (const int variable : scope) entries *= model.label_counts()[variable];
+    for (const int variable : scope) entries *= labels[variable];
     const int stated = count("the table size of " + name, 0, std::numeric_limits<int>::max());
     if (stated != entries)
       words_.fail(
           text("the table of ", name, " has ", stated, " entries, but its scope needs ", entries));
+    sizes_have_sets_ = sizes_have_sets_ && words_.comment_follows('#') && comment_is_set();
     const std::string meaning = "in " + name + ", the entry";
-    table_.clear();
-    while (count_of(table_) < entries) {
-      if (!words_.next_word('#'))
+    std::vector<double> table;
+    while (count_of(table) < entries) {
+      if (!words_.next_word(comment_marks))
         words_.fail(
-            text("the file ends after ", table_.size(), " of the ", entries, " entries of ", name));
-      table_.push_back(in_logs_ ? words_.logarithm(meaning) : words_.logarithm_of_real(meaning));
+            text("the file ends after ", table.size(), " of the ", entries, " entries of ", name));
+      table.push_back(in_logs_ ? words_.logarithm(meaning) : words_.logarithm_of_real(meaning));
     }
+    return {{scope.begin(), scope.end()}, std::move(table), words_.line()};
+  }
+
+  // Reads past it.
+  bool comment_is_set() {
+    std::string comment;
+    words_.read_line(comment);
+    return comment.starts_with("# {");
+  }
+
+  void add_table(int factor, const io::ConditionalTable& table, UaiOrder order,
+                 DiscreteModel& model) const {
     try {
-      model.add_factor({scope.begin(), scope.end()}, table_);
+      model.add_factor(io::standard_scope(table.scope, order), table.entries);
     } catch (const InvalidInput& error) {
-      words_.fail(text("in ", name, ", ", error.what()));
+      words_.fail_at(table.line, text("in factor ", factor, ", ", error.what()));
     }
   }
 
   Tokenizer words_;
   bool in_logs_;
-  std::vector<double> table_;
+  // What pyAgrum writes in a BAYES file, and in a MARKOV one.
+  bool scopes_have_names_ = true;
+  bool sizes_have_sets_ = true;
 };
 
 }  // namespace
 
-DiscreteModel read_uai(const fs::path& path) { return UaiReader(path).read(); }
+DiscreteFile read_discrete_file(const fs::path& path, const DiscreteReadOptions& options) {
+  return UaiReader(path).read(options.table_order);
+}
+
+DiscreteModel read_uai(const fs::path& path) { return read_discrete_file(path).model; }
 
 std::optional<fs::path> find_evidence(const fs::path& model_path) {
   const fs::path plain = io::without_compression(model_path);
@@ -136,7 +183,7 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
   std::vector<Index> numbers;
   std::vector<Index> lines;
   bool titled = false;
-  while (words.next_word('#')) {
+  while (words.next_word("#")) {
     const std::string_view word = words.word();
     if (numbers.empty() && !io::is_number(word) && word.find_first_of("0123456789") != 0) {
       std::string title;

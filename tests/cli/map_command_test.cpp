@@ -53,6 +53,45 @@ TEST_F(MapCommand, ReadsCompressedLogTables) {
   EXPECT_EQ(log_value("m.LG.gz"), -2.5);
 }
 
+TEST_F(MapCommand, ReadsDimacsComments) {
+  write("m.uai", "c a title\nMARKOV 1 2 1\nc scopes\n1 0\n2 0.2 0.8\nc solution 1\n");
+  EXPECT_EQ(log_value("m.uai"), std::log(0.8));
+}
+
+// pyAgrum 3.3.1 wrote this network, and gave its most probable state.
+TEST_F(MapCommand, NotesTheOrderOfPyAgrumAndReadsItWhenTold) {
+  const std::string tables =
+      "\n\n2\n  0.463692 0.536308 \n\n12\n  0.00201824 0.997982 \n  0.258115 0.741885 \n"
+      "  0.563959 0.436041 \n  0.921342 0.0786576 \n  0.175703 0.824297 \n  0.67142 0.32858 \n\n"
+      "3\n  0.268567 0.50521 0.226223 \n";
+  write("m.uai", "BAYES\n3\n2 2 3 \n3\n1 0   # a\n3 0 2 1   # c\n1 2   # b\n" + tables);
+  EXPECT_THAT(run("map m.uai --quiet").error, testing::HasSubstr("--table-order pyagrum"));
+  EXPECT_NEAR(log_value("m.uai --table-order pyagrum --out s.MAP"), -2.0021004 * std::log(2), 1e-5);
+  EXPECT_EQ(read("s.MAP"), "MAP\n3 1 0 1\n");
+  write("plain.uai", "BAYES\n3\n2 2 3 \n3\n1 0\n3 0 2 1\n1 2\n" + tables);
+  EXPECT_EQ(run("map plain.uai").error, "");
+  EXPECT_EQ(log_value("plain.uai"), log_value("m.uai"));
+  write("m.uai", "MARKOV\n2 # nbr Nodes\n2 2\n1 # nbr Factors\n2 1 0\n\n4 # {0, 1}\n1 2\n3 4\n");
+  EXPECT_THAT(run("map m.uai --json").out, testing::HasSubstr("no reading of one is safe"));
+  expect_failure("map m.uai --table-order pyagrum", 1, "no reading of one is safe");
+}
+
+TEST_F(MapCommand, KnowsTheOrderOfPgmpyByItsSums) {
+  const std::string chain = "BAYES 2 2 2 2 1 0 2 0 1 2 0.6 0.4 4 ";
+  write("m.uai", chain + "0.9 0.8 0.1 0.2");
+  EXPECT_NEAR(log_value("m.uai"), std::log(0.6 * 0.9), 1e-12);
+  EXPECT_THAT(run("map m.uai").error, testing::HasSubstr("as pgmpy writes them"));
+  write("m.evid", "1 1 1");
+  EXPECT_NEAR(log_value("m.uai"), std::log(0.4 * 0.2), 1e-12);
+  EXPECT_NEAR(log_value("m.uai --table-order standard"), std::log(0.6 * 0.8), 1e-12);
+  write("m.uai", "BAYES 2 2 2 2 1 0 2 1 0 2 0.6 0.4 4 0.9 0.8 0.1 0.2");  // The child is first.
+  EXPECT_NEAR(log_value("m.uai"), std::log(0.4 * 0.2), 1e-12);
+  write("m.uai", chain + "0.9 0.1 0.1 0.9");
+  EXPECT_EQ(run("map m.uai").error, "");
+  write("m.uai", "BAYES 2 3 3 1 2 0 1 9 0 1 0 0 0 1 1 0 0");
+  EXPECT_THAT(run("map m.uai").error, testing::HasSubstr("in pgmpy's order too"));
+}
+
 TEST_F(MapCommand, NamesTheLineAndTheFactorAtFault) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"", "empty"},

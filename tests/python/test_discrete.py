@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pgmpy.factors.discrete import DiscreteFactor, TabularCPD
 from pgmpy.models import DiscreteBayesianNetwork, DiscreteMarkovNetwork
+from pgmpy.readwrite import UAIWriter
 
 import dualfield as df
 
@@ -70,6 +71,20 @@ def test_a_bayesian_network_keeps_its_names_and_its_joint_probability():
     result = df.solve_map(df.from_pgmpy(network), {"grass": "wet"})
     assert result.labels == best
     assert np.exp(result.log_value) == pytest.approx(network.get_state_probability(best))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_file_that_pgmpy_wrote_is_its_network(tmp_path, seed):
+    counts = dict(zip("abcde", [2, 2, 3, 3, 4], strict=True))
+    network = DiscreteBayesianNetwork.get_random(
+        5, edge_prob=0.8, node_names=list(counts), n_states=counts, seed=seed
+    )
+    UAIWriter(network).write(str(tmp_path / "network.uai"))
+    with pytest.warns(df.DataWarning, match="as pgmpy writes them"):
+        found = df.solve_map(df.read_uai(tmp_path / "network.uai"))
+    expected = df.solve_map(df.from_pgmpy(network))
+    assert list(found.assignment) == [expected.labels[name] for name in counts]
+    assert found.log_value == pytest.approx(expected.log_value)
 
 
 def test_a_markov_network_may_order_states_differently_in_each_factor():

@@ -52,6 +52,8 @@ class DiscreteModel:
 
     def _adopt(self, described: dict[str, Any]) -> None:
         self._handle, self.label_counts = described["handle"], described["label_counts"]
+        for note in described["notes"]:
+            warn(note, DataWarning)
 
     def _variable(self, name: Any) -> Any:
         if self._names is not None and name not in self._names:
@@ -114,9 +116,18 @@ def potts_grid(log_values: ArrayLike, weight: float) -> DiscreteModel:
     return model
 
 
-def read_uai(path: FilePath, evidence: FilePath | bool = True) -> DiscreteModel:
-    """Read a UAI model, with the evidence in another file: by default, any that lies beside it."""
-    return _built("read_uai", path=path, evidence=evidence)
+def read_uai(
+    path: FilePath,
+    evidence: FilePath | bool = True,
+    *,
+    table_order: Literal["auto", "standard", "pgmpy", "pyagrum"] = "auto",
+) -> DiscreteModel:
+    """Read a UAI model, with the evidence in another file: by default, any that lies beside it.
+
+    pgmpy and pyAgrum write the tables of a Bayesian network in orders of their own. "auto" gives a
+    DataWarning if it finds or suspects one.
+    """
+    return _built("read_uai", path=path, evidence=evidence, table_order=table_order)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

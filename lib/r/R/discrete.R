@@ -20,9 +20,12 @@ potts_grid <- function(log_values, weight) {
   model
 }
 
-read_uai <- function(path, evidence = TRUE) {
-  arguments <- list(path = file_path(path), evidence = file_path(evidence))
-  library_object("dualfield_discrete_model", "read_uai", arguments, repeatable = FALSE)
+read_uai <- function(path, evidence = TRUE, table_order = "auto") {
+  model <- library_object("dualfield_discrete_model", "read_uai", list(
+    path = file_path(path), evidence = file_path(evidence), table_order = table_order
+  ), repeatable = FALSE)
+  for (note in model$notes) warning(note)
+  model
 }
 
 log_value <- function(model, assignment) {

@@ -13,7 +13,7 @@
 \usage{
 discrete_model(label_counts, factors = list())
 potts_grid(log_values, weight)
-read_uai(path, evidence = TRUE)
+read_uai(path, evidence = TRUE, table_order = "auto")
 log_value(model, assignment)
 solve_map(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
           memory_limit = NULL, threads = NULL, progress = NULL)
@@ -29,6 +29,8 @@ solve_map(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
   \item{path}{a model in the UAI format.}
   \item{evidence}{for \code{solve_map}, a label or \code{NA} for each variable. For \code{read_uai}, a
     file, or whether to read any that lies beside the model.}
+  \item{table_order}{\code{"standard"}, or \code{"pgmpy"} or \code{"pyagrum"} for a Bayesian network
+    that one of those wrote. \code{"auto"} warns if it finds or suspects such an order.}
   \item{model}{a discrete model.}
   \item{assignment}{a label for each variable.}
   \item{tolerance}{the gap, in natural logarithms, at which an assignment counts as optimal.}
