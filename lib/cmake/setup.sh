@@ -9,7 +9,7 @@ build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-de
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libgmock-dev libglpk-dev libpng-dev libopenblas0-openmp git dpkg-dev file
   gdal-bin netcdf-bin python3-dev python3-venv r-base-dev r-cran-matrix r-cran-testthat r-cran-terra
-  r-cran-spdep r-cran-knitr r-cran-markdown)
+  r-cran-spdep r-cran-spdata r-cran-knitr r-cran-markdown r-cran-codetools)
 
 # Installs the build's packages and those named, if any are missing. Without dpkg, CMake names
 # whatever it cannot find.

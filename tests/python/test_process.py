@@ -23,6 +23,7 @@ def variances(model):
 
 
 def test_ctrl_c_ends_a_call_that_would_not_end():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
     timer.start()  # It can only go off if the call lets go of the GIL.
     with pytest.raises(KeyboardInterrupt):

@@ -3,7 +3,7 @@
 # runs its tests, examples and vignette. That leaves it installed in BUILD/r/dualfield.Rcheck.
 set -euo pipefail
 command -v R >/dev/null || exit 77 # Skipped.
-export DUALFIELD_BUILD=$2
+export DUALFIELD_BUILD=$2 LC_ALL=C.UTF-8
 rm -rf "$2/r"
 mkdir "$2/r"
 cd "$2/r"
