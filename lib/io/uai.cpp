@@ -48,10 +48,12 @@ class UaiReader {
     // Only all the tables of a network together tell their order.
     std::vector<io::ConditionalTable> waiting;
     for (int factor = 0; factor < scopes.size(); ++factor) {
-      waiting.push_back(read_table(factor, scopes[factor], labels));
-      if (is_bayes) continue;
-      add_table(factor, waiting.back(), UaiOrder::standard, file.model);
-      waiting.clear();
+      io::ConditionalTable table = read_table(factor, scopes[factor], labels);
+      if (is_bayes) {
+        waiting.push_back(std::move(table));
+      } else {
+        add_table(factor, table, UaiOrder::standard, file.model);
+      }
     }
     if (words_.next_word(comment_marks)) {
       words_.fail(text("the file should end after its ", scopes.size(),
@@ -145,8 +147,9 @@ class UaiReader {
 
   void add_table(int factor, const io::ConditionalTable& table, UaiOrder order,
                  DiscreteModel& model) const {
+    const std::vector<int> scope = io::standard_scope(table.scope, order);
     try {
-      model.add_factor(io::standard_scope(table.scope, order), table.entries);
+      model.add_factor({scope.begin(), scope.end()}, table.entries);
     } catch (const InvalidInput& error) {
       words_.fail_at(table.line, text("in factor ", factor, ", ", error.what()));
     }

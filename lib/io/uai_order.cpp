@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "discrete/model/factor_graph.hpp"
+
 namespace dualfield::io {
 namespace {
 
@@ -38,22 +40,14 @@ bool lists_children_last(const std::vector<ConditionalTable>& tables, std::size_
 // Whether another order would give a table another meaning.
 bool depends_on_order(const ConditionalTable& table, const std::vector<int>& labels,
                       UaiOrder order) {
-  const std::vector<Index> other = standard_scope(table.scope, order);
-  const auto stride_in_other = [&](Index variable) {
-    Index stride = 1;
-    for (auto later = other.rbegin(); *later != variable; ++later) stride *= labels[*later];
-    return stride;
-  };
-  std::vector<Index> strides(other.size());
-  std::ranges::transform(table.scope, strides.begin(), stride_in_other);
-  for (Index entry = 0; entry < std::ssize(table.entries); ++entry) {
-    Index moved = 0;
-    for (Index place = std::ssize(strides) - 1, rest = entry; place >= 0;
-         rest /= labels[table.scope[place--]])
-      moved += rest % labels[table.scope[place]] * strides[place];
-    if (table.entries[entry] != table.entries[moved]) return true;
-  }
-  return false;
+  std::vector<int> strides;
+  discrete::table_strides(standard_scope(table.scope, order), labels, strides);
+  strides = standard_scope(std::move(strides), order);  // Each order undoes itself.
+  std::vector<int> offsets{0};
+  for (int place = 0; place < count_of(strides); ++place)
+    discrete::expand_offsets(offsets, labels[table.scope[place]], strides[place]);
+  return !std::ranges::equal(table.entries, offsets, {}, {},
+                             [&](int offset) { return table.entries[offset]; });
 }
 
 }  // namespace
@@ -75,14 +69,12 @@ UaiOrder likely_order(const std::vector<ConditionalTable>& tables, const std::ve
     if (!sums_to_one(true)) {
       notes.emplace_back(
           "the tables sum to 1 only with the child slowest, as pgmpy writes them, and were read "
-          "so. "
-          "To read them as the format has it, give --table-order standard");
+          "so. To read them as the format has it, give --table-order standard");
       return UaiOrder::pgmpy;
     }
     notes.emplace_back(
         "the tables sum to 1 in pgmpy's order too, but were read in the standard one. If pgmpy "
-        "wrote "
-        "the file, the result is wrong: give --table-order pgmpy");
+        "wrote the file, the result is wrong: give --table-order pgmpy");
   }
   if (has_names && would_differ(UaiOrder::pyagrum))
     notes.emplace_back(
@@ -91,7 +83,7 @@ UaiOrder likely_order(const std::vector<ConditionalTable>& tables, const std::ve
   return UaiOrder::standard;
 }
 
-std::vector<Index> standard_scope(std::vector<Index> scope, UaiOrder order) {
+std::vector<int> standard_scope(std::vector<int> scope, UaiOrder order) {
   if (order == UaiOrder::pgmpy) std::ranges::reverse(scope);
   if (order == UaiOrder::pyagrum && !scope.empty()) std::reverse(scope.begin(), scope.end() - 1);
   return scope;

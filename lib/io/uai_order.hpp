@@ -6,7 +6,7 @@ namespace dualfield::io {
 
 /// A table of a BAYES file as it was read, in logarithms.
 struct ConditionalTable {
-  std::vector<Index> scope;
+  std::vector<int> scope;
   std::vector<double> entries;
   Index line;
 };
@@ -17,6 +17,6 @@ UaiOrder likely_order(const std::vector<ConditionalTable>& tables, const std::ve
                       bool has_names, std::vector<std::string>& notes);
 
 /// The scope whose last variable changes fastest, for a table in some order.
-std::vector<Index> standard_scope(std::vector<Index> scope, UaiOrder order);
+std::vector<int> standard_scope(std::vector<int> scope, UaiOrder order);
 
 }  // namespace dualfield::io
