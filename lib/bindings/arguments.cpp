@@ -94,6 +94,12 @@ Vector Argument::vector() const {
   return flattened(numbers);
 }
 
+Vector Argument::spread(Index count) const {
+  Vector given = vector();
+  if (given.size() == 1) return Vector::Constant(count, given[0]);
+  return given;
+}
+
 Matrix Argument::matrix() const {
   const Array numbers = array();
   if (numbers.shape.size() != 2)

@@ -43,6 +43,8 @@ class Argument {
   [[nodiscard]] Array array() const;
   /// Of an array with at most one long axis.
   [[nodiscard]] Vector vector() const;
+  /// The same, but one number stands for `count`.
+  [[nodiscard]] Vector spread(Index count) const;
   [[nodiscard]] Matrix matrix() const;
   /// Of a sparse or a dense matrix. This is the only copy that the packages make of it.
   [[nodiscard]] SparseMatrix sparse() const;

@@ -63,11 +63,8 @@ std::optional<Stations> FillInput::stations_of(const Argument& given) {
                     screened(table["values"].vector(), "the data")};
   if (stations.x.size() != stations.values.size() || stations.y.size() != stations.values.size())
     throw InvalidInput("each station needs an x, a y and a value");
-  if (const Argument errors = given["error_sd"]; errors.is_given()) {
-    stations.error_sd = screened(errors.vector(), "error_sd");
-    if (errors.array().size() == 1)
-      stations.error_sd.setConstant(stations.values.size(), errors.real());
-  }
+  if (const Argument errors = given["error_sd"]; errors.is_given())
+    stations.error_sd = screened(errors.spread(stations.values.size()), "error_sd");
   if (has_names_of_degrees(table)) conventions::judge_degrees(stations);
   stations.geographic |= options_.model.distance == Distance::sphere;
   return stations;
@@ -107,9 +104,8 @@ void FillInput::add_raster(const Argument& given) {
   raster_.values = screened(std::move(raster_.values), "the data");
   const Argument errors = given["error_sd"];
   if (!errors.is_given()) return;
-  raster_.error_sd = errors.array().size() == 1
-                         ? Vector::Constant(raster_.values.size(), errors.real())
-                         : layout_.values_of(errors);
+  raster_.error_sd =
+      errors.array().size() == 1 ? errors.spread(raster_.values.size()) : layout_.values_of(errors);
   raster_.error_sd =
       screened(raster_.values.array().isNaN().select(NAN, raster_.error_sd), "error_sd");
 }

@@ -7,12 +7,6 @@
 namespace dualfield::bindings {
 namespace {
 
-// One number stands for all.
-Vector spread(const Argument& numbers, Index count) {
-  Vector given = numbers.vector();
-  return given.size() == 1 ? Vector::Constant(count, given[0]) : given;
-}
-
 Value make_model(const Argument& given) {
   if (given["J"].is_given() == given["factors"].is_given())
     throw WrongType("a model needs either its precision matrix or its factors");
@@ -23,7 +17,7 @@ Value make_model(const Argument& given) {
   if (given["A"].is_given()) {
     const SparseMatrix rows = given["A"].rows();
     model = model.with_constraints(
-        rows, given["e"].is_given() ? spread(given["e"], rows.rows()) : Vector::Zero(rows.rows()));
+        rows, given["e"].is_given() ? given["e"].spread(rows.rows()) : Vector::Zero(rows.rows()));
   }
   if (given["shape"].is_given()) model = model.with_lattice(Lattice(given["shape"].counts()));
   if (given["value_nodes"].is_given()) effect = Effect(model, given["value_nodes"].indices());
@@ -34,7 +28,7 @@ Value make_model(const Argument& given) {
 Value with_observations(const Argument& given) {
   Effect effect = effect_of(given["model"]);
   const Vector values = given["values"].vector();
-  Vector precisions = spread(given["precisions"], values.size());
+  Vector precisions = given["precisions"].spread(values.size());
   if (precisions.size() == values.size()) precisions = values.array().isNaN().select(0, precisions);
   effect.model = given["design"].is_given()
                      ? effect.model.with_observations(given["design"].sparse(), values, precisions)
