@@ -15,14 +15,15 @@ constexpr double last_downhill_share = 5e-4;
 constexpr int visits_per_temperature = 4096;
 
 // The model with a finite price in place of each forbidden entry. That is `price_factor` times what
-// the factor's cheapest variable could gain elsewhere, so that giving in on that one pays.
-FactorGraph softened(const FactorGraph& factors, double price_factor) {
+// the factor's cheapest variable could gain elsewhere, so that giving in on that one pays. A
+// variable with nothing to gain counts as `typical`.
+FactorGraph softened(const FactorGraph& factors, double typical, double price_factor) {
   std::vector<double> stakes(factors.variable_count(), 0);
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
     const double range = finite_range(factors.stored(factor));
     for (const int variable : factors.scope(factor)) stakes[variable] += range;
   }
-  const double typical = typical_range(factors);
+
   FactorGraph soft = factors;
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
     double stake = HUGE_VAL;
@@ -40,8 +41,8 @@ FactorGraph softened(const FactorGraph& factors, double price_factor) {
 // labels.
 class Walker {
  public:
-  Walker(const FactorGraph& factors, const Assignment& start, double price_factor)
-      : hard_(&factors), soft_(softened(factors, price_factor)), labels_(start) {
+  Walker(const FactorGraph& factors, FactorGraph soft, const Assignment& start)
+      : hard_(&factors), soft_(std::move(soft)), labels_(start) {
     const IndexLists factors_at = factors.graph.edges.transposed(factors.variable_count());
     for (const int count : factors.labels) {
       score_starts_.push_back(scores_.size());
@@ -208,7 +209,8 @@ class Snapshot {
 std::optional<Assignment> anneal(const FactorGraph& factors, const Assignment& start, double work,
                                  SearchDraws& random) {
   if (start.empty()) return std::nullopt;
-  Walker walker(factors, start, 1 + random.uniform());
+  const double range = typical_range(factors);
+  Walker walker(factors, softened(factors, range, 1 + random.uniform()), start);
   const double first_share = first_downhill_shares[random.index(count_of(first_downhill_shares))];
   // Metropolis accepts a loss below -T log u. A logarithm for each visit would double its cost.
   std::vector<double> allowances(2 * visits_per_temperature);
@@ -220,7 +222,6 @@ std::optional<Assignment> anneal(const FactorGraph& factors, const Assignment& s
     if (random.index(factors.labels[variable]) > 0) walker.visit(variable, HUGE_VAL, random);
   }
 
-  const double range = typical_range(factors);
   double temperature = range / 4;
   const double least_gain = 1e-12 * range;
   double best_gain = least_gain;
