@@ -144,8 +144,8 @@ class CoarseScale {
     const auto [least, most] = std::ranges::minmax(tabulate(*model_, block, summary));
     if (least < 0 || most >= most_summary_labels) {
       throw InvalidInput(text("summary ", shown(index), " gives the label ",
-                              shown(least < 0 ? least : most), "; it must be from 0 to ",
-                              most_summary_labels - 1));
+                              shown(least < 0 ? least : most), "; it must be from ", shown(0),
+                              " to ", shown(most_summary_labels - 1)));
     }
     blocks_.push_back(block);
     labels_.push_back(most + 1);
