@@ -1,3 +1,4 @@
+#include "discrete/model/model_data.hpp"
 #include "discrete/relaxation/belief_reader.hpp"
 #include "discrete/search/map_search.hpp"
 #include "support/checks.hpp"
@@ -11,8 +12,9 @@ MapResult solve_map(const DiscreteModel& model, const MapOptions& options) {
   const Context context(Resources{options.threads, options.memory_limit}, options.time_limit,
                         options.interrupt);
   const Stage stage("searching");
-  return discrete::search_for_map(discrete::ModelData::of(model).factors, options,
-                                  discrete::exact_max_marginals);
+  const discrete::PlainModel plain(discrete::ModelData::of(model));
+  return plain.without_auxiliaries(
+      discrete::search_for_map(plain.factors(), options, discrete::exact_max_marginals));
 }
 
 }  // namespace dualfield

@@ -41,14 +41,20 @@ inline std::string index_name(std::string_view item, Index index) {
 }
 inline std::string node_name(Index node) { return index_name("node", node); }
 
-/// Such as "3, 5 and 8", or the first few and how many more.
-inline std::string short_list(std::span<const int> numbers, Index offset = 0) {
-  constexpr std::size_t most = 8;
+/// Such as "a, b and c", or the first few and how many more. `item` gives each one's words.
+template <class Item>
+std::string short_list_of(std::size_t count, Item item, std::size_t most = 8) {
   std::string list;
-  for (std::size_t i = 0; i < std::min(numbers.size(), most); ++i) {
-    list += text(i == 0 ? "" : i + 1 == numbers.size() ? " and " : ", ", numbers[i] + offset);
+  for (std::size_t i = 0; i < std::min(count, most); ++i) {
+    list += text(i == 0 ? "" : i + 1 == count ? " and " : ", ", item(i));
   }
-  return numbers.size() > most ? text(list, " and ", numbers.size() - most, " more") : list;
+  return count > most ? text(list, " and ", count - most, " more") : list;
+}
+inline std::string short_list(std::span<const int> numbers, Index offset = 0) {
+  return short_list_of(numbers.size(), [&](std::size_t i) { return numbers[i] + offset; });
+}
+inline std::string short_list(std::span<const std::string> words) {
+  return short_list_of(words.size(), [&](std::size_t i) { return words[i]; });
 }
 
 inline std::string byte_size(double bytes) {

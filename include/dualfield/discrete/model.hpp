@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "dualfield/export.hpp"
@@ -16,6 +18,11 @@ struct ModelData;
 
 /// One label for each variable, counted from 0.
 using Assignment = std::vector<int>;
+
+struct VariableNames {
+  std::string variable;
+  std::vector<std::string> labels{};  ///< One for each label, or none if they go by their numbers.
+};
 
 /// A distribution over discrete variables: p(x) is proportional to exp(f(x)), and f is a sum of
 /// factors. Values are natural logarithms, and minus infinity forbids a combination of labels.
@@ -48,6 +55,13 @@ class DUALFIELD_EXPORT DiscreteModel {
   /// agree on its label count.
   void add_factor(const std::vector<Index>& scope, const std::vector<double>& log_values);
 
+  /// A table of any size that holds `default_log_value`, but for some exceptions. `tuples` has a
+  /// label for each variable of the scope, for one exception after another, and `log_values` has
+  /// their values. Of equal tuples, the last counts. A clause has one exception. Unless the table
+  /// is small, it takes memory and time in proportion to the tuples.
+  void add_sparse_factor(const std::vector<Index>& scope, double default_log_value,
+                         const std::vector<int>& tuples, const std::vector<double>& log_values);
+
   /// `weight` if two variables with equally many labels take the same one, and otherwise 0. It
   /// takes constant memory, and time linear in the labels.
   void add_potts(Index first, Index second, double weight);
@@ -60,6 +74,16 @@ class DUALFIELD_EXPORT DiscreteModel {
   /// Evidence: forbids the variable's other labels. Evidence of another label for it is refused.
   void observe(Index variable, int label);
 
+  /// The same by name. A variable or a label without a name goes by its number.
+  void observe_by_name(std::string_view variable, std::string_view label);
+
+  /// Forbids every assignment with a lower f, as a limit on the total cost does.
+  void set_least_log_value(double least);
+
+  /// Names for all the variables. No two variables may share one, nor two labels of a variable.
+  void set_names(std::vector<VariableNames> names);
+  [[nodiscard]] const std::vector<VariableNames>& names() const noexcept;  ///< Empty until then.
+
   /// Places the variables on a lattice, which allows a relaxation to use strips and blocks.
   void set_lattice(const Lattice& lattice);
 
@@ -67,8 +91,8 @@ class DUALFIELD_EXPORT DiscreteModel {
   [[nodiscard]] Index variable_count() const noexcept;
   [[nodiscard]] const std::vector<int>& label_counts() const noexcept;
 
-  /// f(x), which is minus infinity if a factor or the evidence forbids x. It reads one entry
-  /// of each factor.
+  /// f(x), which is minus infinity if x is forbidden. It reads one entry of each table, and the
+  /// tuples of each sparse factor.
   [[nodiscard]] double log_value(const Assignment& assignment) const;
 
  private:

@@ -2,7 +2,7 @@
 #include <bit>
 #include <cmath>
 
-#include "discrete/model/factor_graph.hpp"
+#include "discrete/model/model_data.hpp"
 #include "dualfield/errors.hpp"
 #include "graph/lattice/grid.hpp"
 #include "support/context.hpp"
@@ -41,10 +41,15 @@ void check_table_size(double entries) {
       text("a table of ", entries, " entries is over the limit of ", DiscreteModel::largest_table));
 }
 
-std::vector<int> checked_scope(const FactorGraph& factors, const std::vector<Index>& scope) {
+std::vector<int> checked_variables(const FactorGraph& factors, const std::vector<Index>& scope) {
   std::vector<int> variables;
   variables.reserve(scope.size());
   for (const Index variable : scope) variables.push_back(checked_variable(factors, variable));
+  return variables;
+}
+
+std::vector<int> checked_scope(const FactorGraph& factors, const std::vector<Index>& scope) {
+  std::vector<int> variables = checked_variables(factors, scope);
   check_table_size(factors.entries(variables));
   return variables;
 }
@@ -61,15 +66,28 @@ bool has_potts_form(const FactorGraph& factors, std::span<const int> scope,
 }
 
 void add_constant(discrete::ModelData& data, double value) {
-  if (value == discrete::forbidden) data.factors.constant = value;
+  const discrete::Origin origin = data.added_factors++;
   if (data.factors.constant == discrete::forbidden) return;
+  if (value == discrete::forbidden) {
+    data.factors.constant = value;
+    data.forbidding_constant = origin;
+    return;
+  }
   data.constants.add(value);
   data.factors.constant = data.constants.value();
 }
 
-void add_sorted(FactorGraph& factors, std::span<const int> scope, std::span<const double> table) {
-  const bool potts = has_potts_form(factors, scope, table);
-  factors.add(scope, potts ? table.first(2) : table, potts);
+void store(discrete::ModelData& data, std::span<const int> scope, std::span<const double> table,
+           bool as_potts) {
+  data.factors.add(scope, table, as_potts);
+  data.origins.push_back(data.added_factors++);
+}
+
+void add_sorted(discrete::ModelData& data, std::span<const int> scope,
+                std::span<const double> table) {
+  if (scope.empty()) return add_constant(data, table[0]);
+  const bool potts = has_potts_form(data.factors, scope, table);
+  store(data, scope, potts ? table.first(2) : table, potts);
 }
 
 // `value` gives an entry from the number of variables that take label 0.
@@ -94,8 +112,8 @@ std::vector<double> binary_table(const FactorGraph& factors, const std::vector<I
 }  // namespace
 
 DiscreteModel::DiscreteModel(const std::vector<int>& label_counts)
-    : data_(std::make_unique<discrete::ModelData>(discrete::ModelData{
-          FactorGraph(label_counts), Assignment(label_counts.size(), -1), {}})) {
+    : data_(std::make_unique<discrete::ModelData>(
+          discrete::ModelData{FactorGraph(label_counts), Assignment(label_counts.size(), -1)})) {
   for (int variable = 0; variable < count_of(label_counts); ++variable) {
     if (label_counts[variable] >= 1 && label_counts[variable] <= largest_table) continue;
     throw InvalidInput(text("variable ", shown(variable), " has ", label_counts[variable],
@@ -136,17 +154,17 @@ DiscreteModel& DiscreteModel::operator=(const DiscreteModel& other) {
 
 void DiscreteModel::add_factor(const std::vector<Index>& scope,
                                const std::vector<double>& log_values) {
-  FactorGraph& factors = data_->factors;
+  const FactorGraph& factors = data_->factors;
   const std::vector<int> given = checked_scope(factors, scope);
   if (std::ssize(log_values) != static_cast<Index>(factors.entries(given))) {
     throw InvalidInput(text("the table has ", log_values.size(), " entries, but its scope needs ",
                             static_cast<Index>(factors.entries(given))));
   }
   std::ranges::for_each(log_values, check_log_value);
-  if (scope.empty()) return add_constant(*data_, log_values[0]);
+
   std::vector<int> sorted = given;
   sort_unique(sorted);
-  if (sorted == given) return add_sorted(factors, given, log_values);
+  if (sorted == given) return add_sorted(*data_, given, log_values);
 
   std::vector<int> strides;
   discrete::table_strides(given, factors.labels, strides);
@@ -160,11 +178,32 @@ void DiscreteModel::add_factor(const std::vector<Index>& scope,
   }
   std::vector<double> table(offsets.size());
   std::ranges::transform(offsets, table.begin(), [&](int offset) { return log_values[offset]; });
-  add_sorted(factors, sorted, table);
+  add_sorted(*data_, sorted, table);
+}
+
+void DiscreteModel::add_sparse_factor(const std::vector<Index>& scope, double default_log_value,
+                                      const std::vector<int>& tuples,
+                                      const std::vector<double>& log_values) {
+  const FactorGraph& factors = data_->factors;
+  const std::vector<int> given = checked_variables(factors, scope);
+  if (tuples.size() != given.size() * log_values.size()) {
+    throw InvalidInput(text("the tuples have ", tuples.size(), " labels, but ", log_values.size(),
+                            " exceptions on ", given.size(), " variables need ",
+                            given.size() * log_values.size()));
+  }
+  for (std::size_t i = 0; i < tuples.size(); ++i)
+    check_label(factors, given[i % given.size()], tuples[i]);
+  check_log_value(default_log_value);
+  std::ranges::for_each(log_values, check_log_value);
+  discrete::SparseFactor factor(given, default_log_value, tuples, log_values);
+  if (factor.suits_one_table(factors))
+    return add_sorted(*data_, factor.scope(), factor.table(factors));
+  data_->sparse.push_back(std::move(factor));
+  data_->sparse_origins.push_back(data_->added_factors++);
 }
 
 void DiscreteModel::add_potts(Index first, Index second, double weight) {
-  FactorGraph& factors = data_->factors;
+  const FactorGraph& factors = data_->factors;
   std::vector<int> scope = checked_scope(factors, {first, second});
   check_log_value(weight);
   const int count = factors.labels[scope[0]];
@@ -176,8 +215,8 @@ void DiscreteModel::add_potts(Index first, Index second, double weight) {
   }
   sort_unique(scope);
   if (first == second || count == 1) return add_constant(*data_, weight);
-  if (count == 2) return factors.add(scope, std::array{weight, 0.0, 0.0, weight});
-  factors.add(scope, std::array{weight, 0.0}, true);
+  if (count == 2) return store(*data_, scope, std::array{weight, 0.0, 0.0, weight}, false);
+  store(*data_, scope, std::array{weight, 0.0}, true);
 }
 
 void DiscreteModel::add_ising(const std::vector<Index>& scope, double weight) {
@@ -191,17 +230,25 @@ void DiscreteModel::add_boltzmann(const std::vector<Index>& scope, double weight
 }
 
 void DiscreteModel::observe(Index variable, int label) {
-  check_label(data_->factors, checked_variable(data_->factors, variable), label);
-  int& observed = data_->evidence[variable];
+  const int which = checked_variable(data_->factors, variable);
+  check_label(data_->factors, which, label);
+  int& observed = data_->evidence[which];
   if (observed >= 0 && observed != label) {
-    throw InvalidInput(text("variable ", shown(variable), " is observed as both ", shown(observed),
-                            " and ", shown(label)),
-                       variable);
+    throw InvalidInput(
+        text("variable ", data_->variable_name(which), " is observed as both ",
+             data_->label_name(which, observed), " and ", data_->label_name(which, label)),
+        variable);
   }
-  std::vector<double> table(data_->factors.labels[variable], discrete::forbidden);
+  std::vector<double> table(data_->factors.labels[which], discrete::forbidden);
   table[label] = 0;
-  add_factor({variable}, table);
+  data_->factors.add(std::array{which}, table);
+  data_->origins.push_back(~which);
   observed = label;
+}
+
+void DiscreteModel::set_least_log_value(double least) {
+  check_log_value(least);
+  data_->factors.least_value = least;
 }
 
 void DiscreteModel::set_lattice(const Lattice& lattice) {
@@ -225,7 +272,7 @@ double DiscreteModel::log_value(const Assignment& assignment) const {
   for (int variable = 0; variable < variable_count(); ++variable) {
     check_label(data_->factors, variable, assignment[variable]);
   }
-  return data_->factors.evaluate(assignment);
+  return data_->log_value(assignment);
 }
 
 }  // namespace dualfield

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/exact_sum.hpp"
+
 namespace dualfield::discrete {
 namespace {
 
@@ -44,11 +46,19 @@ double FactorGraph::value(int factor, std::span<const int> assignment) const {
   return stored(factor)[assignment[scope(factor)[0]] == assignment[scope(factor)[1]] ? 0 : 1];
 }
 
-double FactorGraph::evaluate(std::span<const int> assignment) const {
+bool FactorGraph::is_hard(int factor) const {
+  return std::ranges::find(stored(factor), forbidden) != stored(factor).end();
+}
+
+double FactorGraph::evaluate(std::span<const int> assignment, std::span<const double> more) const {
+  const int terms = factor_count() + count_of(more);
+  const auto term_at = [&](int index) {
+    return index < factor_count() ? value(index, assignment) : more[index - factor_count()];
+  };
   long double sum = constant;
   double magnitude = std::abs(static_cast<double>(constant));
-  for (int factor = 0; factor < factor_count(); ++factor) {
-    const double term = value(factor, assignment);
+  for (int index = 0; index < terms; ++index) {
+    const double term = term_at(index);
     if (term == forbidden) return forbidden;
     sum += term;
     magnitude += std::abs(term);
@@ -60,7 +70,7 @@ double FactorGraph::evaluate(std::span<const int> assignment) const {
   const auto rounded = static_cast<double>(constant);
   exact.add(rounded);
   exact.add(static_cast<double>(constant - rounded));
-  for (int factor = 0; factor < factor_count(); ++factor) exact.add(value(factor, assignment));
+  for (int index = 0; index < terms; ++index) exact.add(term_at(index));
   return static_cast<double>(exact.value());
 }
 
@@ -86,6 +96,11 @@ void expand_offsets(std::vector<int>& offsets, int label_count, int stride) {
   expand_in_place(offsets, label_count, [&](int base, int label) { return base + label * stride; });
 }
 
+void expand_offsets(std::vector<int>& offsets, std::span<const int> steps) {
+  expand_in_place(offsets, count_of(steps),
+                  [&](int base, int label) { return base + steps[label]; });
+}
+
 void table_strides(std::span<const int> scope, std::span<const int> labels,
                    std::vector<int>& strides) {
   strides.assign(scope.size(), 1);
@@ -109,6 +124,19 @@ std::span<const double> ConditionalMaxima::of(std::span<const int> scope,
     base += stride;
   }
   return maxima_;
+}
+
+double whole_entries(const FactorGraph& factors) {
+  double total = 0;
+  for (int factor = 0; factor < factors.factor_count(); ++factor) total += factors.size(factor);
+  return total;
+}
+
+double sum_of_maxima(const FactorGraph& factors) {
+  long double sum = factors.constant;
+  for (int factor = 0; factor < factors.factor_count(); ++factor)
+    sum += std::ranges::max(factors.stored(factor));
+  return static_cast<double>(sum);
 }
 
 double largest_magnitude(std::span<const double> values) {

@@ -6,7 +6,7 @@
 
 #include "dualfield/discrete/model.hpp"
 #include "graph/hypergraph.hpp"
-#include "support/exact_sum.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::discrete {
 
@@ -38,8 +38,16 @@ struct FactorGraph {
 
   [[nodiscard]] int index(int factor, std::span<const int> assignment) const;
   [[nodiscard]] double value(int factor, std::span<const int> assignment) const;
-  [[nodiscard]] double evaluate(std::span<const int> assignment) const;
+  /// f, with any `more` terms. It takes no account of `least_value`.
+  [[nodiscard]] double evaluate(std::span<const int> assignment,
+                                std::span<const double> more = {}) const;
+  [[nodiscard]] bool is_hard(int factor) const;  ///< Whether it forbids some entry.
 
+  /// Returns its number.
+  int add_variable(int label_count) {
+    labels.push_back(label_count);
+    return graph.node_count++;
+  }
   void add(std::span<const int> variables, std::span<const double> table, bool as_potts = false);
 
   std::vector<int> labels;
@@ -48,19 +56,13 @@ struct FactorGraph {
   std::vector<double> values;
   std::vector<bool> potts;
   long double constant = 0;
-};
-
-struct ModelData {
-  FactorGraph factors;  ///< Evidence is among them, as factors that forbid the other labels.
-  Assignment evidence;  ///< -1 where there is none.
-  std::optional<Lattice> lattice;
-  ExactSum constants{};  ///< The finite factors on no variable, which may cancel.
-
-  static const ModelData& of(const DiscreteModel& model) { return *model.data_; }
+  double least_value = forbidden;  ///< An assignment with a lower f is infeasible.
 };
 
 /// Extends a list of table offsets by one more, fastest, variable.
 void expand_offsets(std::vector<int>& offsets, int label_count, int stride);
+/// The same with a step of its own for each label.
+void expand_offsets(std::vector<int>& offsets, std::span<const int> steps);
 
 /// The step in a table for each variable of its scope.
 void table_strides(std::span<const int> scope, std::span<const int> labels,
@@ -98,6 +100,17 @@ class ConditionalMaxima {
 
 /// For each variable and label of some model, a bound on f with that label.
 using LabelBounds = std::vector<std::vector<double>>;
+
+/// The entries of all tables, with those of Potts factors written out.
+double whole_entries(const FactorGraph& factors);
+
+/// The simplest bound on f, with no allowance for rounding.
+double sum_of_maxima(const FactorGraph& factors);
+
+/// A checkpoint for a loop over tables: at every large one, and now and then among small ones.
+inline void table_checkpoint(Index step, std::size_t entries) {
+  entries > 256 ? checkpoint() : checkpoint(step);
+}
 
 /// The largest size of a finite value, or 0.
 double largest_magnitude(std::span<const double> values);

@@ -4,6 +4,7 @@
 
 #include "discrete/model/decoder.hpp"
 #include "discrete/model/incumbent.hpp"
+#include "discrete/model/model_data.hpp"
 #include "discrete/relaxation/belief_reader.hpp"
 #include "graph/decomposition/decompose.hpp"
 #include "support/checks.hpp"
@@ -31,28 +32,31 @@ DiscreteRelaxationOptions checked(DiscreteRelaxationOptions options) {
   return options;
 }
 
-discrete::AugmentedGraph augment(const discrete::ModelData& model,
+discrete::AugmentedGraph augment(const discrete::FactorGraph& model, std::optional<Lattice> lattice,
                                  const DiscreteRelaxationOptions& options) {
+  // Auxiliary variables have no place on it.
+  if (lattice && lattice->node_count() != model.variable_count()) lattice.reset();
   using enum DecompositionKind;
   DecompositionOptions chosen = options.decomposition;
   if (chosen.kind == automatic && chosen.pieces.empty()) chosen.kind = loops;
   if (chosen.width == 0 && chosen.kind == strips) chosen.width = 3;
   if (chosen.width == 0 && chosen.kind != loops && chosen.kind != blocks) chosen.width = 2;
   discrete::AugmentedGraph augmented;
-  augmented.labels = model.factors.labels;
-  if (model.factors.variable_count() > 0)
-    augmented.decomposition = graph::decompose(model.factors.graph, model.lattice, chosen);
-  discrete::add_summaries(model.factors, options.summaries, augmented);
+  augmented.labels = model.labels;
+  if (model.variable_count() > 0)
+    augmented.decomposition = graph::decompose(model.graph, lattice, chosen);
+  discrete::add_summaries(model, options.summaries, augmented);
   return augmented;
 }
 
 }  // namespace
 
 struct DiscreteRelaxationSolver::State {
-  State(const discrete::ModelData& of, DiscreteRelaxationOptions settings)
-      : model(of.factors),
+  State(discrete::ModelData of, DiscreteRelaxationOptions settings)
+      : data(std::move(of)),
         options(std::move(settings)),
-        replicas(model, augment(of, options), options.decomposition.max_clique_size),
+        replicas(model, augment(model, data.lattice, options),
+                 options.decomposition.max_clique_size),
         incumbent(model, options.tolerance),
         range(discrete::typical_range(model)),
         temperature(options.initial_temperature * range) {}
@@ -79,7 +83,8 @@ struct DiscreteRelaxationSolver::State {
       decode(reader);
     }
     record.dual_value = incumbent.widened(record.dual_value);
-    record.progress = {sweeps, incumbent.value(), incumbent.reported(bound), stopwatch.seconds()};
+    record.progress = {sweeps, incumbent.reported_value(), incumbent.reported(bound),
+                       stopwatch.seconds()};
     return record;
   }
 
@@ -90,7 +95,9 @@ struct DiscreteRelaxationSolver::State {
     return record_sweep(0);
   }
 
-  discrete::FactorGraph model;
+  discrete::ModelData data;
+  discrete::PlainModel plain{data};
+  const discrete::FactorGraph& model = plain.factors();
   DiscreteRelaxationOptions options;
   discrete::ReplicatedModel replicas;
   discrete::Incumbent incumbent;
@@ -164,7 +171,7 @@ MapResult DiscreteRelaxationSolver::result() {
   MapResult answer = state.incumbent.result(
       state.bound, reader.label_bounds(state.model.variable_count()), tie_width);
   answer.iterations = state.sweeps;
-  return answer;
+  return state.plain.without_auxiliaries(std::move(answer));
 }
 
 }  // namespace dualfield

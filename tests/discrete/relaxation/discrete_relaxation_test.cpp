@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "discrete/model/model_data.hpp"
 #include "discrete/relaxation/replicated_model.hpp"
 #include "dualfield/discrete/relaxation.hpp"
 #include "graph/decomposition/decompose.hpp"
