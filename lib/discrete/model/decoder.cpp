@@ -7,6 +7,26 @@
 namespace dualfield::discrete {
 namespace {
 
+// No label is in more forbidden entries of a table. So while a variable has more labels than this,
+// the others' labels all have support.
+int most_exclusions(const FactorGraph& factors, int factor) {
+  const auto table = factors.stored(factor);
+  const auto scope = factors.scope(factor);
+  if (factors.is_potts(factor)) return table[1] == forbidden ? factors.labels[scope[0]] : 1;
+  if (scope.size() != 2) return static_cast<int>(std::ranges::count(table, forbidden));
+  const int rows = factors.labels[scope[0]];
+  const int columns = factors.labels[scope[1]];
+  std::vector<int> counts(rows + columns, 0);
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      if (table[row * columns + column] > forbidden) continue;
+      ++counts[row];
+      ++counts[rows + column];
+    }
+  }
+  return std::ranges::max(counts);
+}
+
 // The labels that are still possible, with a trail to undo their removal.
 class Domains {
  public:
@@ -22,10 +42,10 @@ class Domains {
     }
     IndexLists hard;
     for (int factor = 0; factor < factors.factor_count(); ++factor) {
-      const auto stored = factors.stored(factor);
-      const bool is_hard = std::ranges::find(stored, forbidden) != stored.end();
+      const bool is_hard = factors.is_hard(factor);
       hard.push_back(is_hard ? factors.scope(factor) : std::span<const int>());
       if (is_hard) enqueue(factor);
+      most_exclusions_.push_back(is_hard ? most_exclusions(factors, factor) : 0);
     }
     hard_at_ = hard.transposed(count_of(left_));
   }
@@ -43,7 +63,9 @@ class Domains {
     if (--left_[variable] == 1) {
       for (given_[variable] = 0; !has(variable, given_[variable]);) ++given_[variable];
     }
-    for (const int factor : hard_at_[variable]) enqueue(factor);
+    for (const int factor : hard_at_[variable]) {
+      if (left_[variable] <= most_exclusions_[factor]) enqueue(factor);
+    }
   }
 
   void assign(int variable, int label) {
@@ -66,6 +88,7 @@ class Domains {
     while (!queue_.empty()) {
       const int factor = queue_.back();
       queue_.pop_back();
+      table_checkpoint(count_of(queue_), factors_->stored(factor).size() / 16);
       if (failed < 0 && !revise(factor)) failed = factor;
       queued_[factor] = false;
     }
@@ -117,6 +140,7 @@ class Domains {
   std::vector<std::size_t> starts_;
   std::vector<char> possible_;
   IndexLists hard_at_;
+  std::vector<int> most_exclusions_;
   std::vector<std::pair<int, int>> trail_;
   std::vector<int> queue_;
   std::vector<char> supported_;
