@@ -57,8 +57,8 @@ void Dual::link_factors() {
   std::size_t total = 0;
   std::vector<int> positions;
   for (int link = 0; link < count_of(regions_.parent_of); ++link) {
-    checkpoint(link);
     const int parent = regions_.parent_of[link];
+    table_checkpoint(link, sizes_[parent]);
     const int child = regions_.children.items()[link];
     const auto scope = factors_.scope(parent);
     positions.clear();
@@ -118,6 +118,7 @@ void Dual::marginal(int link, double temperature, Scratch& scratch, double* out)
     return (link == first ? kernels_->row_maxima : kernels_->column_maxima)(
         table, rows, sizes_[parent] / rows, less, out);
   }
+  table_checkpoint(0, sizes_[parent] / 16);
   if (scratch.rows.size() < projection->scratch_size())
     scratch.rows.resize(projection->scratch_size());
   double* const rows = scratch.rows.data();
@@ -206,7 +207,7 @@ void Dual::sweep(double temperature) {
     const auto members = regions_.runs[run];
     for (std::size_t i = 0; i < members.size(); ++i) {
       const int factor = members[backwards_ ? members.size() - 1 - i : i];
-      checkpoint(static_cast<Index>(i));
+      table_checkpoint(static_cast<Index>(i), sizes_[factor] * regions_.links_into[factor].size());
       receive(factor, temperature, scratch);
       hand_out(factor, temperature > 0, scratch);
     }

@@ -51,12 +51,17 @@ class Dual {
                                                             Scratch& scratch) const;
 
   /// For each label, the sum over the variable's factors of their maxima with that label and with
-  /// the labels already given. Variables without one hold -1. Constants are left out.
+  /// the labels already given. Variables without one hold -1, or lie beyond them. Constants are
+  /// left out.
   void label_scores(int variable, const Assignment& given, Scratch& scratch,
                     std::vector<double>& scores) const;
 
   /// For each label, by how much using it lowers the bound.
   void label_slacks(int variable, Scratch& scratch, std::vector<double>& slacks) const;
+
+  /// About how likely each label is, under the marginals at a temperature.
+  void label_chances(int variable, double temperature, Scratch& scratch,
+                     std::vector<double>& chances) const;
 
  private:
   struct Link {

@@ -93,12 +93,12 @@ void Dual::conditional_maxima(int factor, int variable, const Assignment& given,
                               Scratch& scratch) const {
   const auto scope = factors_.scope(factor);
   const int count = factors_.labels[variable];
-
+  table_checkpoint(0, sizes_[factor] / 16);
   std::vector<double>& best = scratch.sum;
   best.assign(count, forbidden);
   if (scope.size() == 2) {
     const int side = scope[0] == variable ? 0 : 1;
-    const int other = given.empty() ? -1 : given[scope[1 - side]];
+    const int other = scope[1 - side] < count_of(given) ? given[scope[1 - side]] : -1;
     const double* const table = with_parents(factor);
     if (other < 0) marginal(first_link(factor) + side, 0, scratch, best.data());
     const int columns = factors_.labels[scope[1]];
@@ -133,6 +133,14 @@ void Dual::label_slacks(int variable, Scratch& scratch, std::vector<double>& sla
       slacks[label] += high == forbidden ? HUGE_VAL : high - scratch.sum[label];
     }
   }
+}
+
+void Dual::label_chances(int variable, double temperature, Scratch& scratch,
+                         std::vector<double>& chances) const {
+  label_slacks(variable, scratch, chances);
+  const int shares = std::max(1, count_of(factors_at_[variable]) - 1);
+  for (double& slack : chances) slack /= -shares;
+  to_chances(chances, temperature);
 }
 
 }  // namespace dualfield::discrete

@@ -17,11 +17,6 @@ constexpr int most_questions = 3;  // For one variable.
 constexpr double edge_toll = 0.015;
 constexpr int most_settled = 600;
 
-void to_chances(std::vector<double>& values, double temperature) {
-  const double total = soft_maximum(values, temperature);
-  for (double& value : values) value = std::exp((value - total) / temperature);
-}
-
 // A node is the question whether a variable takes a label.
 struct QuestionGraph {
   struct Edge {
@@ -49,10 +44,7 @@ struct QuestionGraph {
  private:
   void ask(const Dual& dual, int variable, double temperature) {
     checkpoint(variable);
-    dual.label_slacks(variable, scratch_, table_);
-    const int shares = std::max(1, count_of(dual.factors_at()[variable]) - 1);
-    for (double& slack : table_) slack /= -shares;
-    to_chances(table_, temperature);
+    dual.label_chances(variable, temperature, scratch_, table_);
     std::vector<int> labels = first_indices(count_of(table_));
     std::erase_if(labels, [&](int label) { return !(table_[label] > least_tied_chance); });
     std::ranges::stable_sort(labels, std::greater<>(), [&](int label) { return table_[label]; });
@@ -66,7 +58,7 @@ struct QuestionGraph {
   void join(const Dual& dual, int factor, double temperature) {
     const FactorGraph& factors = dual.factors();
     const auto scope = factors.scope(factor);
-    checkpoint(factor);
+    table_checkpoint(factor, factors.stored(factor).size());
     table_.clear();
     for (int i = 0; i < count_of(scope); ++i) {
       for (int j = 0; j < i && !labels_[scope[i]].empty(); ++j) {

@@ -161,7 +161,7 @@ std::optional<ExactSolution> eliminate(const FactorGraph& factors, std::span<con
   };
   std::vector<std::vector<double>> potts_tables(factors.factor_count());
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
-    checkpoint(factor);
+    table_checkpoint(factor, factors.stored(factor).size());
     const auto scope = factors.scope(factor);
     file(term_of({scope.begin(), scope.end()}, factors.table(factor, potts_tables[factor])));
   }

@@ -140,4 +140,9 @@ double soft_maximum(std::span<const double> values, double temperature) {
   return high + temperature * std::log(std::max(sum, 1.0));
 }
 
+void to_chances(std::span<double> values, double temperature) {
+  const double total = soft_maximum(values, temperature);
+  for (double& value : values) value = std::exp((value - total) / temperature);
+}
+
 }  // namespace dualfield::discrete

@@ -28,4 +28,7 @@ std::span<const TableKernels> table_kernels();
 /// t log sum exp(values / t), or the maximum at t = 0.
 double soft_maximum(std::span<const double> values, double temperature);
 
+/// Makes them exp(values / t), scaled to sum to 1.
+void to_chances(std::span<double> values, double temperature);
+
 }  // namespace dualfield::discrete
