@@ -138,8 +138,8 @@ bool must_finish() {
 
 void finish_early() { view().told_to_finish = true; }
 
-bool ends_in_time(double seconds, const std::function<void()>& work) {
-  const double last_moment = seconds > 0 ? seconds + 0.5 : 0;
+bool ends_in_time(double seconds, const std::function<void()>& work, double overrun) {
+  const double last_moment = seconds > 0 ? seconds + overrun : 0;
   const Deadline deadline(last_moment);
   try {
     std::optional<Run> run;

@@ -69,9 +69,9 @@ bool must_finish();
 /// Makes that true for the rest of the call.
 void finish_early();
 
-/// Holds work to a time limit even where it does not ask must_finish(). It gets a little longer, in
-/// which to end by itself, and is then stopped. False if it was. 0 stands for no limit.
-bool ends_in_time(double seconds, const std::function<void()>& work);
+/// Holds work to a time limit even where it does not ask must_finish(). It gets `overrun` more
+/// seconds, in which to end by itself, and is then stopped. False if it was. 0 stands for no limit.
+bool ends_in_time(double seconds, const std::function<void()>& work, double overrun = 0.5);
 
 /// Reports progress if that is due, and throws if the Run has stopped.
 void checkpoint();

@@ -46,9 +46,9 @@ LabelBounds BeliefReader::label_bounds(int count) {
   return bounds;
 }
 
-std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model) {
+std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model, double most_entries) {
   constexpr int most_variables = 128;
-  constexpr double most_entries = 1e5;
+
   const int count = model.variable_count();
   if (count == 0 || count > most_variables) return std::nullopt;
   auto order =

@@ -28,7 +28,7 @@ class BeliefReader {
   ConditionalMaxima maxima_;
 };
 
-/// The max-marginals of a model, if it is so small that they cost next to nothing.
-std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model);
+/// The max-marginals of a model, if it has few variables and an order of so few entries.
+std::optional<LabelBounds> exact_max_marginals(const FactorGraph& model, double most_entries);
 
 }  // namespace dualfield::discrete

@@ -50,7 +50,7 @@ class Walker {
     }
     std::vector<int> strides;
     for (int factor = 0; factor < factors.factor_count(); ++factor) {
-      checkpoint(factor);
+      table_checkpoint(factor, factors.stored(factor).size());
       table_strides(factors.scope(factor), factors.labels, strides);
       strides_.push_back(strides);
       entries_.push_back(factors.index(factor, start));
@@ -110,10 +110,10 @@ class Walker {
       }
       const int side = scope[0] == variable ? 0 : 1;
       const int other = scope[1 - side];
-      const bool is_hard = std::ranges::min(hard_->stored(factor)) == forbidden;
+
       pairs.push_back({soft_.data(factor), scores_.data() + score_starts_[other], other,
                        soft_.labels[other], strides_[factor][side], strides_[factor][1 - side],
-                       is_hard ? std::ranges::min(soft_.stored(factor)) : NAN});
+                       hard_->is_hard(factor) ? std::ranges::min(soft_.stored(factor)) : NAN});
     }
     others_at_.push_back(others);
   }

@@ -101,8 +101,7 @@ double Branching::step() {
   });
   double work = 0;
   for (int index = 0; index < count_of(branches); ++index) {
-    if (incumbents[index].value() > incumbent_->value())
-      incumbent_->offer(incumbents[index].assignment());
+    incumbent_->adopt_if_better(incumbents[index]);
     for (const Branch& branch : outcomes[index].open) open_.push(branch);
     closed_bound_ = std::max(closed_bound_, outcomes[index].closed_bound);
     sweeps_ += outcomes[index].sweeps;

@@ -19,7 +19,13 @@ class LocalSearch {
   double improve(Assignment& assignment, std::span<const double> weights, double work,
                  SearchDraws& random) const;
 
+  /// Moves likewise, but frees a connected set of any width and searches it depth first. `size` is
+  /// the set's, and follows what such a search can finish.
+  double improve_by_search(Assignment& assignment, std::span<const double> weights, double work,
+                           double& size, SearchDraws& random) const;
+
  private:
+  [[nodiscard]] std::vector<int> grown_around(int centre, int size, SearchDraws& random) const;
   [[nodiscard]] FactorGraph conditioned(std::span<const int> free,
                                         const graph::SubsetNumbering& numbering,
                                         const Assignment& assignment) const;

@@ -3,191 +3,197 @@
 #include <algorithm>
 #include <utility>
 
-#include "discrete/search/branching.hpp"
-#include "discrete/search/penalties.hpp"
+#include "discrete/model/decoder.hpp"
+#include "discrete/presolve/merging.hpp"
+#include "discrete/presolve/penalties.hpp"
+#include "discrete/search/portfolio.hpp"
+#include "graph/ordering/table_elimination.hpp"
 #include "support/memory_budget.hpp"
-#include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 #include "support/system_limits.hpp"
 
 namespace dualfield::discrete {
 namespace {
 
-// A round is slow if it closes under 2% of the gap. So many in a row end the tightening.
-constexpr int most_slow_rounds = 8;
-constexpr int most_sweeps_per_round = 200;
+// A step that overruns the time limit by this many seconds, or this share of it, is abandoned.
+constexpr double least_overrun = 0.05;
+constexpr double overrun_share = 0.03;
 
-constexpr double least_annealing_share = 0.05;
-constexpr double most_annealing_share = 0.3;
-constexpr double longest_annealing = 3e8;
+// The search starts anew without the penalties that it has ruled out, if the tables' typical range
+// then falls by this factor. Temperatures and rounding follow that range.
+constexpr double telling_fall_in_range = 4;
+
+// The work of a round of the dual, if large tables make that far more than reading the model.
+double costly_round_work(const FactorGraph& model) {
+  constexpr int least_large_arity = 8;
+  double work = 0;
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    const int arity = count_of(model.scope(factor));
+    if (arity >= least_large_arity) work += 1.0 * model.size(factor) * arity * arity;
+  }
+  return work > 1e7 ? work : 0;
+}
+
+// Each variable in turn takes the label that is best in its own tables.
+Decoding greedy_assignment(const FactorGraph& model) {
+  const IndexLists factors_at = model.graph.edges.transposed(model.variable_count());
+  const auto scores_of = [&](int variable, const Assignment&, std::vector<double>& scores) {
+    scores.assign(model.labels[variable], 0);
+    for (const int factor : factors_at[variable]) {
+      if (model.scope(factor).size() == 1)
+        std::ranges::transform(scores, model.stored(factor), scores.begin(), std::plus<>());
+    }
+  };
+  return decode(model, first_indices(model.variable_count()), scores_of, 200);
+}
 
 class MapSearch {
  public:
   MapSearch(const FactorGraph& model, const MapOptions& options)
       : model_(&model),
+        searched_(&model),
         options_(&options),
         memory_(Context::current().resources.memory_limit > 0
                     ? memory_budget()
                     : std::min(2e9, available_memory() / 2)),
-        incumbent_(model, options.tolerance),
-        root_(root_of(model)),
-        range_(typical_range(root_.dual().factors())) {
-    for (int variable = 0; variable < model.variable_count(); ++variable) {
-      max_marginals_.emplace_back(model.labels[variable], forbidden);
-      for (const int label : root_.restriction().kept(variable))
-        max_marginals_.back()[label] = HUGE_VAL;
-    }
+        incumbent_(model, options.tolerance, unit_of(model)),
+        bound_(sum_of_maxima(model)) {
+    clear_max_marginals();
   }
 
   MapResult run(const ExactMaxMarginals& exact_max_marginals) {
-    pass_max_marginals();
-    if (!root_.is_over()) tighten_and_smooth();
-    if (!root_.is_over()) branch();
-    for (std::vector<double>& bounds : max_marginals_) {
-      for (double& value : bounds) value = std::max(value, penalized_bound_);
+    const Decoding fallback = may_run_out_of_time() ? greedy_assignment(*model_)
+                                                    : Decoding{Decoding::Outcome::gave_up, {}};
+    within_time([&] { search(); });
+    if (merging_) {
+      max_marginals_ = merging_->unmerged(std::move(max_marginals_));
+      incumbent_.move_to(*model_, incumbent_.exists() ? merging_->unmerged(incumbent_.assignment())
+                                                      : Assignment());
     }
-    if (auto exact = exact_max_marginals(*model_)) max_marginals_ = std::move(*exact);
+    if (!incumbent_.exists() && fallback.outcome == Decoding::Outcome::found)
+      incumbent_.offer(fallback.assignment);
+    std::optional<LabelBounds> exact = exact_max_marginals(*model_, 1e5);
+    if (!exact && is_eliminated_) within_time([&] { exact = exact_max_marginals(*model_, 4e6); });
+    if (exact) max_marginals_ = std::move(*exact);
     for (std::vector<double>& bounds : max_marginals_) {
-      for (double& value : bounds) value = std::min(value, bound());
+      for (double& value : bounds)
+        value = std::min(exact ? value : std::max(value, penalized_bound_), bound_);
     }
-    MapResult result = incumbent_.result(bound(), std::move(max_marginals_), 0);
-    result.iterations = progress().iterations;
+    MapResult result = incumbent_.result(bound_, std::move(max_marginals_), 0);
+    result.iterations = sweeps_;
     return result;
   }
 
  private:
-  Subproblem root_of(const FactorGraph& model) {
-    const std::optional<WithoutPenalties> without = without_penalties(model);
-    if (!without) return {model, incumbent_, memory_};
-    penalized_bound_ = without->penalized_bound;
-    incumbent_.offer(without->assignment);
-    return {without->factors, incumbent_, memory_};
+  // Whether the time limit may come before the first assignment, if the machine is very slow.
+  [[nodiscard]] bool may_run_out_of_time() const {
+    const double seconds = 1e-4 * model_->factor_count() +
+                           1e-6 * static_cast<double>(model_->values.size()) +
+                           1e-7 * costly_round_work(*model_);
+    return options_->time_limit > 0 && options_->time_limit < 1 + seconds;
   }
 
-  [[nodiscard]] double bound() const { return branching_ ? branching_->bound() : root_.bound(); }
+  void within_time(const std::function<void()>& work) const {
+    const double limit = options_->time_limit;
+    ends_in_time(limit > 0 ? std::max(limit - stopwatch_.seconds(), 1e-9) : 0, work,
+                 std::max(least_overrun, overrun_share * limit));
+  }
 
-  [[nodiscard]] MapProgress progress() const {
-    return {root_.sweeps() + (branching_ ? branching_->sweeps() : 0), incumbent_.value(),
-            incumbent_.reported(bound()), stopwatch_.seconds()};
+  void clear_max_marginals() {
+    max_marginals_.clear();
+    for (const int count : searched_->labels) max_marginals_.emplace_back(count, HUGE_VAL);
+  }
+
+  void harden(WithoutPenalties without) {
+    penalized_bound_ = std::max(penalized_bound_, without.penalized_bound);
+    if (!without.assignment.empty()) incumbent_.offer(without.assignment);
+    hardened_ = std::move(without.factors);
+    searched_ = &*hardened_;
+  }
+
+  void presolve() {
+    if (auto without = without_penalties(*searched_, incumbent_)) harden(std::move(*without));
+    if (auto without = without_penalties(*searched_)) harden(std::move(*without));
+    if (Merging merging(*searched_); merging.factors() != nullptr) {
+      searched_ = merging_.emplace(std::move(merging)).factors();
+      incumbent_.move_to(*searched_, incumbent_.exists() ? merging_->merged(incumbent_.assignment())
+                                                         : Assignment());
+      hardened_.reset();
+      clear_max_marginals();
+    }
+  }
+
+  // True if that cost less than a round of the dual would, and so was done.
+  bool eliminate_at_once() {
+    const double work = costly_round_work(*searched_);
+    if (work == 0) return false;
+    const auto order =
+        graph::cheap_table_order(graph::adjacency_of(searched_->graph), searched_->labels,
+                                 std::min(work, most_clique_entries(memory_)), 1, 0);
+    const auto solution = order ? eliminate(*searched_, order->order) : std::nullopt;
+    if (!solution) return false;
+    incumbent_.offer(solution->assignment);
+    lower_bound_to(incumbent_.after_elimination(solution->upper_bound));
+    return true;
+  }
+
+  // Looks again whenever the gap that decides it has halved.
+  bool hardens_anew() {
+    const double gap = maxima_ - incumbent_.target();
+    if (!(gap < gap_when_hardened_ / 2)) return false;
+    gap_when_hardened_ = gap;
+    auto without = without_penalties(*searched_, incumbent_);
+    if (!without ||
+        telling_fall_in_range * typical_range(without->factors) > typical_range(*searched_))
+      return false;
+    harden(std::move(*without));
+    return true;
+  }
+
+  void lower_bound_to(double bound) {
+    bound_ = std::min(bound_, std::max(bound, penalized_bound_));
   }
 
   void report() {
-    if (options_->on_progress && options_->on_progress(progress()) == Control::stop) finish_early();
+    if (!options_->on_progress) return;
+    const MapProgress progress{sweeps_, incumbent_.reported_value(), incumbent_.reported(bound_),
+                               stopwatch_.seconds()};
+    if (options_->on_progress(progress) == Control::stop) finish_early();
   }
 
-  // Records the max-marginals, and removes the labels that they rule out.
-  bool prune() {
-    if (root_.bound() == forbidden) return false;
-    const LabelBounds bounds = root_.label_bounds();
-    const Restriction& restriction = root_.restriction();
-    for (int free = 0; free < count_of(bounds); ++free) {
-      const int variable = restriction.free_variables()[free];
-      for (int label = 0; label < count_of(bounds[free]); ++label) {
-        double& known = max_marginals_[variable][restriction.kept(variable)[label]];
-        known = std::min(known, std::max(bounds[free][label], root_.removed_bound()));
-      }
-    }
-    return !root_.is_over() && root_.remove_labels(bounds);
-  }
-
-  // An attempt at exact elimination gets a budget equal to all the work so far, and the next waits
-  // until that has doubled. So failed attempts add only a constant factor to the search. A round
-  // that removed labels (`shrunk`) may have made the model thin, so it gets an attempt too, with an
-  // eighth of the budget: further rounds are likely to remove more.
-  void try_elimination(bool shrunk) {
-    if (!shrunk && root_.work() < next_elimination_) return;
-    const double work = std::max(3e5, root_.work() / (shrunk ? 8 : 1));
-    root_.solve_tied_parts(work / 2);
-    root_.solve_exactly(work);
-    if (!shrunk) next_elimination_ = 2 * root_.work();
-  }
-
-  // Annealing gets a share of the other work, which follows its success. One slow cooling does more
-  // than many quick ones, so it saves up for runs that grow longer.
-  void try_annealing(double other_work) {
-    saved_for_annealing_ += annealing_share_ * other_work;
-    const double work = std::max(next_annealing_, 100 * root_.dual().sweep_work());
-    if (saved_for_annealing_ < work) return;
-    annealing_share_ = root_.anneal_incumbent(saved_for_annealing_)
-                           ? most_annealing_share
-                           : std::max(0.85 * annealing_share_, least_annealing_share);
-    next_annealing_ = std::min(1.3 * std::exchange(saved_for_annealing_, 0), longest_annealing);
-  }
-
-  // Most models from applications are solved here, by the plain dual and what is left of them.
-  void pass_max_marginals() {
-    double before = HUGE_VAL;
-    for (int sweeps = 4;; sweeps = std::min(2 * sweeps, 32)) {
-      const double start = root_.work();
-      const double value = root_.ascend(sweeps, 0).value;
-      root_.find_assignment(sweeps == 4 ? 0 : (root_.work() - start) / 2);
-      const bool shrunk = prune();
-      try_elimination(shrunk);
-      report();
-      if (root_.is_over() || (!shrunk && !(before - value > 0.1 * root_.gap()))) return;
-      before = value;
-    }
-  }
-
-  // The temperature follows the gap: warmer blurs the bound, and colder freezes the messages.
-  void tighten_and_smooth() {
-    const int count = std::max(1, root_.dual().factors().factor_count());
-    temperature_ = std::clamp(0.4 * root_.gap() / count, 1e-12 * range_, 0.1 * range_);
-    int sweeps = 24;
-    double blur = 1.5;  // The smoothing that is aimed at, as a multiple of the gap.
-    for (int slow_rounds = 0; !root_.is_over() && slow_rounds < most_slow_rounds;) {
-      const double start = root_.work();
-      const double before = root_.gap();
-      const Dual::Bound dual = root_.ascend(sweeps, temperature_);
-      const double spent = root_.work() - start;
-      root_.find_assignment(spent / 4);
-      const bool shrunk = prune();
-      try_elimination(shrunk);
-      root_.improve_incumbent(spent / 4);
-      try_annealing(root_.work() - start);
-      const bool tightened = root_.tighten(temperature_);
-      report();
-      const bool slow = !(root_.gap() < 0.98 * before);
-      if (slow) sweeps = std::min(sweeps * 3 / 2, most_sweeps_per_round);
-      slow_rounds = slow ? slow_rounds + 1 : 0;
-      if (slow && !tightened) blur = std::max(blur / 2, 0.25);
-      const double wanted =
-          blur * std::min(root_.gap(), range_ * count) / std::max(dual.smoothing, 1e-300);
-      temperature_ =
-          std::clamp(temperature_ * std::clamp(wanted, 0.5, 1.3), 1e-12 * range_, range_);
-    }
-  }
-
-  void branch() {
-    // Pruning and tightening rebuild the dual, and a branch copies it, so one more sweep measures
-    // it.
-    root_.ascend(1, temperature_);
-    root_.solve_exactly(HUGE_VAL);
-    if (root_.is_over()) return;
-    branching_.emplace(root_, temperature_, incumbent_, memory_);
-    while (!branching_->is_done() && !must_finish()) {
-      const double work = branching_->step();
-      root_.improve_incumbent(work / 8);
-      try_annealing(work);
-      report();
+  void search() {
+    presolve();
+    is_eliminated_ = eliminate_at_once();
+    if (is_eliminated_) return report();
+    for (;;) {
+      const int earlier_sweeps = sweeps_;
+      Portfolio portfolio(*searched_, incumbent_, max_marginals_, memory_);
+      do {
+        portfolio.step();
+        lower_bound_to(portfolio.bound());
+        sweeps_ = earlier_sweeps + portfolio.sweeps();
+        report();
+        if (portfolio.is_done() || must_finish()) return;
+      } while (!hardens_anew());
     }
   }
 
   const FactorGraph* model_;
+  const FactorGraph* searched_;  // The model, or one of the next two.
+  std::optional<FactorGraph> hardened_;
+  std::optional<Merging> merging_;
+
   const MapOptions* options_;
   Stopwatch stopwatch_;
   double memory_;
   Incumbent incumbent_;
-  double penalized_bound_ = forbidden;  // On what the root leaves out.
-  Subproblem root_;
-  double range_;
+  double bound_;
+  double maxima_ = bound_;
+  double gap_when_hardened_ = HUGE_VAL;
+  double penalized_bound_ = forbidden;  // On what hardening leaves out.
   LabelBounds max_marginals_;
-  std::optional<Branching> branching_;
-  double temperature_ = 0;
-  double next_elimination_ = 0;
-  double annealing_share_ = most_annealing_share / 2;
-  double saved_for_annealing_ = 0;
-  double next_annealing_ = 3e6;
+  bool is_eliminated_ = false;
+  int sweeps_ = 0;
 };
 
 }  // namespace

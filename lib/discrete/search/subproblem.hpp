@@ -4,9 +4,9 @@
 #include <random>
 
 #include "discrete/model/incumbent.hpp"
-#include "discrete/search/dual.hpp"
+#include "discrete/model/restriction.hpp"
+#include "discrete/search/cliques.hpp"
 #include "discrete/search/local_search.hpp"
-#include "discrete/search/restriction.hpp"
 #include "support/context.hpp"
 
 namespace dualfield::discrete {
@@ -25,10 +25,11 @@ class Subproblem {
   /// No assignment within the restriction is better than this, or than `removed_bound`.
   [[nodiscard]] double bound() const { return std::max(bound_, removed_bound_); }
   [[nodiscard]] double removed_bound() const { return removed_bound_; }
-  [[nodiscard]] double gap() const { return bound_ - incumbent_->value(); }
+  [[nodiscard]] double gap() const { return bound_ - incumbent_->target(); }
   [[nodiscard]] bool is_closed() const { return is_solved_ || incumbent_->closes(bound_); }
   [[nodiscard]] bool is_over() const { return is_closed() || must_finish(); }
 
+  /// Of the model's variables, and after them the selectors of any cliques.
   [[nodiscard]] const Restriction& restriction() const { return restriction_; }
   [[nodiscard]] const Dual& dual() const { return dual_; }
   [[nodiscard]] int sweeps() const { return sweeps_; }
@@ -40,11 +41,20 @@ class Subproblem {
   /// Decodes the dual, and spends about `work` on improving that.
   void find_assignment(double work);
 
-  /// Spends about `work` on improving the incumbent, if that lies within the restriction.
+  /// Asks the SAT solver for an assignment, near the dual's best labels.
+  void satisfy(int most_conflicts);
+
+  /// Spends about `work` on improving the incumbent, or if that lies outside the restriction, the
+  /// last assignment found.
   void improve_incumbent(double work);
 
-  /// The same by simulated annealing. True if it found a better one.
-  bool anneal_incumbent(double work);
+  /// The same for a copy of the incumbent, by simulated annealing or by
+  /// LocalSearch::improve_by_search.
+  void anneal(double work, SearchDraws& random, Incumbent& incumbent) const;
+  void search_nearby(double work, double& size, SearchDraws& random, Incumbent& incumbent) const;
+
+  /// The dual's shares, as a model in normal form whose f is no lower.
+  [[nodiscard]] FactorGraph shares() const;
 
   /// From the dual as it stands. They cover only the assignments within the restriction.
   [[nodiscard]] LabelBounds label_bounds();
@@ -56,19 +66,29 @@ class Subproblem {
   void solve_exactly(double work);
   void solve_tied_parts(double work);
 
-  /// Adds loops and blocks where the marginals at a temperature are frustrated. False if none.
+  /// Adds cliques, loops and blocks where the marginals at a temperature are frustrated. False if
+  /// none.
   bool tighten(double temperature);
 
  private:
-  // The model's own factors under the restriction, which lack the dual's added scopes.
+  // The model's own variables and factors under the restriction, without what tightening adds.
   struct Core {
-    explicit Core(FactorGraph restricted) : factors(std::move(restricted)), moves(factors) {}
+    Core(Restriction own, FactorGraph restricted)
+        : restriction(std::move(own)), factors(std::move(restricted)), moves(factors) {}
+    [[nodiscard]] std::unique_ptr<const Core> within(const Restriction& part) const;
+
+    Restriction restriction;
     FactorGraph factors;
     LocalSearch moves;
   };
 
   [[nodiscard]] FactorGraph shares_within(const Restriction& part, const IndexLists& extra) const;
+  [[nodiscard]] Assignment with_selectors(Assignment assignment) const;
+  [[nodiscard]] std::vector<double> slacks_of(const Assignment& assignment) const;
+  [[nodiscard]] Assignment start_for(const Incumbent& incumbent) const;
+  void offer(Assignment assignment);
   void improve_and_offer(Assignment assignment, double work);
+  bool add_cliques(double temperature, double most_entries);
   [[nodiscard]] std::vector<int> decoding_order();
 
   Incumbent* incumbent_;
@@ -76,12 +96,13 @@ class Subproblem {
   Restriction restriction_;
   std::unique_ptr<const Core> core_;
   Dual dual_;
+  std::vector<Clique> cliques_;  // In the whole model's variables and labels.
   Dual::Bound current_{HUGE_VAL, 0, 0};
   Assignment decoded_;  // The last that was found here, if any.
   double bound_ = HUGE_VAL;
   double removed_bound_ = forbidden;
   SearchDraws random_ = search_draws(1);
-  int most_failures_ = 200;
+
   bool is_solved_ = false;  // Exactly, even if rounding leaves a gap.
   int sweeps_ = 0;
   double work_ = 0;

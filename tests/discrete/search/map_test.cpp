@@ -3,9 +3,10 @@
 #include <cmath>
 
 #include "discrete/model/decoder.hpp"
+#include "discrete/model/model_data.hpp"
+#include "discrete/presolve/penalties.hpp"
 #include "discrete/search/annealing.hpp"
 #include "discrete/search/branching.hpp"
-#include "discrete/search/penalties.hpp"
 #include "dualfield/discrete/relaxation.hpp"
 #include "dualfield/io/uai.hpp"
 #include "helpers/discrete_models.hpp"

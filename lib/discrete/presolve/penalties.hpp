@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discrete/model/factor_graph.hpp"
+#include "discrete/model/incumbent.hpp"
 
 namespace dualfield::discrete {
 
@@ -8,11 +8,16 @@ namespace dualfield::discrete {
 struct WithoutPenalties {
   FactorGraph factors;
   double penalized_bound;   ///< On f wherever one of those penalties is paid.
-  Assignment assignment{};  ///< One that pays none.
+  Assignment assignment{};  ///< One that pays none, if one was looked for.
 };
 
 /// A penalty is huge if it outweighs all lesser losses together, so that any assignment that avoids
 /// the penalties beats any that pays one. Empty if there are none, or no such assignment is found.
 std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors);
+
+/// Here it is huge if the incumbent rules it out, even with every other table at its maximum. Empty
+/// if none is.
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors,
+                                                  const Incumbent& incumbent);
 
 }  // namespace dualfield::discrete

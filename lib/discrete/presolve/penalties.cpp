@@ -1,10 +1,11 @@
-#include "discrete/search/penalties.hpp"
+#include "discrete/presolve/penalties.hpp"
 
 #include <algorithm>
 #include <bitset>
 #include <cmath>
 
-#include "discrete/model/decoder.hpp"
+#include <utility>
+#include "discrete/constraints/hard_constraints.hpp"
 #include "support/context.hpp"
 
 namespace dualfield::discrete {
@@ -14,16 +15,18 @@ namespace {
 // many powers of two that no loss falls in.
 constexpr int least_empty_octaves = 6;
 constexpr int most_thresholds = 3;
-constexpr int most_decoding_failures = 1000;
+constexpr int failures_before_sat = 200;
+constexpr int conflicts_to_avoid_penalties = 10'000;
 
 // From the lowest, which forbids the most.
 std::vector<double> penalty_thresholds(const FactorGraph& factors) {
   constexpr int least_octave = -1075;
   std::bitset<2100> has_loss;
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
-    checkpoint(factor);
+    table_checkpoint(factor, factors.stored(factor).size());
     const double high = std::ranges::max(factors.stored(factor));
-    for (const double value : factors.stored(factor)) {
+    for (double before = high; const double value : factors.stored(factor)) {
+      if (value == std::exchange(before, value)) continue;
       if (value < high && value > forbidden) has_loss.set(std::ilogb(high - value) - least_octave);
     }
   }
@@ -37,10 +40,8 @@ std::vector<double> penalty_thresholds(const FactorGraph& factors) {
   return thresholds;
 }
 
-// Empty unless the penalties are huge.
-std::optional<WithoutPenalties> forbidding(const FactorGraph& factors, double threshold) {
+bool outweighs_lesser_losses(const FactorGraph& factors, double threshold) {
   double lesser_losses = 0;
-  long double maxima = factors.constant;
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
     const double high = std::ranges::max(factors.stored(factor));
     double largest = 0;
@@ -48,10 +49,12 @@ std::optional<WithoutPenalties> forbidding(const FactorGraph& factors, double th
       if (high - value < threshold) largest = std::max(largest, high - value);
     }
     lesser_losses += largest;
-    maxima += high;
   }
-  if (!(2 * lesser_losses < threshold)) return std::nullopt;
-  WithoutPenalties without{factors, static_cast<double>(maxima - threshold)};
+  return 2 * lesser_losses < threshold;
+}
+
+WithoutPenalties forbidding(const FactorGraph& factors, double threshold) {
+  WithoutPenalties without{factors, sum_of_maxima(factors) - threshold};
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
     const auto table = factors.stored(factor);
     const double high = std::ranges::max(table);
@@ -66,8 +69,11 @@ Decoding any_assignment(const FactorGraph& factors) {
   const auto no_preference = [&](int variable, const Assignment&, std::vector<double>& scores) {
     scores.assign(factors.labels[variable], 0);
   };
-  return decode(factors, first_indices(factors.variable_count()), no_preference,
-                most_decoding_failures);
+  Decoding decoding =
+      decode(factors, first_indices(factors.variable_count()), no_preference, failures_before_sat);
+  if (decoding.outcome != Decoding::Outcome::gave_up) return decoding;
+  return HardConstraints(factors, Assignment(factors.variable_count(), 0))
+      .solve(conflicts_to_avoid_penalties);
 }
 
 }  // namespace
@@ -75,14 +81,32 @@ Decoding any_assignment(const FactorGraph& factors) {
 std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors) {
   int attempts = 0;
   for (const double threshold : penalty_thresholds(factors)) {
-    std::optional<WithoutPenalties> without = forbidding(factors, threshold);
-    if (!without) continue;
-    Decoding decoding = any_assignment(without->factors);
-    without->assignment = std::move(decoding.assignment);
+    if (!outweighs_lesser_losses(factors, threshold)) continue;
+    WithoutPenalties without = forbidding(factors, threshold);
+    Decoding decoding = any_assignment(without.factors);
+    without.assignment = std::move(decoding.assignment);
     if (decoding.outcome == Decoding::Outcome::found) return without;
     if (++attempts == most_thresholds || must_finish()) break;
   }
   return std::nullopt;
+}
+
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors,
+                                                  const Incumbent& incumbent) {
+  const double maxima = sum_of_maxima(factors);
+  const double gap = maxima - incumbent.target();
+  if (!std::isfinite(gap) || gap < 0) return std::nullopt;
+  double threshold = HUGE_VAL;
+  for (int factor = 0; factor < factors.factor_count(); ++factor) {
+    table_checkpoint(factor, factors.stored(factor).size());
+    const double high = std::ranges::max(factors.stored(factor));
+    for (const double value : factors.stored(factor)) {
+      const double loss = high - value;
+      if (loss > gap && loss < threshold && incumbent.rules_out(maxima - loss)) threshold = loss;
+    }
+  }
+  if (threshold == HUGE_VAL) return std::nullopt;
+  return forbidding(factors, threshold);
 }
 
 }  // namespace dualfield::discrete

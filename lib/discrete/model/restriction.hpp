@@ -20,6 +20,14 @@ class Restriction {
   /// The variable's number in the restricted model, or -1.
   [[nodiscard]] int renumbered(int variable) const { return renumbered_[variable]; }
 
+  /// The label's number in the restricted model, or -1.
+  [[nodiscard]] int position(int variable, int label) const;
+
+  /// This restriction on its first variables alone, or with more variables that keep all their
+  /// labels.
+  [[nodiscard]] Restriction of_first(int count) const;
+  [[nodiscard]] Restriction extended(std::span<const int> labels) const;
+
   /// This restriction followed by one of the restricted model.
   [[nodiscard]] Restriction then(const Restriction& next) const;
 

@@ -1,4 +1,4 @@
-#include "discrete/search/restriction.hpp"
+#include "discrete/model/restriction.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -17,7 +17,23 @@ Restriction::Restriction(IndexLists kept) : kept_(std::move(kept)), renumbered_(
 }
 
 Restriction Restriction::of_nothing(std::span<const int> labels) {
+  return Restriction(IndexLists()).extended(labels);
+}
+
+int Restriction::position(int variable, int label) const {
+  const auto labels = kept_[variable];
+  const auto found = std::ranges::find(labels, label);
+  return found == labels.end() ? -1 : static_cast<int>(found - labels.begin());
+}
+
+Restriction Restriction::of_first(int count) const {
   IndexLists kept;
+  for (int variable = 0; variable < count; ++variable) kept.push_back(kept_[variable]);
+  return Restriction(std::move(kept));
+}
+
+Restriction Restriction::extended(std::span<const int> labels) const {
+  IndexLists kept = kept_;
   for (const int count : labels) kept.push_back(first_indices(count));
   return Restriction(std::move(kept));
 }
@@ -50,10 +66,9 @@ Assignment Restriction::expand(const Assignment& restricted) const {
 std::optional<Assignment> Restriction::contract(const Assignment& whole) const {
   Assignment restricted;
   for (int variable = 0; variable < kept_.size(); ++variable) {
-    const auto labels = kept_[variable];
-    const auto found = std::ranges::find(labels, whole[variable]);
-    if (found == labels.end()) return std::nullopt;
-    if (labels.size() > 1) restricted.push_back(static_cast<int>(found - labels.begin()));
+    const int label = position(variable, whole[variable]);
+    if (label < 0) return std::nullopt;
+    if (renumbered_[variable] >= 0) restricted.push_back(label);
   }
   return restricted;
 }
@@ -105,8 +120,8 @@ FactorGraph Restriction::apply(const FactorGraph& factors, const IndexLists& ext
   TableSlicer slicer;
   const auto is_factor = [&](int factor) { return factor >= 0 && factor < factors.factor_count(); };
   for (int set = 0; set < distinct.sets.size(); ++set) {
-    checkpoint(set);
     const auto scope = distinct.sets[set];
+    table_checkpoint(set, static_cast<std::size_t>(result.entries(scope)));
     const int first = sources[set][0] - count_of(free_);
     if (pairwise && sources[set].size() == 1 && is_factor(first) && factors.is_potts(first) &&
         result.entries(scope) == factors.entries(factors.scope(first))) {
