@@ -2,6 +2,8 @@
 
 #include <atomic>
 #include <functional>
+#include <string>
+#include <vector>
 
 #include "dualfield/control.hpp"
 #include "dualfield/discrete/result.hpp"
@@ -38,5 +40,17 @@ struct MapOptions {
 ///
 /// Throws InvalidInput for bad options. Beside `memory_limit`, it takes a few copies of the model.
 DUALFIELD_EXPORT MapResult solve_map(const DiscreteModel& model, const MapOptions& options = {});
+
+/// Some factors and observations that allow no assignment between them.
+struct Conflict {
+  std::vector<Index> factors{};       ///< Counted from 0, in the order in which they were added.
+  std::vector<Index> observations{};  ///< The variables whose evidence takes part.
+  std::string description{};          ///< For a message, with any names.
+};
+
+/// Why a model that solve_map() calls infeasible is so. No member of the conflict can be left out,
+/// unless it has over a thousand or that is hard to decide. It is empty if none is found in time.
+/// If the cause is the least log value, it has only a description.
+DUALFIELD_EXPORT Conflict find_conflict(const DiscreteModel& model, const MapOptions& options = {});
 
 }  // namespace dualfield
