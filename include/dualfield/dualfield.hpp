@@ -11,6 +11,7 @@
 #include "dualfield/gaussian/intrinsic.hpp"
 #include "dualfield/gaussian/matern.hpp"
 #include "dualfield/gaussian/sampled.hpp"
+#include "dualfield/io/discrete_files.hpp"
 #include "dualfield/io/fill_folder.hpp"
 #include "dualfield/io/graph_files.hpp"
 #include "dualfield/io/matrix_market.hpp"

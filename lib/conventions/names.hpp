@@ -39,6 +39,21 @@ inline constexpr Names<AgreeOn, 2> agreement_names{
 
 inline constexpr Names<Cycle, 2> cycle_names{{{"v", Cycle::v}, {"w", Cycle::w}}};
 
+inline constexpr Names<DiscreteFormat, 9> discrete_format_names{
+    {{"auto", DiscreteFormat::automatic},
+     {"uai", DiscreteFormat::uai},
+     {"lg", DiscreteFormat::lg},
+     {"bif", DiscreteFormat::bif},
+     {"wcsp", DiscreteFormat::wcsp},
+     {"cfn", DiscreteFormat::cfn},
+     {"wcnf", DiscreteFormat::wcnf},
+     {"qpbo", DiscreteFormat::qpbo},
+     {"maxcut", DiscreteFormat::max_cut}}};
+
+inline constexpr Names<Objective, 3> objective_names{{{"probability", Objective::probability},
+                                                      {"minimize", Objective::minimize},
+                                                      {"maximize", Objective::maximize}}};
+
 inline constexpr Names<UaiOrder, 4> table_order_names{{{"auto", UaiOrder::automatic},
                                                        {"standard", UaiOrder::standard},
                                                        {"pgmpy", UaiOrder::pgmpy},

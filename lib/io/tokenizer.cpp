@@ -106,7 +106,7 @@ bool Tokenizer::read_line(std::string& line) {
 }
 
 std::string Tokenizer::first_word_past_title(bool (*test)(std::string_view),
-                                             std::string_view wanted) {
+                                             std::string_view wanted, std::string_view advice) {
   if (!next_line()) fail("the file is empty");
   const Index first_line = line_;
   const std::string first(word());
@@ -117,7 +117,14 @@ std::string Tokenizer::first_word_past_title(bool (*test)(std::string_view),
     if (is_number(found)) break;
     if (found.front() != '#' && found.front() != '%') ++titles;
   }
-  fail_at(first_line, text("the file has ", quoted_word(first), " where ", wanted, " should be"));
+  fail_at(first_line,
+          text("the file has ", quoted_word(first), " where ", wanted, " should be", advice));
+}
+
+void Tokenizer::take() {
+  if (is_line_break(buffer_[next_])) return skip_rest_of_line();
+  line_ = line_breaks_ + 1;
+  ++next_;
 }
 
 void Tokenizer::skip_blanks() {
@@ -262,10 +269,15 @@ Index Tokenizer::integer_from(std::string_view found, std::string_view meaning) 
   return static_cast<Index>(value);
 }
 
+bool Tokenizer::is_at_end_of_line(std::string_view comment_marks) {
+  skip_blanks();
+  return !has_more() || is_line_break(buffer_[next_]) ||
+         comment_marks.find(buffer_[next_]) != std::string_view::npos;
+}
+
 void Tokenizer::end_line(std::string_view comment_marks) {
-  const std::string_view extra = word();
-  if (extra.empty() || comment_marks.find(extra.front()) != std::string_view::npos) return;
-  fail(text("the line should end before ", quoted_word(extra)));
+  if (!is_at_end_of_line(comment_marks))
+    fail(text("the line should end before ", quoted_word(word())));
 }
 
 void Tokenizer::fail_at(Index line, const std::string& message) const {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -24,8 +25,9 @@ class Tokenizer {
   bool read_line(std::string& line);
 
   /// Moves past any title, to the line whose first word passes the test, and returns that word.
-  /// `wanted` says what it should be.
-  std::string first_word_past_title(bool (*test)(std::string_view), std::string_view wanted);
+  /// `wanted` says what it should be, and `advice` ends the error.
+  std::string first_word_past_title(bool (*test)(std::string_view), std::string_view wanted,
+                                    std::string_view advice = "");
 
   /// Leaves the rest of this line, and moves to the next that holds a word. Lines that start with
   /// one of `comment_marks` are passed over. False at the end of the file.
@@ -39,6 +41,11 @@ class Tokenizer {
   bool comment_follows(char mark);
 
   [[nodiscard]] Index line() const { return line_; }
+
+  /// For formats with punctuation: the next byte, or nothing at the end of the file. Only `take`
+  /// moves past it, and makes its line the present one.
+  std::optional<char> peek() { return has_more() ? std::optional(buffer_[next_]) : std::nullopt; }
+  void take();
 
   /// The line's next word, or an empty one at its end. Valid until the next call.
   std::string_view word();
@@ -59,6 +66,9 @@ class Tokenizer {
   /// Fails if every comma so far could as well separate thousands. The calls that return false at
   /// the end of the file make this check, apart from read_line().
   void check_commas() const;
+
+  /// Whether the line holds no more than a trailing comment.
+  bool is_at_end_of_line(std::string_view comment_marks);
 
   /// Fails if the line holds more than a trailing comment.
   void end_line(std::string_view comment_marks);

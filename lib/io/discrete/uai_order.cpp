@@ -1,4 +1,4 @@
-#include "io/uai_order.hpp"
+#include "io/discrete/uai_order.hpp"
 
 #include <algorithm>
 #include <cmath>

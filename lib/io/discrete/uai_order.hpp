@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dualfield/io/uai.hpp"
+#include "dualfield/io/discrete_files.hpp"
 
 namespace dualfield::io {
 
