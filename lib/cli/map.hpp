@@ -10,6 +10,7 @@ struct MapRequest {
   DiscreteReadOptions reading;
   std::optional<std::string> evidence;
   bool no_evidence = false;
+  std::vector<std::string> observations;  ///< Each is VARIABLE=LABEL.
   std::vector<Index> shape;
 
   std::string method = "auto";
@@ -17,7 +18,20 @@ struct MapRequest {
   DiscreteRelaxationOptions relaxation;
 
   std::optional<std::string> out;
+  std::optional<std::string> out_labels;
   CommonFlags common;
+};
+
+struct MapReport {
+  const MapRequest& request;
+  const DiscreteFile& file;
+  const MapResult& result;
+  const Conflict& conflict;
+  std::optional<std::string> evidence;
+  double seconds;
+
+  void print_text(std::ostream& out) const;
+  void print_json(std::ostream& out) const;
 };
 
 void add_options(CLI::App& map, MapRequest& request);

@@ -4,9 +4,11 @@ namespace dualfield::cli {
 
 void add_options(CLI::App& map, MapRequest& request) {
   DiscreteRelaxationOptions& relaxation = request.relaxation;
-  map.add_option("model.uai", request.model, "A UAI file; .LG holds logarithms")
+  map.add_option("model", request.model, "A .uai, .LG, .bif, .wcsp, .cfn, .wcnf or .qpbo file")
       ->required()
       ->type_name("");
+  add_choice(map, "--format", discrete_format_names, request.reading.format,
+             "maxcut is a list of edges [by the name]");
   add_choice(map, "--table-order", table_order_names, request.reading.table_order,
              "The program whose order a BAYES file's tables have [auto]");
   auto* evidence = map.add_option("--evidence", request.evidence,
@@ -14,6 +16,14 @@ void add_options(CLI::App& map, MapRequest& request) {
   evidence->type_name("FILE");
   map.add_flag("--no-evidence", request.no_evidence, "Ignore evidence beside the model")
       ->excludes(evidence);
+  map.add_option("--observe", request.observations,
+                 "Evidence, by name where the file has names; may be repeated")
+      ->type_name("VARIABLE=LABEL")
+      ->allow_extra_args(false)
+      ->check([](const std::string& word) {
+        return word.find('=') == std::string::npos ? "'" + word + "' is not like VARIABLE=LABEL"
+                                                   : "";
+      });
   add_real(map, "--time-limit", request.options.time_limit,
            "Then give the best so far; 0 for none [60]")
       ->type_name("SECONDS");
@@ -30,6 +40,8 @@ void add_options(CLI::App& map, MapRequest& request) {
   add_number(map, "--max-iterations", relaxation.max_iterations, 0, std::numeric_limits<int>::max(),
              "Most sweeps of a relaxation [10000]");
   map.add_option("--out", request.out, "Write the assignment")->type_name("solution.MAP");
+  map.add_option("--out-labels", request.out_labels, "Write it as lines VARIABLE=LABEL")
+      ->type_name("FILE");
   add_common_flags(map, request.common);
   map.callback([&] {
     if (request.method == "auto" &&
