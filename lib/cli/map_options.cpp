@@ -44,6 +44,8 @@ void add_options(CLI::App& map, MapRequest& request) {
       ->type_name("FILE");
   add_common_flags(map, request.common);
   map.callback([&] {
+    if (request.out && request.out == request.out_labels)
+      throw CLI::ValidationError("--out and --out-labels name the same file");
     if (request.method == "auto" &&
         gives_any(map, {"--decomposition", "--strip-width", "--max-iterations"})) {
       throw CLI::ValidationError(

@@ -15,11 +15,11 @@ struct MapOptions {
   /// The gap, in natural logarithms, at which an assignment counts as optimal.
   double tolerance = 1e-6;
 
-  /// Seconds, or 0 for no limit. One sweep and one attempt to decode are made whatever it is.
+  /// Seconds, or 0 for no limit. One attempt to find an assignment is made whatever it is.
   double time_limit = 60;
 
-  /// Bytes for added loops and blocks and for exact elimination. 0 allows 2 GB, or half of what the
-  /// machine has free if that is less.
+  /// Bytes for tightening, for search trees and for exact elimination. 0 allows 2 GB, or half of
+  /// what the machine has free if that is less.
   double memory_limit = 0;
 
   int threads = 0;  ///< 0 uses every core. Only a run that the time limit stops depends on it.
@@ -33,10 +33,10 @@ struct MapOptions {
 
 /// The most probable assignment, with a proof or a stated gap.
 ///
-/// It lowers the Lagrangian dual by averaging marginals, and tightens it with loops and blocks
-/// where ties show frustration. Labels that the bound rules out are removed, whatever is then thin
-/// enough is solved exactly, and a bound that stalls is split by branching. Assignments are decoded
-/// from the dual and improved by exact moves on thin subgraphs. It can be stopped at any time.
+/// It lowers the Lagrangian dual by averaging marginals, and tightens it with cliques, loops and
+/// blocks. Labels that the bound rules out are removed, whatever is then thin enough is solved
+/// exactly, and a bound that stalls is split by branching. Depth-first search, local search and a
+/// SAT solver run beside that. It can be stopped at any time.
 ///
 /// Throws InvalidInput for bad options. Beside `memory_limit`, it takes a few copies of the model.
 DUALFIELD_EXPORT MapResult solve_map(const DiscreteModel& model, const MapOptions& options = {});

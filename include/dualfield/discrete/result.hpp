@@ -33,10 +33,12 @@ struct MapResult {
   Assignment assignment;
   double log_value = -std::numeric_limits<double>::infinity();
 
-  /// No assignment has a higher f. It is widened to allow for rounding.
+  /// No assignment has a higher f. It is widened to allow for rounding. The search rounds it down
+  /// to any unit that all values are multiples of.
   double upper_bound = std::numeric_limits<double>::infinity();
 
-  /// The gap that counts as a proof: the option, plus 1e-12 of |log_value|.
+  /// The gap that counts as a proof: the option, plus 1e-12 of |log_value| unless the search could
+  /// add whole numbers exactly.
   double tolerance = 0;
 
   /// For each variable and label, an upper bound on f over the assignments that use the label.

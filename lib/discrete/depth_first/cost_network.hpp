@@ -141,8 +141,8 @@ class CostNetwork {
   void clear_queues();
 
   // Supports.
+  template <bool IsFull>
   [[nodiscard]] Cost least_cost(const Arc& arc, int label);
-  [[nodiscard]] Cost least_full_cost(const Arc& arc, int label);
   void find_supports(int variable, const Arc& arc);
   void find_full_supports(int variable, const Arc& arc);
   void follow_shrinking(int variable);

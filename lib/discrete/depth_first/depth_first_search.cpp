@@ -127,8 +127,9 @@ void DepthFirstSearch::run(double work, Incumbent& incumbent) {
       Assignment labels(guide_.size());
       for (int variable = 0; variable < count_of(labels); ++variable)
         labels[variable] = network_.labels(variable)[0];
+      const double before = incumbent.value();
       incumbent.offer(restriction_.expand(labels));
-      follow(incumbent);
+      if (incumbent.value() > before) follow(incumbent);
       outside_bound_ = std::max(outside_bound_, incumbent.value());
       backtrack();
     }

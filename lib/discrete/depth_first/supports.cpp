@@ -16,32 +16,17 @@ constexpr int least_gain_octaves = 14;
 
 }  // namespace
 
-// The least that a label costs in a table.
+// The least that a label costs in a table. A full cost includes that of the other variable's label.
+template <bool IsFull>
 CostNetwork::Cost CostNetwork::least_cost(const Arc& arc, int label) {
-  int& support = arc.supports[label];
-  work_ += 3;
-  if (has(arc.other, support) && arc.cost(label, support) == 0) return 0;
-  Cost least = infinite;
-  for (const int others : labels(arc.other)) {
-    const Cost cost = arc.cost(label, others);
-    work_ += 2;
-    if (cost >= least) continue;
-    least = cost;
-    support = others;
-    if (least == 0) break;
-  }
-  return least;
-}
-
-// The same with what the other variable's label costs.
-CostNetwork::Cost CostNetwork::least_full_cost(const Arc& arc, int label) {
   const Cost* const unary = unary_.data() + nodes_[arc.other].first;
   int& support = arc.supports[label];
   work_ += 3;
-  if (unary[support] == 0 && arc.cost(label, support) == 0) return 0;
+  if ((IsFull ? unary[support] == 0 : unary[support] < infinite) && arc.cost(label, support) == 0)
+    return 0;
   Cost least = infinite;
   for (const int others : labels(arc.other)) {
-    const Cost cost = arc.cost(label, others) + unary[others];
+    const Cost cost = arc.cost(label, others) + (IsFull ? unary[others] : 0);
     work_ += 2;
     if (cost >= least) continue;
     least = cost;
@@ -55,7 +40,7 @@ void CostNetwork::find_supports(int variable, const Arc& arc) {
   const Node& node = nodes_[variable];
   for (auto position = static_cast<int>(node.size) - 1; position >= 0; --position) {
     const int label = labels_[node.first + position];
-    const Cost least = least_cost(arc, label);
+    const Cost least = least_cost<false>(arc, label);
     if (least == 0) continue;
     last_factor_ = arc.factor;
     move_to_label(variable, label, least, arc.own_moved[label]);
@@ -70,7 +55,7 @@ void CostNetwork::find_full_supports(int variable, const Arc& arc) {
   gains_.clear();
   for (auto position = static_cast<int>(node.size) - 1; position >= 0; --position) {
     const int label = labels_[node.first + position];
-    const Cost least = least_full_cost(arc, label);
+    const Cost least = least_cost<true>(arc, label);
     if (least == 0) continue;
     last_factor_ = arc.factor;
     if (unary_[node.first + label] + least >= slack()) {
@@ -119,7 +104,7 @@ void CostNetwork::follow_rise(int variable) {
       find_full_supports(arc.other, arcs_[arc.twin]);
       if (has_failed_) return;
     } else if (!other.is_unsupported &&
-               least_full_cost(arcs_[arc.twin], best_label(arc.other)) > 0) {
+               least_cost<true>(arcs_[arc.twin], best_label(arc.other)) > 0) {
       doubt_support(arc.other);
     }
   }
@@ -141,7 +126,7 @@ void CostNetwork::find_existential_support(int variable) {
     for (const Arc& arc : arcs_of(node)) {
       if (total > least_gain) break;
       ++work_;
-      if (nodes_[arc.other].is_open) total += least_full_cost(arc, label);
+      if (nodes_[arc.other].is_open) total += least_cost<true>(arc, label);
     }
     return total <= least_gain;
   };

@@ -46,7 +46,8 @@ MapResult PlainModel::without_auxiliaries(MapResult result) const {
   if (result.log_value == forbidden) return result;
   // The solver may not have given the auxiliary variables their best labels.
   result.assignment.resize(count);
-  result.log_value = model_->log_value(result.assignment);
+  if (const double value = model_->log_value(result.assignment); value > forbidden)
+    result.log_value = value;
   result.upper_bound = std::max(result.upper_bound, result.log_value);
   if (result.upper_bound - result.log_value <= result.tolerance) result.status = MapStatus::optimal;
   return result;

@@ -21,9 +21,11 @@ class DualSearch {
   [[nodiscard]] Phase phase() const { return phase_; }  ///< Of the next step.
 
   [[nodiscard]] bool is_done() const {
-    return branching_ ? branching_->is_done() : root_.is_closed();
+    return root_.is_closed() || (branching_ && branching_->is_done());
   }
-  [[nodiscard]] double bound() const { return branching_ ? branching_->bound() : root_.bound(); }
+  [[nodiscard]] double bound() const {
+    return std::min(root_.bound(), branching_ ? branching_->bound() : HUGE_VAL);
+  }
   [[nodiscard]] int sweeps() const {
     return root_.sweeps() + (branching_ ? branching_->sweeps() : 0);
   }

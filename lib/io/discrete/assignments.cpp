@@ -113,7 +113,7 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
         (!is_numeric || word.find('=') != std::string::npos || words.comment_follows('='))) {
       std::string rest;
       words.read_line(rest);
-      texts.push_back({word + rest, line});
+      texts.push_back({word + rest.substr(0, rest.find(" #")), line});
     } else {
       numbers.push_back({words.integer_from(word, "the evidence"), line});
     }

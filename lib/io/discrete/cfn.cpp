@@ -137,11 +137,12 @@ class CfnReader {
       return -HUGE_VAL;
     const double given = symbols_.take_real(meaning);
     const double scale = std::pow(10, requirement_.decimals);
-    const double cost =
-        std::abs(given * scale) < 0x1p50 ? std::round(given * scale) / scale : given;
-    if (std::abs(cost - given) > 1e-15 * std::abs(given) && !std::exchange(has_rounded_, true)) {
-      builder_.note(text("costs such as ", conventions::shortest(given), " are rounded to the ",
-                         requirement_.decimals, " decimals of 'mustbe', as the format asks"));
+    const double units = given * scale;
+    const bool is_too_fine = std::abs(units - std::round(units)) > 1e-15 * std::abs(units);
+    const double cost = is_too_fine ? std::trunc(units) / scale : given;
+    if (is_too_fine && !std::exchange(has_cut_digits_, true)) {
+      builder_.note(text("costs such as ", conventions::shortest(given), " are cut to the ",
+                         requirement_.decimals, " decimals of 'mustbe', as toulbar2 cuts them"));
     }
     return minimizes ? 0 - cost : cost;
   }
@@ -239,7 +240,7 @@ class CfnReader {
   NameIndex index_;
   std::deque<Waiting> waiting_;
   std::multimap<std::string, Waiting*> sharers_;
-  bool has_rounded_ = false;
+  bool has_cut_digits_ = false;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "dualfield/errors.hpp"
 #include "dualfield/io/uai.hpp"
 #include "io/discrete/readers.hpp"
+#include "support/context.hpp"
 
 namespace dualfield {
 namespace {
@@ -27,6 +28,7 @@ DiscreteFile read_discrete_file(const std::filesystem::path& path,
   const DiscreteFormat format = options.format == automatic ? format_by_name(path) : options.format;
   if (format != uai && format != lg && options.table_order != UaiOrder::automatic)
     throw InvalidInput(path.string() + ": only a UAI file has a choice of table order");
+  const Context context(Resources{});
   io::Tokenizer words(path);
   switch (format) {
     case bif:
