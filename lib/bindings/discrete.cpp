@@ -32,12 +32,29 @@ void add_table(const Argument& given, const std::vector<Index>& scope, DiscreteM
   model.add_factor(scope, {values.begin(), values.end()});
 }
 
+// `tuples` has a row for each exception.
+void add_sparse(const Argument& factor, const std::vector<Index>& scope, DiscreteModel& model) {
+  const Argument given = factor["tuples"];
+  const Matrix tuples = given.matrix();
+  const Vector values = factor["log_values"].spread(tuples.rows());
+  if (tuples.cols() != std::ssize(scope))
+    given.refuse("needs a column for each variable of the scope");
+  std::vector<int> labels;
+  for (const double label : tuples.reshaped<Eigen::RowMajor>())
+    labels.push_back(given.as_int(given.as_whole(label) - given.first_index()));
+  double otherwise = 0;
+  factor["default"].into(otherwise);
+  model.add_sparse_factor(scope, otherwise, labels, {values.begin(), values.end()});
+}
+
 void add_factor(const Argument& factor, DiscreteModel& model) {
-  factor.allow_only({"scope", "log_values", "potts", "ising", "boltzmann"});
+  factor.allow_only({"scope", "log_values", "tuples", "default", "potts", "ising", "boltzmann"});
   const std::vector<Index> scope = factor["scope"].indices();
   if (std::ranges::count_if(std::array{"log_values", "potts", "ising", "boltzmann"},
                             [&](const char* kind) { return factor[kind].is_given(); }) != 1)
     factor.refuse("needs exactly one of log_values, potts, ising and boltzmann");
+  if (factor["tuples"].is_given()) return add_sparse(factor, scope, model);
+  if (factor["default"].is_given()) factor.refuse("has a default, but no tuples");
   if (factor["ising"].is_given()) return model.add_ising(scope, factor["ising"].real());
   if (factor["boltzmann"].is_given()) return model.add_boltzmann(scope, factor["boltzmann"].real());
   if (!factor["potts"].is_given()) return add_table(factor["log_values"], scope, model);
@@ -45,8 +62,18 @@ void add_factor(const Argument& factor, DiscreteModel& model) {
   model.add_potts(scope[0], scope[1], factor["potts"].real());
 }
 
-Value discrete_value(DiscreteModel model, const std::vector<std::string>& notes = {}) {
+Value discrete_value(DiscreteModel model, Objective objective = Objective::probability,
+                     const std::vector<std::string>& notes = {}) {
+  List variables;
+  List labels;
+  for (const VariableNames& names : model.names()) {
+    variables.emplace_back(names.variable);
+    labels.emplace_back(List(names.labels.begin(), names.labels.end()));
+  }
   Record described{{"label_counts", wholes_of(model.label_counts())},
+                   {"variable_names", std::move(variables)},
+                   {"label_names", std::move(labels)},
+                   {"objective", conventions::name_of(conventions::objective_names, objective)},
                    {"notes", sentences_of(notes)}};
   described.emplace_back("handle", handle_to(std::move(model)));
   return described;
@@ -72,6 +99,7 @@ Value make_potts_grid(const Argument& given) {
 Value model_in_file(const Argument& given) {
   const std::string& path = given["path"].word();
   DiscreteReadOptions options;
+  given["format"].into(options.format, conventions::discrete_format_names);
   given["table_order"].into(options.table_order, conventions::table_order_names);
   DiscreteFile file = read_discrete_file(path, options);
   DiscreteModel& model = file.model;
@@ -81,7 +109,7 @@ Value model_in_file(const Argument& given) {
   } else if (const auto beside = find_evidence(path); beside && evidence.flag()) {
     read_evidence(*beside, model);
   }
-  return discrete_value(std::move(model), file.notes);
+  return discrete_value(std::move(model), file.objective, file.notes);
 }
 
 Value value_of_assignment(const Argument& given) {
@@ -90,9 +118,13 @@ Value value_of_assignment(const Argument& given) {
       ->log_value(small_numbers(labels, labels.indices()));
 }
 
-std::string shortfall_of(const MapResult& result) {
-  if (result.status == MapStatus::infeasible)
-    return "the model is infeasible: its factors and its evidence forbid every assignment";
+std::string shortfall_of(const DiscreteModel& model, const MapOptions& options,
+                         const MapResult& result) {
+  if (result.status == MapStatus::infeasible) {
+    const std::string cause = find_conflict(model, options).description;
+    return "the model is infeasible: " +
+           (cause.empty() ? "its factors and its evidence forbid every assignment" : cause);
+  }
   if (result.status == MapStatus::unsolved)
     return "it stopped before it found a feasible assignment";
   if (result.status == MapStatus::optimal) return {};
@@ -116,12 +148,13 @@ Value find_map(const Argument& given) {
   if (!variables.empty()) observed = *model;
   for (std::size_t index = 0; index < variables.size(); ++index)
     observed->observe(variables[index], labels[index]);
-  const MapResult result = solve_map(observed ? *observed : *model, options);
+  const DiscreteModel& solved = observed ? *observed : *model;
+  const MapResult result = solve_map(solved, options);
   return Record{{"status", conventions::name_of(conventions::status_names, result.status)},
                 {"assignment", result.log_value > -HUGE_VAL
                                    ? Value(wholes_of(result.assignment, given.first_index()))
                                    : Value()},
-                {"shortfall", shortfall_of(result)},
+                {"shortfall", shortfall_of(solved, options, result)},
                 {"log_value", result.log_value},
                 {"upper_bound", result.upper_bound},
                 {"tolerance", result.tolerance},
@@ -133,7 +166,7 @@ Value find_map(const Argument& given) {
 
 Functions discrete_functions() {
   return {{"discrete_model", make_discrete},  {"add_factor", add_to_model},
-          {"potts_grid", make_potts_grid},    {"read_uai", model_in_file},
+          {"potts_grid", make_potts_grid},    {"read_discrete", model_in_file},
           {"log_value", value_of_assignment}, {"solve_map", find_map}};
 }
 

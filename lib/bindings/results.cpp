@@ -31,7 +31,7 @@ Value lattice_value(const std::optional<Lattice>& lattice) {
 }
 
 std::string without_flags(std::string message) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 13> spellings{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 14> spellings{
       {{"--method exact", R"(method="exact")"},
        {"--transform sqrt or log", R"(transform="sqrt" or "log")"},
        {"--transform sqrt", R"(transform="sqrt")"},
@@ -39,6 +39,7 @@ std::string without_flags(std::string message) {
        {"--table-order standard", R"(table_order="standard")"},
        {"--table-order pgmpy", R"(table_order="pgmpy")"},
        {"--table-order pyagrum", R"(table_order="pyagrum")"},
+       {"by --format", "by format"},
        {"--subject-to", "constraints"},
        {"--factors", "factors=B"},
        {"--extent", "extent"},

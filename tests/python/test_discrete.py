@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pgmpy.factors.discrete import DiscreteFactor, TabularCPD
 from pgmpy.models import DiscreteBayesianNetwork, DiscreteMarkovNetwork
-from pgmpy.readwrite import UAIWriter
+from pgmpy.readwrite import BIFWriter, UAIWriter
 
 import dualfield as df
 
@@ -54,8 +54,8 @@ def test_no_proof_and_no_assignment_are_warnings(tmp_path):
     (tmp_path / "m.uai").write_text("MARKOV 1 2 1 1 0 2 0 3")
     (tmp_path / "m.evid").write_text("1 0 0")
     with pytest.warns(df.DataWarning, match="infeasible"):
-        assert df.solve_map(df.read_uai(tmp_path / "m.uai")).assignment is None
-    assert list(df.solve_map(df.read_uai(tmp_path / "m.uai", False)).assignment) == [1]
+        assert df.solve_map(df.read_discrete(tmp_path / "m.uai")).assignment is None
+    assert list(df.solve_map(df.read_discrete(tmp_path / "m.uai", False)).assignment) == [1]
 
 
 def test_a_bayesian_network_keeps_its_names_and_its_joint_probability():
@@ -81,7 +81,7 @@ def test_a_file_that_pgmpy_wrote_is_its_network(tmp_path, seed):
     )
     UAIWriter(network).write(str(tmp_path / "network.uai"))
     with pytest.warns(df.DataWarning, match="as pgmpy writes them"):
-        found = df.solve_map(df.read_uai(tmp_path / "network.uai"))
+        found = df.solve_map(df.read_discrete(tmp_path / "network.uai"))
     expected = df.solve_map(df.from_pgmpy(network))
     assert list(found.assignment) == [expected.labels[name] for name in counts]
     assert found.log_value == pytest.approx(expected.log_value)
@@ -94,3 +94,43 @@ def test_a_markov_network_may_order_states_differently_in_each_factor():
         DiscreteFactor(["b", "a"], [2, 2], [0, 9, 1, 1], {"a": ["v", "u"], "b": [0, 1]}),
     )
     assert df.solve_map(df.from_pgmpy(network)).labels == {"a": "u", "b": 0}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_reads_what_pgmpy_writes_as_bif(seed, tmp_path):
+    network = DiscreteBayesianNetwork([("a", "c"), ("b", "c"), ("c", "d"), ("a", "d")])
+    states = {"a": ["lo", "hi"], "b": ["x", "y", "z"], "c": ["2", "1"], "d": ["u", "v", "w"]}
+    random = np.random.default_rng(seed)
+    for child, own in states.items():
+        parents = network.get_parents(child)
+        counts = [len(states[parent]) for parent in parents]
+        table = random.dirichlet(np.ones(len(own)), int(np.prod(counts))).T
+        names = {name: states[name] for name in [child, *parents]}
+        network.add_cpds(TabularCPD(child, len(own), table, parents, counts, names))
+    (tmp_path / "network.bif").write_text(str(BIFWriter(network)))
+    found = df.solve_map(df.read_discrete(tmp_path / "network.bif"), {"c": "1"})
+    every = [
+        dict(zip(states, labels, strict=True)) for labels in itertools.product(*states.values())
+    ]
+    best = max((state for state in every if state["c"] == "1"), key=network.get_state_probability)
+    assert found.labels == best
+    assert found.log_value == pytest.approx(np.log(network.get_state_probability(best)))
+    assert found.cost is None
+
+
+def test_costs_keep_the_sign_of_their_file(tmp_path):
+    (tmp_path / "edges.txt").write_text("3 3\n1 2 4\n2 3 1\n1 3 2\n")
+    cut = df.solve_map(df.read_discrete(tmp_path / "edges.txt", format="maxcut"), {"1": 0})
+    assert (cut.cost, cut.cost_bound, cut.labels) == (6, 6, {"1": 0, "2": 1, "3": 1})
+    (tmp_path / "m.wcnf").write_text("h 1 0\n3 -1 0\n")
+    model = df.read_discrete(tmp_path / "m.wcnf")
+    assert (df.solve_map(model).cost, df.solve_map(model).log_value) == (3, -3)
+    with pytest.warns(df.DataWarning, match="factor 0 .* with the evidence 1=0"):
+        df.solve_map(model, {"1": 0})
+
+
+def test_a_sparse_factor_may_have_any_size():
+    model = df.DiscreteModel(dict.fromkeys(range(40), "ab"))
+    model.add_sparse_factor(range(40), 1, {("a",) * 40: -np.inf, ("a", "b") * 20: 5})
+    assert "".join(df.solve_map(model).labels.values()) == "ab" * 20
+    assert model.log_value([1] * 40) == 1

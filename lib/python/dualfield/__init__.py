@@ -6,7 +6,7 @@ the most probable assignment of a discrete model. `dualfield.sklearn` has a regr
 """
 
 from ._call import call as _call_library
-from ._discrete import DiscreteModel, MapResult, potts_grid, read_uai, solve_map
+from ._discrete import DiscreteModel, MapResult, potts_grid, read_discrete, solve_map
 from ._effects import (
     Component,
     EffectEstimate,
@@ -81,8 +81,8 @@ __all__ = [
     "observation_matrix",
     "potts_grid",
     "random_walk",
+    "read_discrete",
     "read_graph",
-    "read_uai",
     "scaled_components",
     "solve_map",
     "thin_membrane",

@@ -41,17 +41,26 @@ class DiscreteModel:
     label_counts: Wholes
     shape: tuple[int, ...] | None = None
     """Of a `potts_grid`."""
-    _names: dict[Hashable, list[Hashable]] | None = None
+    objective: Literal["probability", "minimize", "maximize"]
+    """What its file asks for. A cost to minimize is minus the log value."""
+    _names: dict[Hashable, Sequence[Hashable]] | None = None
 
     def __init__(self, labels: ArrayLike | Mapping[Any, Sequence[Hashable]]) -> None:
         if isinstance(labels, Mapping):
-            self._names = {name: list(states) for name, states in labels.items()}
-            self._numbers = {name: number for number, name in enumerate(self._names)}
-            labels = [len(states) for states in self._names.values()]
+            self._name({name: list(states) for name, states in labels.items()})
+            labels = [len(states) for states in labels.values()]
         self._adopt(call("discrete_model", label_counts=reals(labels, "labels")))
+
+    def _name(self, names: dict[Hashable, Sequence[Hashable]]) -> None:
+        self._names = names
+        self._numbers = {name: number for number, name in enumerate(names)}
 
     def _adopt(self, described: dict[str, Any]) -> None:
         self._handle, self.label_counts = described["handle"], described["label_counts"]
+        self.objective = described["objective"]
+        if variables := described["variable_names"]:
+            named = zip(variables, described["label_names"], self.label_counts, strict=True)
+            self._name({variable: labels or range(count) for variable, labels, count in named})
         for note in described["notes"]:
             warn(note, DataWarning)
 
@@ -74,6 +83,22 @@ class DiscreteModel:
     def add_factor(self, scope: Sequence[Any], log_values: ArrayLike) -> None:
         """Add a table, with an axis for each variable of the scope."""
         self._add(scope, log_values=reals(log_values, "log_values"))
+
+    def add_sparse_factor(
+        self, scope: Sequence[Any], default: float, exceptions: Mapping[tuple[Any, ...], float]
+    ) -> None:
+        """Add a table of any size that holds `default`, but for some tuples of labels."""
+        for variable in scope:
+            self._variable(variable)
+        if any(len(labels) != len(scope) for labels in exceptions):
+            raise InvalidInputError("each exception needs a label for each variable of the scope")
+        rows = [list(map(self._label, scope, labels)) for labels in exceptions]
+        self._add(
+            scope,
+            default=default,
+            tuples=reals(rows, "exceptions").reshape(len(rows), len(scope)),
+            log_values=reals(list(exceptions.values()), "exceptions"),
+        )
 
     def add_potts(self, first: Any, second: Any, weight: float) -> None:
         """Add `weight` where two variables with equally many labels take the same one."""
@@ -116,18 +141,22 @@ def potts_grid(log_values: ArrayLike, weight: float) -> DiscreteModel:
     return model
 
 
-def read_uai(
+def read_discrete(
     path: FilePath,
     evidence: FilePath | bool = True,
     *,
+    format: Literal["auto", "uai", "lg", "bif", "wcsp", "cfn", "wcnf", "qpbo", "maxcut"] = "auto",
     table_order: Literal["auto", "standard", "pgmpy", "pyagrum"] = "auto",
 ) -> DiscreteModel:
-    """Read a UAI model, with the evidence in another file: by default, any that lies beside it.
+    """Read a model with its names, and evidence from another file: by default, any beside it.
 
-    pgmpy and pyAgrum write the tables of a Bayesian network in orders of their own. "auto" gives a
-    DataWarning if it finds or suspects one.
+    The format goes by the end of the name. "maxcut" is a list of weighted edges. In UAI files,
+    pgmpy and pyAgrum write the tables of a Bayesian network in orders of their own, and "auto"
+    gives a DataWarning if it finds or suspects one.
     """
-    return _built("read_uai", path=path, evidence=evidence, table_order=table_order)
+    return _built(
+        "read_discrete", path=path, evidence=evidence, format=format, table_order=table_order
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -142,6 +171,9 @@ class MapResult:
     log_value: float
     upper_bound: float
     """No assignment has a higher f."""
+    cost: float | None
+    cost_bound: float | None
+    """Those two in the sign of a file of costs, and otherwise None."""
     tolerance: float
     """The gap that counts as a proof."""
     persistent: Wholes
@@ -165,10 +197,10 @@ class MapResult:
         return figure
 
     def __repr__(self) -> str:
-        return summary(
-            f"MAP assignment: {self.status}",
-            {"log value": f"{self.log_value:.10g}", "upper bound": f"{self.upper_bound:.10g}"},
-        )
+        rows = {"log value": f"{self.log_value:.10g}", "upper bound": f"{self.upper_bound:.10g}"}
+        if self.cost is not None:
+            rows = {"cost": f"{self.cost:.15g}", "bound": f"{self.cost_bound:.15g}"}
+        return summary(f"MAP assignment: {self.status}", rows)
 
 
 def solve_map(
@@ -199,7 +231,7 @@ def solve_map(
     ConvergenceWarning
         If there is no proof.
     DataWarning
-        If the model is infeasible.
+        If the model is infeasible. It names factors and observations that conflict.
     """
     if not isinstance(model, DiscreteModel):
         raise TypeError("model must be a DiscreteModel. from_pgmpy converts a pgmpy network")
@@ -222,6 +254,9 @@ def solve_map(
         pairs = zip(model._names.items(), fields["assignment"], strict=True)
         labels = {name: states[label] for (name, states), label in pairs}
     shortfall = fields.pop("shortfall")
+    sign = {"minimize": -1, "maximize": 1}.get(model.objective)
+    for cost, logarithm in {"cost": "log_value", "cost_bound": "upper_bound"}.items():
+        fields[cost] = None if sign is None else 0 + sign * fields[logarithm]
     result = MapResult(**fields, labels=labels, shape=model.shape)
     if shortfall:
         warn(shortfall, DataWarning if result.converged else ConvergenceWarning)

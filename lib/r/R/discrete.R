@@ -20,10 +20,13 @@ potts_grid <- function(log_values, weight) {
   model
 }
 
-read_uai <- function(path, evidence = TRUE, table_order = "auto") {
-  model <- library_object("dualfield_discrete_model", "read_uai", list(
-    path = file_path(path), evidence = file_path(evidence), table_order = table_order
+read_discrete <- function(path, evidence = TRUE, format = "auto", table_order = "auto") {
+  model <- library_object("dualfield_discrete_model", "read_discrete", list(
+    path = file_path(path), evidence = file_path(evidence), format = format,
+    table_order = table_order
   ), repeatable = FALSE)
+  model$variable_names <- unlist(model$variable_names)
+  model$label_names <- lapply(model$label_names, unlist)
   for (note in model$notes) warning(note)
   model
 }
@@ -32,9 +35,43 @@ log_value <- function(model, assignment) {
   call_library("log_value", list(model = model, assignment = as.vector(assignment)))
 }
 
+# A label that its file does not name goes by the file's number for it, from 0.
+names_of_labels <- function(model, variable) {
+  known <- model$label_names[[variable]]
+  if (is.null(known)) as.character(seq_len(model$label_counts[variable]) - 1) else known
+}
+
+evidence_by_number <- function(model, evidence) {
+  if (is.null(names(evidence))) refuse("evidence in words needs the names of its variables")
+  numbers <- rep(NA_integer_, length(model$label_counts))
+  for (name in names(evidence)) {
+    variable <- match(name, model$variable_names)
+    if (is.na(variable)) refuse("there is no variable '", name, "'")
+    numbers[variable] <- match(evidence[[name]], names_of_labels(model, variable))
+    if (is.na(numbers[variable])) refuse(name, " has no label '", evidence[[name]], "'")
+  }
+  numbers
+}
+
+with_names_and_costs <- function(result, model) {
+  if (length(model$variable_names) > 0 && !is.null(result$assignment)) {
+    label_of <- function(variable) names_of_labels(model, variable)[result$assignment[variable]]
+    result$labels <- vapply(seq_along(model$variable_names), label_of, "")
+    names(result$labels) <- model$variable_names
+  }
+  if (model$objective != "probability") {
+    sign <- if (model$objective == "minimize") -1 else 1
+    result$cost <- sign * result$log_value
+    result$cost_bound <- sign * result$upper_bound
+  }
+  result
+}
+
 solve_map <- function(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
                       memory_limit = NULL, threads = NULL, progress = NULL) {
-  check_class(model, "dualfield_discrete_model", "discrete_model(), potts_grid() or read_uai()")
+  makers <- "discrete_model(), potts_grid() or read_discrete()"
+  check_class(model, "dualfield_discrete_model", makers)
+  if (is.character(evidence)) evidence <- evidence_by_number(model, evidence)
   if (!is.null(evidence) && length(evidence) != length(model$label_counts)) {
     refuse("evidence needs a label or NA for each of ", length(model$label_counts), " variables")
   }
@@ -50,7 +87,7 @@ solve_map <- function(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
   }
   result$converged <- result$status %in% c("optimal", "infeasible")
   if (nzchar(result$shortfall)) warn_of_shortfall(result$shortfall)
-  structure(result, class = "dualfield_map")
+  structure(with_names_and_costs(result, model), class = "dualfield_map")
 }
 
 print.dualfield_discrete_model <- function(x, ...) {
@@ -61,7 +98,8 @@ print.dualfield_discrete_model <- function(x, ...) {
 print.dualfield_map <- function(x, ...) {
   print_summary(paste("MAP assignment:", x$status), c(
     "log value" = format(x$log_value, digits = 10),
-    "upper bound" = format(x$upper_bound, digits = 10)
+    "upper bound" = format(x$upper_bound, digits = 10),
+    cost = if (!is.null(x$cost)) format(x$cost, digits = 15)
   ))
   invisible(x)
 }

@@ -27,7 +27,7 @@
 \section{Saving, and other processes}{
   Results are plain lists. Models and stacks keep the arguments that made them, and are built again
   after \code{\link{readRDS}} or in another process. A factorization, and a model from
-  \code{\link{read_uai}}, work only in their own process and in its forks.
+  \code{\link{read_discrete}}, work only in their own process and in its forks.
 }
 \references{
   Johnson, J. K., Malioutov, D. M. and Willsky, A. S. (2007) Lagrangian relaxation for MAP

@@ -32,7 +32,24 @@ test_that("a Potts grid cleans an image", {
 test_that("an infeasible model is a warning", {
   path <- tempfile(fileext = ".uai")
   writeLines("MARKOV 1 2 1 1 0 2 0 3", path)
-  expect_identical(solve_map(read_uai(path))$assignment, 2L)
-  expect_warning(expect_null(solve_map(read_uai(path), 1)$assignment), "infeasible")
-  expect_error(read_uai(tempfile()), class = "dualfield_file_error")
+  expect_identical(solve_map(read_discrete(path))$assignment, 2L)
+  expect_warning(expect_null(solve_map(read_discrete(path), 1)$assignment), "infeasible")
+  expect_error(read_discrete(tempfile()), class = "dualfield_file_error")
+})
+
+test_that("a file's names and costs are kept", {
+  path <- tempfile(fileext = ".cfn")
+  writeLines("{{m <9} {sky [clear grey] n 2} {{[sky n] [1 2 4 3]}}}", path)
+  result <- solve_map(read_discrete(path), c(sky = "grey"))
+  expect_identical(result$labels, c(sky = "grey", n = "1"))
+  expect_identical(c(result$cost, result$cost_bound, result$log_value), c(3, 3, -3))
+  expect_error(solve_map(read_discrete(path), c(sky = "blue")), "no label 'blue'")
+})
+
+test_that("a sparse factor may have any size", {
+  tuples <- rbind(rep(1, 40), rep(1:2, 20))
+  factor <- list(scope = 1:40, tuples = tuples, log_values = c(-Inf, 5), default = 1)
+  model <- discrete_model(rep(2, 40), list(factor))
+  expect_equal(solve_map(model)$assignment, tuples[2, ])
+  expect_identical(log_value(model, rep(2, 40)), 1)
 })
