@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <numbers>
 
 namespace dualfield::test {
 
@@ -46,17 +47,106 @@ DiscreteModel dense_discrete_model(int seed, int variables, int labels) {
   return model;
 }
 
+namespace {
+
+class ConstraintDrawer {
+ public:
+  explicit ConstraintDrawer(int seed)
+      : random_(seed),
+        unit_(std::array{1.0, 1e12 + 1, 0.01, std::numbers::pi / 7}[seed % 4]),
+        hard_(std::array{-HUGE_VAL, -HUGE_VAL, -1e20, -1e4 * unit_, -HUGE_VAL}[seed % 5]),
+        labels_(random_.between(10, 11), 2),
+        model_(with_some_larger_variables()) {}
+
+  DiscreteModel drawn(bool has_limit) {
+    for (int variable = 0; variable < count_of(labels_); ++variable) add_table({variable}, 0);
+    for (int count = random_.between(4, 14); count > 0; --count)
+      add_table(some(random_.between(2, 3)), 12);
+    for (int count = random_.between(0, 3); count > 0; --count) add_dependency(some(2));
+    for (int count = random_.between(0, 2); count > 0; --count)
+      add_clique(some(random_.between(3, 5)));
+    for (int count = random_.between(0, 2); count > 0; --count) add_sparse(some(count_of(labels_)));
+    if (has_limit) model_.set_least_log_value(unit_ * (random_.between(-8, 16) + 0.5));
+    return model_;
+  }
+
+ private:
+  const std::vector<int>& with_some_larger_variables() {
+    for (const int variable : random_.distinct(2, count_of(labels_))) labels_[variable] = 3;
+    return labels_;
+  }
+  std::vector<Index> some(int count) {
+    const std::vector<int> variables = random_.distinct(count, count_of(labels_));
+    return {variables.begin(), variables.end()};
+  }
+  int label_of(Index variable) { return random_.between(0, labels_[variable] - 1); }
+  double value() {
+    return unit_ < 0.1 ? random_.between(-4, 3) / 100.0 : unit_ * random_.between(-4, 3);
+  }
+
+  void add_table(const std::vector<Index>& scope, int one_hard_in) {
+    int entries = 1;
+    for (const Index variable : scope) entries *= labels_[variable];
+    std::vector<double> table(entries);
+    for (double& entry : table)
+      entry = one_hard_in > 0 && random_.between(1, one_hard_in) == 1 ? hard_ : value();
+    model_.add_factor(scope, table);
+  }
+  void add_dependency(const std::vector<Index>& pair) {
+    std::vector<int> tuples;
+    std::vector<double> values;
+    for (int label = 0; label < labels_[pair[0]]; ++label) {
+      tuples.insert(tuples.end(), {label, label_of(pair[1])});
+      values.push_back(value());
+    }
+    model_.add_sparse_factor(pair, hard_, tuples, values);
+  }
+  void add_clique(const std::vector<Index>& members) {
+    for (const Index one : members) {
+      model_.add_sparse_factor({one}, 0, {1}, {std::abs(value()) + std::abs(value())});
+      for (const Index other : members) {
+        if (one < other) model_.add_sparse_factor({one, other}, 0, {1, 1}, {hard_});
+      }
+    }
+  }
+  void add_sparse(const std::vector<Index>& scope) {
+    std::vector<int> tuples;
+    const std::vector<double> values{hard_, value(), 8 * std::abs(value())};
+    tuples.reserve(values.size() * scope.size());
+    for (std::size_t label = 0; label < values.size() * scope.size(); ++label)
+      tuples.push_back(label_of(scope[label % scope.size()]));
+    model_.add_sparse_factor(scope, value(), tuples, values);
+  }
+
+  Random random_;
+  double unit_;
+  double hard_;
+  std::vector<int> labels_;
+  DiscreteModel model_;
+};
+
+}  // namespace
+
+DiscreteModel constrained_model(int seed) { return ConstraintDrawer(seed).drawn(seed % 3 == 0); }
+
+void for_each_assignment(const std::vector<int>& labels,
+                         const std::function<void(const Assignment&)>& visit) {
+  Assignment x(labels.size(), 0);
+  for (int carry = 0; carry < count_of(labels);) {
+    visit(x);
+    for (carry = 0; carry < count_of(x) && ++x[carry] == labels[carry]; ++carry) x[carry] = 0;
+  }
+}
+
 Enumeration::Enumeration(const DiscreteModel& of) : model(of), optimum(-HUGE_VAL) {
   const std::vector<int>& labels = model.label_counts();
   for (const int count : labels) max_marginals.emplace_back(count, -HUGE_VAL);
-  Assignment x(labels.size(), 0);
-  for (int carry = 0; carry < count_of(labels);) {
+  for_each_assignment(labels, [&](const Assignment& x) {
     const double value = model.log_value(x);
     optimum = std::max(optimum, value);
     for (int v = 0; v < count_of(x); ++v)
       max_marginals[v][x[v]] = std::max(max_marginals[v][x[v]], value);
-    for (carry = 0; carry < count_of(x) && ++x[carry] == labels[carry]; ++carry) x[carry] = 0;
-  }
+  });
 }
 
 void Enumeration::expect_true(const MapResult& result) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "dualfield/discrete/result.hpp"
 #include "helpers/random_models.hpp"
 
@@ -11,6 +13,16 @@ DiscreteModel random_discrete_model(int seed);
 
 /// A dense pairwise model whose relaxations are loose.
 DiscreteModel dense_discrete_model(int seed, int variables, int labels);
+
+/// 10 or 11 small variables with what constraint problems have: variables that determine each
+/// other, cliques of forbidden pairs, long clauses and sparse factors. By the seed its costs are
+/// whole, large and whole, decimal or real; what is hard is forbidden or has a huge cost; and the
+/// total has a limit.
+DiscreteModel constrained_model(int seed);
+
+/// Calls `visit` with each assignment in turn.
+void for_each_assignment(const std::vector<int>& labels,
+                         const std::function<void(const Assignment&)>& visit);
 
 /// Every assignment, tried one by one.
 struct Enumeration {

@@ -8,6 +8,7 @@
 #include "discrete/search/annealing.hpp"
 #include "discrete/search/branching.hpp"
 #include "dualfield/discrete/relaxation.hpp"
+#include "dualfield/io/discrete_files.hpp"
 #include "dualfield/io/uai.hpp"
 #include "helpers/discrete_models.hpp"
 #include "helpers/files.hpp"
@@ -19,12 +20,13 @@ namespace {
 
 // The dual's own steps, which small models would never reach if they were eliminated at once.
 void check_every_step(const Enumeration& truth, bool tightens) {
-  const discrete::FactorGraph& model = discrete::ModelData::of(truth.model).factors;
-  discrete::Incumbent incumbent(model, 1e-6);
+  const discrete::PlainModel plain(discrete::ModelData::of(truth.model));
+  const discrete::FactorGraph& model = plain.factors();
+  discrete::Incumbent incumbent(model, 1e-6, discrete::unit_of(model));
   discrete::Subproblem root(model, incumbent, 1e8);
   const auto check = [&](double bound) {
     EXPECT_GE(incumbent.widened(bound), truth.optimum);
-    EXPECT_LE(incumbent.value(), truth.optimum);
+    EXPECT_LE(incumbent.reported_value(), truth.optimum + incumbent.tolerance());
   };
   for (const double temperature : {0.0, 0.3, 0.1, 0.0, 0.03}) {
     check(root.ascend(3, temperature).value);
@@ -33,7 +35,8 @@ void check_every_step(const Enumeration& truth, bool tightens) {
     const discrete::LabelBounds bounds = root.label_bounds();
     for (int free = 0; free < count_of(bounds); ++free) {
       const int variable = root.restriction().free_variables()[free];
-      for (int label = 0; label < count_of(bounds[free]); ++label) {
+      for (int label = 0; variable < truth.model.variable_count() && label < count_of(bounds[free]);
+           ++label) {
         EXPECT_GE(incumbent.widened(std::max(bounds[free][label], root.removed_bound())),
                   truth.max_marginals[variable][root.restriction().kept(variable)[label]]);
       }
@@ -50,7 +53,7 @@ void check_every_step(const Enumeration& truth, bool tightens) {
     branching.step();
     check(branching.bound());
   }
-  EXPECT_GE(incumbent.value(), truth.optimum - 1e-6);
+  EXPECT_GE(incumbent.value(), truth.optimum - incumbent.tolerance());
 }
 
 TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
@@ -63,6 +66,30 @@ TEST(Map, ProvesRandomModelsAndEveryClaimIsTrue) {
               truth.optimum == -HUGE_VAL ? MapStatus::infeasible : MapStatus::optimal);
     check_every_step(truth, seed % 2 == 0);
   }
+}
+
+TEST(Map, ProvesConstrainedModelsAndEveryClaimIsTrue) {
+  int infeasible = 0;
+  const int seeds = sized(120, 2);
+  for (int seed = 0; seed < seeds; ++seed) {
+    SCOPED_TRACE(seed);
+    const Enumeration truth(constrained_model(seed));
+    infeasible += truth.optimum == -HUGE_VAL ? 1 : 0;
+    // With the least memory nothing is eliminated, and no tree fits.
+    for (const double memory_limit : {0.0, seed % 7 == 6 ? 1e3 : 1e5}) {
+      const MapResult result = solve_map(truth.model, {.memory_limit = memory_limit});
+      truth.expect_true(result);
+      EXPECT_EQ(result.status,
+                truth.optimum == -HUGE_VAL ? MapStatus::infeasible : MapStatus::optimal);
+      if (seed % 4 < 2 && std::abs(truth.optimum) < 1e14) {
+        EXPECT_EQ(result.upper_bound, truth.optimum);
+        EXPECT_EQ(result.log_value, truth.optimum);
+      }
+    }
+    if (seed % 5 != 2) check_every_step(truth, true);
+  }
+  EXPECT_GE(infeasible, seeds / 20);
+  EXPECT_LE(infeasible, seeds / 2);
 }
 
 TEST(Map, EveryStepKeepsItsBoundsOnLooseModels) {
@@ -146,17 +173,20 @@ TEST(Map, TighteningClosesTheGapOfTreesOnFrustratedGrids) {
 }
 
 TEST(Map, GivesTheSameAnswerOnAnyNumberOfThreads) {
-  const DiscreteModel model = ising_grid(sized(70, 20), 1, true, 1);
-  const auto after_some_rounds = [&](int threads) {
-    return solve_map(model, {.threads = threads, .on_progress = [](const MapProgress& at) {
-                               return at.iterations < sized(100, 20) ? Control::proceed
-                                                                     : Control::stop;
-                             }});
-  };
-  const MapResult alone = after_some_rounds(1);
-  const MapResult shared = after_some_rounds(3);
-  EXPECT_EQ(alone.assignment, shared.assignment);
-  EXPECT_EQ(alone.upper_bound, shared.upper_bound);
+  // The first shares its sweeps, and the second runs side methods at once.
+  for (const DiscreteModel& model :
+       {ising_grid(sized(70, 20), 1, true, 1), dense_discrete_model(2, sized(22, 10), 3)}) {
+    const auto after_some_rounds = [&](int threads) {
+      return solve_map(model, {.threads = threads, .on_progress = [](const MapProgress& at) {
+                                 return at.iterations < sized(100, 20) ? Control::proceed
+                                                                       : Control::stop;
+                               }});
+    };
+    const MapResult alone = after_some_rounds(1);
+    const MapResult shared = after_some_rounds(3);
+    EXPECT_EQ(alone.assignment, shared.assignment);
+    EXPECT_EQ(alone.upper_bound, shared.upper_bound);
+  }
 }
 
 class MapOnData : public WithData {};
@@ -173,6 +203,19 @@ TEST_F(MapOnData, SlowAgreesWithPublishedOptima) {
     DiscreteModel model = read_uai(data("uai/" + name));
     if (const auto evidence = find_evidence(data("uai/" + name))) read_evidence(*evidence, model);
     const MapResult result = solve_map(model);
+    EXPECT_EQ(result.status, MapStatus::optimal) << name;
+    EXPECT_NEAR(result.log_value, optimum, 1e-6) << name;
+  }
+}
+
+// The optima are toulbar2's, and for cat_paths need its cuts.
+TEST_F(MapOnData, SlowProvesConstraintProblems) {
+  const std::vector<std::pair<std::string, double>> optima{
+      {"wcsp_13.uai.xz", -0.4890013}, {"logistics.a.uai.xz", 0},    {"celar6sub0.wcsp.xz", -159},
+      {"spot404.wcsp.xz", -114},      {"cap131.wcsp.xz", -7934385}, {"cat_paths.LG.xz", -114493},
+      {"1aho.cfn.xz", 33.72992},      {"bqp100-1.qpbo.xz", 7970}};
+  for (const auto& [name, optimum] : optima) {
+    const MapResult result = solve_map(read_discrete_file(data("hard/" + name)).model);
     EXPECT_EQ(result.status, MapStatus::optimal) << name;
     EXPECT_NEAR(result.log_value, optimum, 1e-6) << name;
   }
@@ -236,6 +279,70 @@ TEST(Map, AnnealingAloneReachesTheOptimumThroughForbiddenEntries) {
     EXPECT_NEAR(factors.evaluate(best), truth.optimum, 1e-9);
   }
   EXPECT_GT(climbed, sized(45, 4));
+}
+
+TEST(Map, TheGapForbidsAPenaltyThatOthersCouldOutweigh) {
+  DiscreteModel model(std::vector<int>(100, 2));
+  for (int variable = 0; variable < 100; ++variable) model.add_factor({variable}, {0, -1});
+  model.add_factor({0, 1}, {-30, 0, 0, 0});
+  const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;
+  discrete::Incumbent incumbent(factors, 1e-6);
+  Assignment labels(100, 1);
+  incumbent.offer(labels);
+  EXPECT_FALSE(discrete::without_penalties(factors, incumbent));
+  std::fill(labels.begin() + 29, labels.end(), 0);
+  incumbent.offer(labels);
+  const auto without = discrete::without_penalties(factors, incumbent);
+  ASSERT_TRUE(without);
+  EXPECT_EQ(without->penalized_bound, -30);
+  EXPECT_EQ(std::ranges::count(without->factors.values, -HUGE_VAL), 1);
+  EXPECT_TRUE(without->factors.is_hard(100));
+}
+
+TEST(Map, AGapUnderOneUnitIsAProofAndNoOtherIs) {
+  DiscreteModel model({2, 2});
+  model.add_factor({0, 1}, {-4e13, -4e13 - 6, -4e13 - 2, -4e13 - 4});
+  const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;
+  EXPECT_EQ(discrete::unit_of(factors), 2);
+  discrete::Incumbent incumbent(factors, 1e-6, 2);
+  incumbent.offer({1, 0});
+  EXPECT_TRUE(incumbent.closes(-4e13 - 0.5));
+  EXPECT_FALSE(incumbent.closes(-4e13));
+  EXPECT_FALSE(incumbent.closes(std::nextafter(-4e13, -HUGE_VAL)));
+  model.add_factor({0}, {0.25, 0.1});
+  EXPECT_EQ(discrete::unit_of(factors), 0.01);
+  model.add_factor({0}, {1.0 / 3, 0});
+  EXPECT_EQ(discrete::unit_of(factors), 0);
+}
+
+TEST(Map, CliquesCloseTheGapThatPairsLeave) {
+  constexpr int count = 12;
+  DiscreteModel model(std::vector<int>(count, 2));
+  for (int one = 0; one < count; ++one) {
+    model.add_factor({one}, {0, 1 + one / 97.0});
+    for (int other = 0; other < one; ++other) model.add_factor({one, other}, {0, 0, 0, -HUGE_VAL});
+  }
+  const discrete::FactorGraph& factors = discrete::ModelData::of(model).factors;
+  discrete::Incumbent incumbent(factors, 1e-6);
+  discrete::Subproblem root(factors, incumbent, 1e8);
+  EXPECT_GT(root.ascend(50, 0.05).value, count / 2);
+  EXPECT_TRUE(root.tighten(0.05));
+  for (const double temperature : {0.05, 0.01, 0.002, 0.0})
+    root.ascend(sized(200, 100), temperature);
+  EXPECT_NEAR(root.bound(), 1 + (count - 1) / 97.0, 0.1);
+}
+
+TEST(Map, ALargeTableIsEliminatedWithoutASweep) {
+  constexpr int count = 16;
+  DiscreteModel model(std::vector<int>(count, 2));
+  const Vector values = Random(1).normals(1 << count);
+  const std::vector<int> scope = first_indices(count);
+  model.add_factor({scope.begin(), scope.end()}, {values.begin(), values.end()});
+  const MapResult result = solve_map(model);
+  EXPECT_EQ(result.iterations, 0);
+  EXPECT_EQ(result.status, MapStatus::optimal);
+  EXPECT_EQ(result.log_value, values.maxCoeff());
+  EXPECT_EQ(result.persistent, result.assignment);
 }
 
 TEST(Map, ValuesAreSummedExactlyHoweverTheyCancel) {
