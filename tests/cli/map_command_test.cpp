@@ -53,6 +53,31 @@ TEST_F(MapCommand, ReadsCompressedLogTables) {
   EXPECT_EQ(log_value("m.LG.gz"), -2.5);
 }
 
+TEST_F(MapCommand, ReportsCostsAndNames) {
+  write("m.cfn", "{{m <9} {sky [clear grey] n 2} {{[sky n] [1 2 4 3]} {[n] [0 inf]}}}");
+  const Outcome outcome = run(
+      "map --observe sky=grey m.cfn.xz --json --out s.MAP --out-labels s.txt", "xz -k m.cfn &&");
+  const nlohmann::json report = nlohmann::json::parse(outcome.out);
+  EXPECT_EQ(report["labels"], (nlohmann::json{{"sky", "grey"}, {"n", "0"}}));
+  EXPECT_EQ((std::array<double, 3>{report["cost"], report["cost_bound"], report["log_value"]}),
+            (std::array<double, 3>{4, 4, -4}));
+  EXPECT_EQ(read("s.MAP"), "MAP\n2 1 0\n");
+  EXPECT_THAT(run("map m.cfn --evidence s.txt").out,
+              testing::ContainsRegex("cost +4\nlower bound +4\n.*sky=grey"));
+  expect_failure("map m.cfn --observe sky=blue", 1, "no label 'blue': it has clear and grey");
+  expect_failure("map m.cfn --observe sky", 2, "VARIABLE=LABEL");
+  const Outcome conflict = run("map m.cfn --observe sky=grey --observe n=1 --json");
+  EXPECT_THAT(
+      conflict.error,
+      testing::HasSubstr("factor 1 (on variable n) allows no assignment with the evidence n=1"));
+  EXPECT_EQ(nlohmann::json::parse(conflict.out)["conflict"].dump(),
+            R"({"factors":[1],"observations":[1]})");
+
+  write("edges", "3 3\n1 2 4\n2 3 1\n1 3 2\n");
+  EXPECT_EQ(log_value("edges --format maxcut"), 6);
+  expect_failure("map edges", 1, "--format");
+}
+
 TEST_F(MapCommand, ReadsDimacsComments) {
   write("m.uai", "c a title\nMARKOV 1 2 1\nc scopes\n1 0\n2 0.2 0.8\nc solution 1\n");
   EXPECT_EQ(log_value("m.uai"), std::log(0.8));
