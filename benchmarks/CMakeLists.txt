@@ -25,6 +25,6 @@ target_link_libraries(dualfield_benchmarks PRIVATE dualfield_measure dualfield_i
 target_include_directories(dualfield_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(dualfield_benchmarks PRIVATE
   DUALFIELD_HYPRE="$<TARGET_FILE:dualfield_hypre>"
-  DUALFIELD_SCRIPTS="${CMAKE_CURRENT_SOURCE_DIR}/languages"
+  DUALFIELD_SCRIPTS="${CMAKE_CURRENT_SOURCE_DIR}"
   DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
 add_dependencies(dualfield_benchmarks dualfield_hypre dualfield_program)

@@ -7,7 +7,9 @@
 #include <regex>
 #include <set>
 
+#include <iterator>
 #include "dualfield/discrete/map.hpp"
+#include "dualfield/io/discrete_files.hpp"
 #include "measure.hpp"
 #include "suites.hpp"
 #include "support/messages.hpp"
@@ -17,6 +19,7 @@ namespace {
 
 namespace fs = std::filesystem;
 constexpr int map_seconds = 20;
+constexpr int constraint_seconds = 10;
 
 struct MapRun {
   double seconds = 0;  // Of the whole program, reading included.
@@ -42,9 +45,12 @@ std::pair<double, std::string> timed_output(const std::string& command) {
   return {first < 1 ? std::min(first, best_seconds(2, run)) : first, output};
 }
 
-MapRun run_dualfield(const fs::path& file) {
-  const auto [seconds, output] = timed_output(
-      text("'" DUALFIELD_PROGRAM "' map ", file, " --json --time-limit ", map_seconds));
+bool is_edge_list(const fs::path& file) { return file.extension() == ".txt"; }
+
+MapRun run_dualfield(const fs::path& file, int limit = map_seconds) {
+  const auto [seconds, output] =
+      timed_output(text("'" DUALFIELD_PROGRAM "' map ", file, " --json --time-limit ", limit,
+                        is_edge_list(file) ? " --format maxcut" : ""));
   return {seconds, output.find("\"optimal\":true") != std::string::npos,
           last_number(output, "\"log_value\":", -HUGE_VAL),
           last_number(output, "\"upper_bound\":", HUGE_VAL)};
@@ -56,6 +62,57 @@ MapRun run_toulbar2(const fs::path& file, const char* options) {
       timed_output(text("toulbar2 ", file, " -timer=", map_seconds, ' ', options, " 2>&1"));
   return {seconds, output.find("\nOptimum:") != std::string::npos,
           -last_number(output, "energy: ", HUGE_VAL)};
+}
+
+// Its assignment is valued by our reader, which puts every setting in one unit.
+MapRun run_pytoulbar2(const fs::path& file, const DiscreteModel& model, const char* setting) {
+  const std::string output =
+      output_of(text("../peers/bin/python '" DUALFIELD_SCRIPTS "/constraints/peer.py' ", file, ' ',
+                     setting, ' ', constraint_seconds));
+  std::istringstream words(output.substr(output.rfind("peer:") + 5));
+  MapRun run;
+  words >> run.seconds >> run.proved;
+  const Assignment labels{std::istream_iterator<int>(words), {}};
+  if (!labels.empty()) run.value = model.log_value(labels);
+  return run;
+}
+
+bool is_better(const MapRun& one, const MapRun& other) {
+  const auto rank = [](const MapRun& run) {
+    return run.proved ? std::pair(0, run.seconds) : std::pair(1, -run.value);
+  };
+  return rank(one) < rank(other);
+}
+
+void compare_on_constraints(const std::string& title, const fs::path& folder) {
+  print_header(
+      text(title, ", ", constraint_seconds, " s each, beside pytoulbar2 at its best setting"),
+      {"model", "log value", "bound", "seconds", "toulbar2's value", "its proof", "setting"});
+  for (const fs::path& file : std::set<fs::path>(fs::directory_iterator(folder), {})) {
+    // toulbar2 does not read BIF.
+    if (std::regex_search(file.string(), std::regex(R"(\.(tsv|bif)(\.[gx]z)?$)"))) continue;
+    const MapRun ours = run_dualfield(file, constraint_seconds);
+    const DiscreteModel model =
+        read_discrete_file(file, {.format = is_edge_list(file) ? DiscreteFormat::max_cut
+                                                               : DiscreteFormat::automatic})
+            .model;
+    MapRun theirs;
+    std::string best_setting = "none";
+    for (const char* setting : {"default", "vac", "vns"}) {
+      // Its local search is for models that it cannot prove.
+      if (theirs.proved && std::string_view(setting) == "vns") break;
+      const MapRun run = run_pytoulbar2(file, model, setting);
+      if (run.value > ours.bound)
+        throw std::runtime_error(text("toulbar2 beats our bound on ", file));
+      if (!is_better(run, theirs)) continue;
+      theirs = run;
+      best_setting = setting;
+    }
+    print_row({file.filename(), text(std::setprecision(9), ours.value),
+               ours.proved ? "proved" : text(std::setprecision(9), ours.bound),
+               figure(ours.seconds), text(std::setprecision(9), theirs.value),
+               theirs.proved ? figure(theirs.seconds) + " s" : "none", best_setting});
+  }
 }
 
 // The first two columns of REFERENCE.tsv, if the folder has one.
@@ -99,10 +156,7 @@ void uai_suite() {
   for (const fs::path& file : std::set<fs::path>(fs::directory_iterator(folder), {})) {
     if (!std::regex_search(file.string(), std::regex(R"(\.(uai|LG)(\.[gx]z)?$)"))) continue;
     const MapRun ours = run_dualfield(file);
-    const MapRun theirs = std::ranges::min(
-        std::array{run_toulbar2(file, ""), run_toulbar2(file, "-A")}, {}, [](const MapRun& run) {
-          return run.proved ? std::pair(0, run.seconds) : std::pair(1, -run.value);
-        });
+    const MapRun theirs = std::min(run_toulbar2(file, ""), run_toulbar2(file, "-A"), is_better);
     // toulbar2 prints three decimals.
     if (theirs.value > ours.bound + 2e-3)
       throw std::runtime_error(text("toulbar2 beats our bound on ", file));
@@ -121,6 +175,18 @@ void uai_suite() {
                           "our time over toulbar2's there, geometric mean"});
   print_row(
       {text(proofs[0]), text(proofs[1]), text(compared), figure(std::exp(log_ratios / compared))});
+}
+
+void constraints_suite() {
+  const char* const data = std::getenv("DUALFIELD_DATA");
+  if (data == nullptr) return print_row({"skipped: DUALFIELD_DATA is not set"});
+  compare_on_constraints("MAP on DUALFIELD_DATA/hard", fs::path(data) / "hard");
+}
+
+// The search's constants were chosen on seed 1.
+void generated_constraints_suite() {
+  output_of("../peers/bin/python '" DUALFIELD_SCRIPTS "/constraints/generate.py' constraints 2");
+  compare_on_constraints("MAP on generated constraint problems", fs::absolute("constraints"));
 }
 
 void potts_suite() {

@@ -20,10 +20,11 @@ struct Language {
 
 constexpr std::array languages{
     Language{"Python",
-             "PYTHONPATH=../python ../python/venv/bin/python '" DUALFIELD_SCRIPTS "/variances.py'",
+             "PYTHONPATH=../python ../python/venv/bin/python '" DUALFIELD_SCRIPTS
+             "/languages/variances.py'",
              {"scikit-sparse", "SciPy's splu"}},
     Language{"R",
-             "R_LIBS=../r_library Rscript '" DUALFIELD_SCRIPTS "/variances.R'",
+             "R_LIBS=../r_library Rscript '" DUALFIELD_SCRIPTS "/languages/variances.R'",
              {"Matrix, dense solves", "Matrix, sparse solves"}}};
 
 Vector numbers_from(const std::string& command, Index count) {

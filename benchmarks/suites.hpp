@@ -17,6 +17,8 @@ void scale_sampling_suite();
 void scale_growth_suite();
 void scale_mean_suite();
 void uai_suite();
+void constraints_suite();
+void generated_constraints_suite();
 void potts_suite();
 void ising_suite();
 void kernels_suite();
