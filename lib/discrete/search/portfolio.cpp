@@ -8,14 +8,16 @@
 namespace dualfield::discrete {
 namespace {
 
-// The side steps' work, as a multiple of the dual's: while the dual leads and local search
-// succeeds, while every method is hopeless, and at most.
+// The side steps' work, as a multiple of the dual's: while the dual leads, while every method is
+// hopeless, and at most. The first two fall with the credit of local search.
 constexpr double improving_side_share = 0.3;
 constexpr double hopeless_side_share = 1.5;
 constexpr double most_side_share = 6;
 
 // A method is hopeless if at its pace the gap would outlast this many times all the work so far.
 constexpr double hopeless_wait = 20;
+// Whatever its pace, the dual leads once tightening has left only this share of the plain gap.
+constexpr double leading_share_of_gap = 0.15;
 
 // Weights among the side methods. That of a local search is its credit, which is 1 after a success.
 constexpr double hopeful_tree_weight = 3;
@@ -36,10 +38,10 @@ constexpr double bytes_per_tree_entry = 128;
 }  // namespace
 
 // Older records fade, so that about the last third of the work counts.
-void Pace::record(double bound_before, double bound, double target, double work) {
+void Pace::record(double gap_before, double gap, double work) {
   all_work_ += work;
   const double kept = std::exp(-3 * work / std::max(all_work_, 1.0));
-  const double closed = (bound_before - bound) / (bound_before - target);
+  const double closed = 1 - gap / gap_before;
   closed_ = kept * closed_ + (closed > 0 ? std::min(closed, 1.0) : 0);
   work_ = kept * work_ + work;
 }
@@ -63,9 +65,12 @@ double Portfolio::best_tree_rate() const {
 double Portfolio::side_share() const {
   const double by_pace =
       std::min(best_tree_rate() / std::max(dual_pace_.rate(), 1e-300), most_side_share);
-  if (is_hopeless(std::max(best_tree_rate(), dual_pace_.rate())))
-    return std::max(by_pace, hopeless_side_share);
-  return std::max(by_pace, improving_side_share * std::max(movers_[0].credit, movers_[1].credit));
+  const bool dual_leads =
+      dual_.root().gap() <
+      leading_share_of_gap * (trees_[plain_tree].root_bound - incumbent_->target());
+  const bool has_hope = dual_leads || !is_hopeless(std::max(best_tree_rate(), dual_pace_.rate()));
+  const double share = has_hope ? improving_side_share : hopeless_side_share;
+  return std::max(by_pace, share * std::max(movers_[0].credit, movers_[1].credit));
 }
 
 double Portfolio::weight_of(int side) const {
@@ -98,7 +103,7 @@ void Portfolio::plant(Tree& tree) {
 
 void Portfolio::step_dual() {
   const bool was_plain = dual_.phase() == DualSearch::Phase::max_marginals;
-  const double before = dual_.bound();
+  const double gap = dual_.bound() - incumbent_->target();
   const double work = dual_.step();
   total_work_ += work;
   if (dual_.phase() == DualSearch::Phase::max_marginals) return;
@@ -107,7 +112,7 @@ void Portfolio::step_dual() {
     owed_work_ = std::max(total_work_, 2 * side_step_work());
     return;
   }
-  dual_pace_.record(before, dual_.bound(), incumbent_->target(), work);
+  dual_pace_.record(gap, dual_.bound() - incumbent_->target(), work);
   owed_work_ += side_share() * work;
 }
 
@@ -116,7 +121,8 @@ void Portfolio::run(int side, double work, Incumbent& incumbent) {
     DepthFirstSearch& search = *trees_[side].search;
     const double before = search.bound();
     search.run(work, incumbent);
-    trees_[side].pace.record(before, search.bound(), incumbent.target(), work);
+    trees_[side].pace.record(before - incumbent.target(), search.bound() - incumbent.target(),
+                             work);
     return;
   }
   Mover& mover = movers_[side - annealing];

@@ -10,7 +10,7 @@ namespace dualfield::discrete {
 /// The share of its gap that a method has lately closed for each unit of work.
 class Pace {
  public:
-  void record(double bound_before, double bound, double target, double work);
+  void record(double gap_before, double gap, double work);
   [[nodiscard]] double rate() const { return work_ > 0 ? closed_ / work_ : 0; }
 
  private:
