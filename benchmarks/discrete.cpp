@@ -64,11 +64,11 @@ MapRun run_toulbar2(const fs::path& file, const char* options) {
           -last_number(output, "energy: ", HUGE_VAL)};
 }
 
-// Its assignment is valued by our reader, which puts every setting in one unit.
+// Its assignment is valued by our reader, which puts every setting in one unit. A crash gives none.
 MapRun run_pytoulbar2(const fs::path& file, const DiscreteModel& model, const char* setting) {
   const std::string output =
       output_of(text("../peers/bin/python '" DUALFIELD_SCRIPTS "/constraints/peer.py' ", file, ' ',
-                     setting, ' ', constraint_seconds));
+                     setting, ' ', constraint_seconds, " || echo peer: 0 0"));
   std::istringstream words(output.substr(output.rfind("peer:") + 5));
   MapRun run;
   words >> run.seconds >> run.proved;
@@ -98,7 +98,7 @@ void compare_on_constraints(const std::string& title, const fs::path& folder) {
             .model;
     MapRun theirs;
     std::string best_setting = "none";
-    for (const char* setting : {"default", "vac", "vns"}) {
+    for (const char* setting : {"default", "vac", "btd", "vns"}) {
       // Its local search is for models that it cannot prove.
       if (theirs.proved && std::string_view(setting) == "vns") break;
       const MapRun run = run_pytoulbar2(file, model, setting);

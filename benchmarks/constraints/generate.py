@@ -160,3 +160,4 @@ if __name__ == "__main__":
     for name, spell in MODELS.items():
         random.seed(name + sys.argv[2])
         (folder / name).write_text(spell())
+        print(folder / name)
