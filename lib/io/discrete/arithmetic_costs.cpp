@@ -46,7 +46,7 @@ int arithmetic_parameter_count(const Tokenizer& words, const FileFactor& factor,
 
 void fill_arithmetic_table(std::string_view keyword, const std::vector<double>& parameters,
                            const ModelBuilder& builder, FileFactor& factor) {
-  factor.log_values.reserve(builder.table_size(factor));
+  factor.log_values.reserve(builder.implied_table_size(factor));
   for (int x = 0; x < builder.label_counts()[factor.scope[0]]; ++x) {
     for (int y = 0; y < builder.label_counts()[factor.scope[1]]; ++y)
       factor.log_values.push_back(0 - arithmetic_cost(keyword, x, y, parameters));

@@ -179,7 +179,7 @@ class BifReader {
   // The child changes slowest, as in a 'table'. What no entry gives is NaN.
   [[nodiscard]] std::vector<double> probabilities_of(const ProbabilityBlock& block,
                                                      const FileFactor& factor) const {
-    std::vector<double> table(builder_.table_size(factor), NAN);
+    std::vector<double> table(builder_.implied_table_size(factor), NAN);
     const int states = builder_.label_counts()[factor.scope[0]];
     const int rows = count_of(table) / states;
     const auto fill_row = [&](int row, const BifEntry& entry, int first, int stride) {

@@ -87,8 +87,13 @@ int ModelBuilder::table_size(const FileFactor& factor) const {
     words_->fail_at(factor.line, text(factor.name, " needs a table of ", entries,
                                       " entries, and the limit is ", DiscreteModel::largest_table));
   }
-  check_room(2 * sizeof(double) * entries, factor.line);
   return static_cast<int>(entries);
+}
+
+int ModelBuilder::implied_table_size(const FileFactor& factor) const {
+  const int entries = table_size(factor);
+  check_room(2.0 * sizeof(double) * entries, factor.line);
+  return entries;
 }
 
 bool ModelBuilder::have_one_shape(const FileFactor& one, const FileFactor& other) const {
@@ -98,7 +103,8 @@ bool ModelBuilder::have_one_shape(const FileFactor& one, const FileFactor& other
 
 void ModelBuilder::add(const FileFactor& factor) {
   DiscreteModel& target = model();
-  if (factor.scope.size() == 1) static_cast<void>(table_size(factor));
+  if (factor.default_value && factor.scope.size() == 1)
+    static_cast<void>(implied_table_size(factor));
   try {
     if (factor.default_value) {
       target.add_sparse_factor(factor.scope, *factor.default_value, factor.tuples,

@@ -44,6 +44,8 @@ class ModelBuilder {
 
   /// The entries of a factor's whole table. Fails if it cannot have one.
   [[nodiscard]] int table_size(const FileFactor& factor) const;
+  /// The same for a table that the file does not spell out, which must also fit in memory.
+  [[nodiscard]] int implied_table_size(const FileFactor& factor) const;
   [[nodiscard]] bool have_one_shape(const FileFactor& one, const FileFactor& other) const;
   void add(const FileFactor& factor);
 
