@@ -210,7 +210,7 @@ void CostNetwork::settle(int variable) {
 
 void CostNetwork::prune() {
   pruned_at_ = slack();
-  work_ += open_count_;
+  work_ += 3 * open_count_;  // Choosing a variable looks at them all too.
   for (const int variable : open_variables()) {
     Node& node = nodes_[variable];
     if (node.highest < pruned_at_) continue;

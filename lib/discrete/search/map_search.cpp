@@ -70,7 +70,7 @@ class MapSearch {
       incumbent_.move_to(*model_, incumbent_.exists() ? merging_->unmerged(incumbent_.assignment())
                                                       : Assignment());
     }
-    if (!incumbent_.exists() && fallback.outcome == Decoding::Outcome::found)
+    if (incumbent_.reported_value() == forbidden && fallback.outcome == Decoding::Outcome::found)
       incumbent_.offer(fallback.assignment);
     std::optional<LabelBounds> exact = exact_max_marginals(*model_, 1e5);
     if (!exact && is_eliminated_) within_time([&] { exact = exact_max_marginals(*model_, 4e6); });

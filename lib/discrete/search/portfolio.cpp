@@ -16,7 +16,9 @@ constexpr double most_side_share = 6;
 
 // A method is hopeless if at its pace the gap would outlast this many times all the work so far.
 constexpr double hopeless_wait = 20;
-// Whatever its pace, the dual leads once tightening has left only this share of the plain gap.
+// Whatever its pace, the dual leads in its first rounds, which seldom lower the bound, and once
+// tightening has left only a small share of the plain gap.
+constexpr int rounds_of_trust = 3;
 constexpr double leading_share_of_gap = 0.15;
 
 // Weights among the side methods. That of a local search is its credit, which is 1 after a success.
@@ -35,6 +37,7 @@ constexpr double telling_share_of_gap = 0.6;
 
 // With its costs, its trail and the shares that it is made from.
 constexpr double bytes_per_tree_entry = 128;
+
 }  // namespace
 
 // Older records fade, so that about the last third of the work counts.
@@ -63,14 +66,16 @@ double Portfolio::best_tree_rate() const {
 }
 
 double Portfolio::side_share() const {
+  const double credit = std::max(movers_[0].credit, movers_[1].credit);
   const double by_pace =
       std::min(best_tree_rate() / std::max(dual_pace_.rate(), 1e-300), most_side_share);
   const bool dual_leads =
+      dual_rounds_ <= rounds_of_trust ||
       dual_.root().gap() <
-      leading_share_of_gap * (trees_[plain_tree].root_bound - incumbent_->target());
-  const bool has_hope = dual_leads || !is_hopeless(std::max(best_tree_rate(), dual_pace_.rate()));
-  const double share = has_hope ? improving_side_share : hopeless_side_share;
-  return std::max(by_pace, share * std::max(movers_[0].credit, movers_[1].credit));
+          leading_share_of_gap * (trees_[plain_tree].root_bound - incumbent_->target());
+  if (!is_hopeless(best_tree_rate())) return std::max(by_pace, improving_side_share * credit);
+  if (dual_leads || !is_hopeless(dual_pace_.rate())) return improving_side_share * credit;
+  return std::max(by_pace, hopeless_side_share * credit);
 }
 
 double Portfolio::weight_of(int side) const {
@@ -98,6 +103,7 @@ void Portfolio::plant(Tree& tree) {
   copy.ascend(8, 0);
   tree.search.emplace(copy.shares(), copy.restriction(), root.removed_bound(), *incumbent_);
   tree.pace = {};
+  owed_work_ -= copy.work() + tree.search->work();
   best_tree_bound_ = std::min(best_tree_bound_, tree.search->bound());
 }
 
@@ -113,6 +119,7 @@ void Portfolio::step_dual() {
     return;
   }
   dual_pace_.record(gap, dual_.bound() - incumbent_->target(), work);
+  ++dual_rounds_;
   owed_work_ += side_share() * work;
 }
 

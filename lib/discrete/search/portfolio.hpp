@@ -63,6 +63,7 @@ class Portfolio {
   double memory_;
   DualSearch dual_;
   Pace dual_pace_;
+  int dual_rounds_ = 0;  // Since the plain ones.
   std::array<Tree, 2> trees_;
   double best_tree_bound_ = HUGE_VAL;
   std::array<Mover, 2> movers_{Mover{search_draws(2)}, Mover{search_draws(3)}};
