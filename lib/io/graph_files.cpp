@@ -28,8 +28,8 @@ std::optional<std::pair<Index, Index>> one_sided_pair(const NeighbourGraph& grap
 }
 
 std::string one_sided_message(const NeighbourGraph& graph, std::pair<Index, Index> pair) {
-  return text("the graph is not symmetric: ", io::quoted_word(graph.labels[pair.first]), " lists ",
-              io::quoted_word(graph.labels[pair.second]), ", which does not list it");
+  return text("the graph is not symmetric: ", quoted_word(graph.labels[pair.first]), " lists ",
+              quoted_word(graph.labels[pair.second]), ", which does not list it");
 }
 
 NeighbourGraph graph_of_matrix(SparseMatrix matrix, const std::filesystem::path& path) {
@@ -133,7 +133,7 @@ class ListReader {
     std::vector<int> neighbours;
   };
 
-  [[nodiscard]] std::string quoted(int name) const { return io::quoted_word(names_[name]); }
+  [[nodiscard]] std::string quoted(int name) const { return quoted_word(names_[name]); }
 
   // GAL's longer header is "0 count layer key".
   Index node_count(const std::string& first_word) {

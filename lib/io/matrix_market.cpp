@@ -40,7 +40,7 @@ int banner_choice(Tokenizer& file, std::initializer_list<std::string_view> choic
   if (word == "complex" || word == "skew-symmetric") {
     file.fail(text("a ", word, " matrix is not supported"));
   }
-  file.fail(text("the banner has ", word.empty() ? "nothing" : io::quoted_word(word), " where '",
+  file.fail(text("the banner has ", word.empty() ? "nothing" : quoted_word(word), " where '",
                  *choices.begin(), "' or '", *(choices.begin() + 1), "' should be"));
 }
 

@@ -64,7 +64,7 @@ class StationReader {
     if (!cell.starts_with('<')) return number(value);
     const BelowLimit rule = options_->below_limit;
     if (rule == BelowLimit::refuse) {
-      file_.fail(text(header_.meaning(header_.columns[value]), ' ', io::quoted_word(cell),
+      file_.fail(text(header_.meaning(header_.columns[value]), ' ', quoted_word(cell),
                       " is under a detection limit. Say what stands for it (--below-limit half, "
                       "limit, zero or omit)"));
     }

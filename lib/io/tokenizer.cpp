@@ -152,7 +152,7 @@ bool Tokenizer::next_line(std::string_view comment_marks) {
   return true;
 }
 
-bool Tokenizer::comment_follows(char mark) {
+bool Tokenizer::line_goes_on_with(char mark) {
   skip_blanks();
   return has_more() && buffer_[next_] == mark;
 }
@@ -287,14 +287,6 @@ void Tokenizer::fail_at(Index line, const std::string& message) const {
 bool is_number(std::string_view word) {
   double value = 0;
   return parse_real(word, value) != std::errc::invalid_argument;
-}
-
-std::string quoted_word(std::string_view word) {
-  constexpr std::size_t longest = 40;
-  std::string shown(word.substr(0, longest));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
-  return text("'", shown, word.size() > longest ? "...'" : "'");
 }
 
 }  // namespace dualfield::io

@@ -10,6 +10,7 @@
 #include "conventions/words.hpp"
 #include "dualfield/index.hpp"
 #include "io/byte_source.hpp"
+#include "support/messages.hpp"
 
 namespace dualfield::io {
 
@@ -37,8 +38,8 @@ class Tokenizer {
   /// line. False at the end of the file.
   bool next_word(std::string_view comment_marks);
 
-  /// Whether the line goes on with a comment.
-  bool comment_follows(char mark);
+  /// Whether that byte is the next on the line, after any blanks.
+  bool line_goes_on_with(char mark);
 
   [[nodiscard]] Index line() const { return line_; }
 
@@ -99,9 +100,6 @@ class Tokenizer {
   Index comma_line_ = 0;
   bool comma_is_decimal_ = false;
 };
-
-/// A word for a message: in quotes, shortened, and with unprintable bytes replaced.
-std::string quoted_word(std::string_view word);
 
 using conventions::lower_case;
 

@@ -43,7 +43,8 @@ inline std::string node_name(Index node) { return index_name("node", node); }
 
 /// Such as "a, b and c", or the first few and how many more. `item` gives each one's words.
 template <class Item>
-std::string short_list_of(std::size_t count, Item item, std::size_t most = 8) {
+std::string short_list_of(std::size_t count, Item item) {
+  constexpr std::size_t most = 8;
   std::string list;
   for (std::size_t i = 0; i < std::min(count, most); ++i) {
     list += text(i == 0 ? "" : i + 1 == count ? " and " : ", ", item(i));
@@ -55,6 +56,15 @@ inline std::string short_list(std::span<const int> numbers, Index offset = 0) {
 }
 inline std::string short_list(std::span<const std::string> words) {
   return short_list_of(words.size(), [&](std::size_t i) { return words[i]; });
+}
+
+/// A word for a message: in quotes, shortened, and with unprintable bytes replaced.
+inline std::string quoted_word(std::string_view word) {
+  constexpr std::size_t longest = 40;
+  std::string shown(word.substr(0, longest));
+  std::ranges::replace_if(
+      shown, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  return text("'", shown, word.size() > longest ? "...'" : "'");
 }
 
 inline std::string byte_size(double bytes) {

@@ -17,12 +17,11 @@ double ModelData::log_value(const Assignment& assignment) const {
 }
 
 std::string ModelData::variable_name(int variable) const {
-  return names.empty() ? text(shown(variable)) : names[variable].variable;
+  return names->all().empty() ? text(shown(variable)) : names->all()[variable].variable;
 }
 
 std::string ModelData::label_name(int variable, int label) const {
-  if (names.empty() || names[variable].labels.empty()) return text(shown(label));
-  return names[variable].labels[label];
+  return names->has_labels(variable) ? names->all()[variable].labels[label] : text(shown(label));
 }
 
 PlainModel::PlainModel(const ModelData& model) : model_(&model) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <map>
-
+#include "discrete/model/names.hpp"
 #include "discrete/model/sparse_factor.hpp"
 #include "dualfield/discrete/result.hpp"
 #include "support/exact_sum.hpp"
@@ -24,8 +23,7 @@ struct ModelData {
   std::vector<Origin> sparse_origins{};
   Origin forbidding_constant = 0;
 
-  std::vector<VariableNames> names{};
-  std::map<std::string, int, std::less<>> variable_by_name{};
+  std::shared_ptr<const Names> names = std::make_shared<const Names>();
 
   [[nodiscard]] double log_value(const Assignment& assignment) const;
 
@@ -34,6 +32,9 @@ struct ModelData {
   [[nodiscard]] std::string label_name(int variable, int label) const;
 
   static const ModelData& of(const DiscreteModel& model) { return *model.data_; }
+  static void give_names(DiscreteModel& model, std::shared_ptr<const Names> given) {
+    model.data_->names = std::move(given);
+  }
 };
 
 /// A model as the solvers take it, with tables in place of its sparse factors. Their auxiliary

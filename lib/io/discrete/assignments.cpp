@@ -37,7 +37,7 @@ void observe_all(const io::Tokenizer& words, const std::vector<OnLine<Item>>& it
                  DiscreteModel& model, Observe observe) {
   const discrete::ModelData& data = discrete::ModelData::of(model);
   DiscreteModel checked(model.label_counts());
-  if (!data.names.empty()) checked.set_names(data.names);
+  discrete::ModelData::give_names(checked, data.names);
   for (int variable = 0; variable < count_of(data.evidence); ++variable) {
     if (data.evidence[variable] >= 0) checked.observe(variable, data.evidence[variable]);
   }
@@ -62,7 +62,7 @@ void observe_names(const io::Tokenizer& words, std::vector<OnLine<std::string>> 
   if (lines.empty())
     words.fail("the evidence holds text and no numbers, nor a line like variable=label");
   if (const auto other = std::ranges::find_if_not(lines, is_equation); other != lines.end())
-    words.fail_at(other->line, io::quoted_word(other->value) + " is not like variable=label");
+    words.fail_at(other->line, quoted_word(other->value) + " is not like variable=label");
   observe_all(words, lines, model, [](const std::string& equation, DiscreteModel& target) {
     const auto [variable, label] = sides_of(equation);
     target.observe_by_name(variable, label);
@@ -110,7 +110,7 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
     const bool is_numeric = io::is_number(word) || word.find_first_of("0123456789") == 0;
     const Index line = words.line();
     if (numbers.empty() &&
-        (!is_numeric || word.find('=') != std::string::npos || words.comment_follows('='))) {
+        (!is_numeric || word.find('=') != std::string::npos || words.line_goes_on_with('='))) {
       std::string rest;
       words.read_line(rest);
       texts.push_back({word + rest.substr(0, rest.find(" #")), line});
@@ -121,7 +121,7 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
   if (numbers.empty() && texts.empty()) return;
   if (numbers.empty()) return observe_names(words, std::move(texts), model);
   for (const auto& [title, line] : texts) {
-    if (discrete::ModelData::of(model).variable_by_name.contains(sides_of(title).first))
+    if (discrete::ModelData::of(model).names->variable(sides_of(title).first) >= 0)
       words.fail_at(line, "the evidence has both names and numbers");
   }
   observe_numbers(words, numbers, model);

@@ -3,9 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <utility>
-#include "io/discrete/name_index.hpp"
+
 #include "io/discrete/readers.hpp"
 #include "io/discrete/symbols.hpp"
 #include "support/index_lists.hpp"
@@ -64,12 +63,12 @@ class BifReader {
         symbols_.advance();
       }
     }
-    if (builder_.names().empty()) words_.fail("the file has no block 'variable'");
-    std::vector<bool> has_table(builder_.names().size(), false);
+    if (builder_.names().all().empty()) words_.fail("the file has no block 'variable'");
+    std::vector<bool> has_table(builder_.names().all().size(), false);
     for (ProbabilityBlock& block : blocks_) add_table(std::exchange(block, {}), has_table);
     if (const auto bare = std::ranges::find(has_table, false); bare != has_table.end())
       words_.fail(text("variable ",
-                       quoted_word(builder_.names()[bare - has_table.begin()].variable),
+                       quoted_word(builder_.names().all()[bare - has_table.begin()].variable),
                        " has no block 'probability'"));
     return builder_.finish();
   }
@@ -123,7 +122,6 @@ class BifReader {
         words_.fail_at(
             line, text(name, " should have ", count, " states, but lists ", names.labels.size()));
     }
-    index_.add(words_, names);
     const Index count = std::ssize(names.labels);
     builder_.add_named_variable(count, std::move(names));
   }
@@ -166,10 +164,10 @@ class BifReader {
     int row = 0;
     for (int parent = 0; parent < count_of(states); ++parent) {
       const Index variable = factor.scope[parent + 1];
-      const int label = index_.label(variable, states[parent]);
+      const int label = builder_.names().label(variable, states[parent]);
       if (label < 0)
         words_.fail_at(entry.line,
-                       text("variable ", quoted_word(builder_.names()[variable].variable),
+                       text("variable ", quoted_word(builder_.names().all()[variable].variable),
                             " has no state ", quoted_word(states[parent])));
       row = row * builder_.label_counts()[variable] + label;
     }
@@ -225,7 +223,7 @@ class BifReader {
   void add_table(const ProbabilityBlock& block, std::vector<bool>& has_table) {
     FileFactor factor{"the probability of " + quoted_word(block.variables[0]), block.line};
     for (const std::string& name : block.variables) {
-      const int variable = index_.variable(name);
+      const int variable = builder_.names().variable(name);
       if (variable < 0) words_.fail_at(block.line, "there is no variable " + quoted_word(name));
       if (std::ranges::find(factor.scope, variable) != factor.scope.end())
         words_.fail_at(block.line, text(factor.name, " names ", quoted_word(name), " twice"));
@@ -242,7 +240,6 @@ class BifReader {
   Tokenizer& words_;
   Symbols symbols_;
   ModelBuilder builder_;
-  NameIndex index_;
   std::vector<ProbabilityBlock> blocks_;
   bool has_noted_sum_ = false;
 };

@@ -4,10 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
-
 #include <utility>
+
 #include "io/discrete/arithmetic_costs.hpp"
-#include "io/discrete/name_index.hpp"
 #include "io/discrete/readers.hpp"
 #include "io/discrete/symbols.hpp"
 #include "support/index_lists.hpp"
@@ -108,7 +107,6 @@ class CfnReader {
       while (!symbols_.skip_any_of(closers))
         names.labels.push_back(symbols_.take_word("a value in " + meaning));
     }
-    index_.add(words_, names);
     // A negative size stands for an interval of that many values.
     const Index count = size ? std::abs(std::max(*size, -most_items)) : std::ssize(names.labels);
     builder_.add_named_variable(count, std::move(names));
@@ -136,10 +134,9 @@ class CfnReader {
         symbols_.skip_word(minimizes ? "infinity" : "-infinity"))
       return -HUGE_VAL;
     const double given = symbols_.take_real(meaning);
-    const double scale = std::pow(10, requirement_.decimals);
-    const double units = given * scale;
+    const double units = given * units_per_cost_;
     const bool is_too_fine = std::abs(units - std::round(units)) > 1e-15 * std::abs(units);
-    const double cost = is_too_fine ? std::trunc(units) / scale : given;
+    const double cost = is_too_fine ? std::trunc(units) / units_per_cost_ : given;
     if (is_too_fine && !std::exchange(has_cut_digits_, true)) {
       builder_.note(text("costs such as ", conventions::shortest(given), " are cut to the ",
                          requirement_.decimals, " decimals of 'mustbe', as toulbar2 cuts them"));
@@ -154,7 +151,7 @@ class CfnReader {
     while (!symbols_.skip_any_of(closers)) {
       for (std::size_t place = 0; factor.default_value && place < factor.scope.size(); ++place) {
         const Index variable = factor.scope[place];
-        factor.tuples.push_back(take_reference(index_.label(variable, symbols_.held()),
+        factor.tuples.push_back(take_reference(builder_.names().label(variable, symbols_.held()),
                                                builder_.label_counts()[variable], label));
       }
       factor.log_values.push_back(take_log_value(cost));
@@ -198,7 +195,7 @@ class CfnReader {
     open_field(symbols_, "scope");
     const std::string variable = "a variable of " + factor.name;
     while (!symbols_.skip_any_of(closers))
-      factor.scope.push_back(take_reference(index_.variable(symbols_.held()),
+      factor.scope.push_back(take_reference(builder_.names().variable(symbols_.held()),
                                             std::ssize(builder_.label_counts()), variable));
     read_body(function);
     symbols_.expect_any_of(closers, "the end of " + factor.name);
@@ -236,8 +233,8 @@ class CfnReader {
   Tokenizer& words_;
   Symbols symbols_;
   Requirement requirement_;
+  double units_per_cost_ = std::pow(10, requirement_.decimals);
   ModelBuilder builder_;
-  NameIndex index_;
   std::deque<Waiting> waiting_;
   std::multimap<std::string, Waiting*> sharers_;
   bool has_cut_digits_ = false;

@@ -54,7 +54,11 @@ void ModelBuilder::add_named_variable(Index label_count, VariableNames names) {
   if (label_count < 1)
     words_->fail(text("variable ", quoted_word(names.variable), " has no labels"));
   add_variable(label_count);
-  names_.push_back(std::move(names));
+  try {
+    names_->add(std::move(names), label_counts_.back());
+  } catch (const InvalidInput& error) {
+    words_->fail(error.what());
+  }
 }
 
 void ModelBuilder::add_numbered_variables(Index count,
@@ -72,11 +76,7 @@ void ModelBuilder::add_numbered_variables(Index count,
 DiscreteModel& ModelBuilder::model() {
   if (model_) return *model_;
   DiscreteModel& made = model_.emplace(label_counts_);
-  try {
-    if (!names_.empty()) made.set_names(names_);
-  } catch (const InvalidInput& error) {
-    words_->fail(error.what());
-  }
+  discrete::ModelData::give_names(made, names_);
   return made;
 }
 

@@ -3,6 +3,7 @@
 #include <limits>
 #include <optional>
 
+#include "discrete/model/names.hpp"
 #include "dualfield/io/discrete_files.hpp"
 #include "io/tokenizer.hpp"
 
@@ -40,7 +41,7 @@ class ModelBuilder {
   /// Binary ones, named by the file's numbers from 1.
   void add_numbered_variables(Index count, const std::vector<std::string>& label_names = {});
   [[nodiscard]] const std::vector<int>& label_counts() const { return label_counts_; }
-  [[nodiscard]] const std::vector<VariableNames>& names() const { return names_; }
+  [[nodiscard]] const discrete::Names& names() const { return *names_; }
 
   /// The entries of a factor's whole table. Fails if it cannot have one.
   [[nodiscard]] int table_size(const FileFactor& factor) const;
@@ -69,7 +70,7 @@ class ModelBuilder {
   Objective objective_;
   std::vector<int> label_counts_;
   Index labels_in_all_ = 0;
-  std::vector<VariableNames> names_;
+  std::shared_ptr<discrete::Names> names_ = std::make_shared<discrete::Names>();
   std::optional<DiscreteModel> model_;
   double bytes_ = 0;  // Of sparse factors.
   double checked_bytes_ = 1e6;

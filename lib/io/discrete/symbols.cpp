@@ -1,6 +1,7 @@
 #include "io/discrete/symbols.hpp"
 
 #include <utility>
+
 #include "support/messages.hpp"
 
 namespace dualfield::io {
@@ -101,7 +102,8 @@ bool Symbols::skip_any_of(std::string_view marks) {
 }
 
 bool Symbols::skip_word(std::string_view lower_case_word) {
-  if (!is_word() || lower_case(text_) != lower_case_word) return false;
+  if (!is_word() || text_.size() != lower_case_word.size() || lower_case(text_) != lower_case_word)
+    return false;
   advance();
   return true;
 }

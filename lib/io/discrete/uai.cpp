@@ -78,7 +78,7 @@ class UaiReader {
       for (int& variable : scope)
         variable = count("a variable of " + name, 0, std::ssize(builder_.label_counts()) - 1);
       sizes_.push_back(builder_.table_size({name, words_.line(), {scope.begin(), scope.end()}}));
-      scopes_have_names_ &= words_.comment_follows('#');
+      scopes_have_names_ &= words_.line_goes_on_with('#');
       scopes.push_back(scope);
     }
     return scopes;
@@ -91,7 +91,7 @@ class UaiReader {
     if (stated != entries)
       words_.fail(
           text("the table of ", name, " has ", stated, " entries, but its scope needs ", entries));
-    sizes_have_sets_ = sizes_have_sets_ && words_.comment_follows('#') && comment_is_set();
+    sizes_have_sets_ = sizes_have_sets_ && words_.line_goes_on_with('#') && comment_is_set();
     const std::string meaning = "in " + name + ", the entry";
     std::vector<double> table;
     while (count_of(table) < entries) {

@@ -15,10 +15,10 @@ class WcnfReader {
 
   DiscreteFile read() {
     if (!words_.next_word(marks)) words_.fail("the file has no clauses");
-    if (words_.comment_follows('p')) read_header();
+    if (words_.line_goes_on_with('p')) read_header();
     // SATLIB's files end with a line "%".
     while (words_.next_word(marks) &&
-           !(clauses_.size() == stated_clauses_ && words_.comment_follows('%'))) {
+           !(clauses_.size() == stated_clauses_ && words_.line_goes_on_with('%'))) {
       if (clauses_.size() == stated_clauses_)
         expect_end(words_, marks, text(clauses_.size(), " clauses"));
       read_clause();

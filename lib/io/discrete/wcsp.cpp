@@ -1,6 +1,6 @@
+#include <algorithm>
 #include <cmath>
 
-#include <algorithm>
 #include "io/discrete/arithmetic_costs.hpp"
 #include "io/discrete/readers.hpp"
 #include "support/index_lists.hpp"

@@ -99,8 +99,10 @@ TEST(SparseFactor, BadTuplesAndNamesAreRefused) {
     model.add_sparse_factor({1, 0}, 0, {2, 2}, {1});
   });
   expect_error<InvalidInput>("log value", [&] { model.add_sparse_factor({0}, NAN, {}, {}); });
-  expect_error<InvalidInput>("two variables are named a", [&] { model.set_names({{"a"}, {"a"}}); });
-  expect_error<InvalidInput>("two labels named x", [&] {
+  expect_error<InvalidInput>("two variables are named 'a'", [&] {
+    model.set_names({{"a"}, {"a"}});
+  });
+  expect_error<InvalidInput>("two labels named 'x'", [&] {
     model.set_names({{"a", {"x", "x"}}, {"b"}});
   });
   expect_error<InvalidInput>("3 labels, but 1 names", [&] {
