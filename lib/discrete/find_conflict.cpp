@@ -86,7 +86,8 @@ Conflict conflict_in(const ModelData& model) {
     group_of.push_back(
         static_cast<int>(std::ranges::lower_bound(origins, origin) - origins.begin()));
   // A limit on the total forbids the entries that pass it alone.
-  const auto within_limit = without_penalties(plain.factors(), Incumbent(plain.factors(), 0));
+  const Incumbent none(plain.factors(), 0);
+  const auto within_limit = without_penalties(plain.factors(), none.maxima(), none);
   const FactorGraph& factors = within_limit ? within_limit->factors : plain.factors();
   std::vector<int> groups;
   for (int factor = 0; factor < factors.factor_count(); ++factor) {

@@ -239,4 +239,17 @@ Decoding decode(const FactorGraph& factors, std::span<const int> order, const La
   return Backtracker(factors, order, scores).run(most_failures);
 }
 
+Decoding decode_greedily(const FactorGraph& factors) {
+  constexpr int most_failures = 200;
+  const IndexLists factors_at = factors.graph.edges.transposed(factors.variable_count());
+  const auto scores_of = [&](int variable, const Assignment&, std::vector<double>& scores) {
+    scores.assign(factors.labels[variable], 0);
+    for (const int factor : factors_at[variable]) {
+      if (factors.scope(factor).size() == 1)
+        std::ranges::transform(scores, factors.stored(factor), scores.begin(), std::plus<>());
+    }
+  };
+  return decode(factors, first_indices(factors.variable_count()), scores_of, most_failures);
+}
+
 }  // namespace dualfield::discrete

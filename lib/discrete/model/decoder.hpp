@@ -22,4 +22,7 @@ struct Decoding {
 Decoding decode(const FactorGraph& factors, std::span<const int> order, const LabelScores& scores,
                 int most_failures);
 
+/// The same in the variables' own order, each taking the label that is best in its own tables.
+Decoding decode_greedily(const FactorGraph& factors);
+
 }  // namespace dualfield::discrete

@@ -39,13 +39,14 @@ Incumbent::Incumbent(const FactorGraph& model, double tolerance, double unit)
       tolerance_(tolerance),
       unit_(unit),
       least_value_(model.least_value),
-      maxima_(static_cast<double>(model.constant)),
-      magnitude_(std::abs(maxima_)) {
+      magnitude_(std::abs(static_cast<double>(model.constant))) {
+  long double maxima = model.constant;
   for (int factor = 0; factor < model.factor_count(); ++factor) {
     const double high = std::ranges::max(model.stored(factor));
-    maxima_ += high;
+    maxima += high;
     magnitude_ += std::abs(high);
   }
+  maxima_ = static_cast<double>(maxima);
 }
 
 void Incumbent::offer(const Assignment& candidate) {

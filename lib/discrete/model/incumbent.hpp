@@ -32,6 +32,9 @@ class Incumbent {
     return tolerance_ + (exists() && !is_exact_at(value_) ? 1e-12 * std::abs(value_) : 0);
   }
 
+  /// The simplest bound on f, as sum_of_maxima() gives it for the first model.
+  [[nodiscard]] double maxima() const { return maxima_; }
+
   /// What a better assignment must reach or beat.
   [[nodiscard]] double target() const { return std::max(value_, least_value_); }
 

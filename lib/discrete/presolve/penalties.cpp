@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bitset>
 #include <cmath>
-
 #include <utility>
+
 #include "discrete/constraints/hard_constraints.hpp"
 #include "support/context.hpp"
 
@@ -15,7 +15,6 @@ namespace {
 // many powers of two that no loss falls in.
 constexpr int least_empty_octaves = 6;
 constexpr int most_thresholds = 3;
-constexpr int failures_before_sat = 200;
 constexpr int conflicts_to_avoid_penalties = 10'000;
 
 // From the lowest, which forbids the most.
@@ -53,8 +52,8 @@ bool outweighs_lesser_losses(const FactorGraph& factors, double threshold) {
   return 2 * lesser_losses < threshold;
 }
 
-WithoutPenalties forbidding(const FactorGraph& factors, double threshold) {
-  WithoutPenalties without{factors, sum_of_maxima(factors) - threshold};
+WithoutPenalties forbidding(const FactorGraph& factors, double maxima, double threshold) {
+  WithoutPenalties without{factors, maxima - threshold};
   for (int factor = 0; factor < factors.factor_count(); ++factor) {
     const auto table = factors.stored(factor);
     const double high = std::ranges::max(table);
@@ -65,12 +64,8 @@ WithoutPenalties forbidding(const FactorGraph& factors, double threshold) {
   return without;
 }
 
-Decoding any_assignment(const FactorGraph& factors) {
-  const auto no_preference = [&](int variable, const Assignment&, std::vector<double>& scores) {
-    scores.assign(factors.labels[variable], 0);
-  };
-  Decoding decoding =
-      decode(factors, first_indices(factors.variable_count()), no_preference, failures_before_sat);
+Decoding feasible_assignment(const FactorGraph& factors) {
+  Decoding decoding = decode_greedily(factors);
   if (decoding.outcome != Decoding::Outcome::gave_up) return decoding;
   return HardConstraints(factors, Assignment(factors.variable_count(), 0))
       .solve(conflicts_to_avoid_penalties);
@@ -78,12 +73,12 @@ Decoding any_assignment(const FactorGraph& factors) {
 
 }  // namespace
 
-std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors) {
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors, double maxima) {
   int attempts = 0;
   for (const double threshold : penalty_thresholds(factors)) {
     if (!outweighs_lesser_losses(factors, threshold)) continue;
-    WithoutPenalties without = forbidding(factors, threshold);
-    Decoding decoding = any_assignment(without.factors);
+    WithoutPenalties without = forbidding(factors, maxima, threshold);
+    Decoding decoding = feasible_assignment(without.factors);
     without.assignment = std::move(decoding.assignment);
     if (decoding.outcome == Decoding::Outcome::found) return without;
     if (++attempts == most_thresholds || must_finish()) break;
@@ -91,9 +86,8 @@ std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors) {
   return std::nullopt;
 }
 
-std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors,
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors, double maxima,
                                                   const Incumbent& incumbent) {
-  const double maxima = sum_of_maxima(factors);
   const double gap = maxima - incumbent.target();
   if (!std::isfinite(gap) || gap < 0) return std::nullopt;
   double threshold = HUGE_VAL;
@@ -106,7 +100,7 @@ std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors,
     }
   }
   if (threshold == HUGE_VAL) return std::nullopt;
-  return forbidding(factors, threshold);
+  return forbidding(factors, maxima, threshold);
 }
 
 }  // namespace dualfield::discrete

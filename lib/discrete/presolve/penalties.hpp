@@ -13,11 +13,12 @@ struct WithoutPenalties {
 
 /// A penalty is huge if it outweighs all lesser losses together, so that any assignment that avoids
 /// the penalties beats any that pays one. Empty if there are none, or no such assignment is found.
-std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors);
+/// `maxima` is their sum_of_maxima().
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors, double maxima);
 
 /// Here it is huge if the incumbent rules it out, even with every other table at its maximum. Empty
 /// if none is.
-std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors,
+std::optional<WithoutPenalties> without_penalties(const FactorGraph& factors, double maxima,
                                                   const Incumbent& incumbent);
 
 }  // namespace dualfield::discrete

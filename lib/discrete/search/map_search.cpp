@@ -34,19 +34,6 @@ double costly_round_work(const FactorGraph& model) {
   return work > 1e7 ? work : 0;
 }
 
-// Each variable in turn takes the label that is best in its own tables.
-Decoding greedy_assignment(const FactorGraph& model) {
-  const IndexLists factors_at = model.graph.edges.transposed(model.variable_count());
-  const auto scores_of = [&](int variable, const Assignment&, std::vector<double>& scores) {
-    scores.assign(model.labels[variable], 0);
-    for (const int factor : factors_at[variable]) {
-      if (model.scope(factor).size() == 1)
-        std::ranges::transform(scores, model.stored(factor), scores.begin(), std::plus<>());
-    }
-  };
-  return decode(model, first_indices(model.variable_count()), scores_of, 200);
-}
-
 class MapSearch {
  public:
   MapSearch(const FactorGraph& model, const MapOptions& options)
@@ -57,13 +44,13 @@ class MapSearch {
                     ? memory_budget()
                     : std::min(2e9, available_memory() / 2)),
         incumbent_(model, options.tolerance, unit_of(model)),
-        bound_(sum_of_maxima(model)) {
+        bound_(incumbent_.maxima()) {
     clear_max_marginals();
   }
 
   MapResult run(const ExactMaxMarginals& exact_max_marginals) {
-    const Decoding fallback = may_run_out_of_time() ? greedy_assignment(*model_)
-                                                    : Decoding{Decoding::Outcome::gave_up, {}};
+    const Decoding fallback =
+        may_run_out_of_time() ? decode_greedily(*model_) : Decoding{Decoding::Outcome::gave_up, {}};
     within_time([&] { search(); });
     if (merging_) {
       max_marginals_ = merging_->unmerged(std::move(max_marginals_));
@@ -95,8 +82,7 @@ class MapSearch {
 
   void within_time(const std::function<void()>& work) const {
     const double limit = options_->time_limit;
-    ends_in_time(limit > 0 ? std::max(limit - stopwatch_.seconds(), 1e-9) : 0, work,
-                 std::max(least_overrun, overrun_share * limit));
+    ends_in_time(stopwatch_.left_of(limit), work, std::max(least_overrun, overrun_share * limit));
   }
 
   void clear_max_marginals() {
@@ -112,13 +98,15 @@ class MapSearch {
   }
 
   void presolve() {
-    if (auto without = without_penalties(*searched_, incumbent_)) harden(std::move(*without));
-    if (auto without = without_penalties(*searched_)) harden(std::move(*without));
+    if (auto without = without_penalties(*searched_, searched_maxima_, incumbent_))
+      harden(std::move(*without));
+    if (auto without = without_penalties(*searched_, searched_maxima_)) harden(std::move(*without));
     if (Merging merging(*searched_); merging.factors() != nullptr) {
       searched_ = merging_.emplace(std::move(merging)).factors();
       incumbent_.move_to(*searched_, incumbent_.exists() ? merging_->merged(incumbent_.assignment())
                                                          : Assignment());
       hardened_.reset();
+      searched_maxima_ = sum_of_maxima(*searched_);
       clear_max_marginals();
     }
   }
@@ -139,10 +127,10 @@ class MapSearch {
 
   // Looks again whenever the gap that decides it has halved.
   bool hardens_anew() {
-    const double gap = maxima_ - incumbent_.target();
+    const double gap = incumbent_.maxima() - incumbent_.target();
     if (!(gap < gap_when_hardened_ / 2)) return false;
     gap_when_hardened_ = gap;
-    auto without = without_penalties(*searched_, incumbent_);
+    auto without = without_penalties(*searched_, searched_maxima_, incumbent_);
     if (!without ||
         telling_fall_in_range * typical_range(without->factors) > typical_range(*searched_))
       return false;
@@ -188,7 +176,7 @@ class MapSearch {
   double memory_;
   Incumbent incumbent_;
   double bound_;
-  double maxima_ = bound_;
+  double searched_maxima_ = bound_;
   double gap_when_hardened_ = HUGE_VAL;
   double penalized_bound_ = forbidden;  // On what hardening leaves out.
   LabelBounds max_marginals_;

@@ -246,7 +246,8 @@ TEST(Map, HugePenaltiesActAsForbiddenEntriesIfTheyCanBeAvoided) {
     if (penalty < 100) continue;
     const bool is_avoided = truth.optimum > -penalty / 2;
     ++avoidable[is_avoided ? 1 : 0];
-    EXPECT_EQ(discrete::without_penalties(discrete::ModelData::of(truth.model).factors).has_value(),
+    const discrete::FactorGraph& factors = discrete::ModelData::of(truth.model).factors;
+    EXPECT_EQ(discrete::without_penalties(factors, discrete::sum_of_maxima(factors)).has_value(),
               is_avoided);
   }
   EXPECT_GT(avoidable[1], 0);
@@ -289,10 +290,10 @@ TEST(Map, TheGapForbidsAPenaltyThatOthersCouldOutweigh) {
   discrete::Incumbent incumbent(factors, 1e-6);
   Assignment labels(100, 1);
   incumbent.offer(labels);
-  EXPECT_FALSE(discrete::without_penalties(factors, incumbent));
+  EXPECT_FALSE(discrete::without_penalties(factors, incumbent.maxima(), incumbent));
   std::fill(labels.begin() + 29, labels.end(), 0);
   incumbent.offer(labels);
-  const auto without = discrete::without_penalties(factors, incumbent);
+  const auto without = discrete::without_penalties(factors, incumbent.maxima(), incumbent);
   ASSERT_TRUE(without);
   EXPECT_EQ(without->penalized_bound, -30);
   EXPECT_EQ(std::ranges::count(without->factors.values, -HUGE_VAL), 1);
