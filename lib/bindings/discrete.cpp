@@ -3,6 +3,7 @@
 #include "bindings/functions.hpp"
 #include "bindings/objects.hpp"
 #include "bindings/results.hpp"
+#include "conventions/timer.hpp"
 
 namespace dualfield::bindings {
 namespace {
@@ -118,9 +119,11 @@ Value value_of_assignment(const Argument& given) {
       ->log_value(small_numbers(labels, labels.indices()));
 }
 
-std::string shortfall_of(const DiscreteModel& model, const MapOptions& options,
-                         const MapResult& result) {
+// The search for a conflict gets what `seconds` have left of the time limit.
+std::string shortfall_of(const DiscreteModel& model, MapOptions options, const MapResult& result,
+                         double seconds) {
   if (result.status == MapStatus::infeasible) {
+    options.time_limit = conventions::time_left(options.time_limit, seconds);
     const std::string cause = find_conflict(model, options).description;
     return "the model is infeasible: " +
            (cause.empty() ? "its factors and its evidence forbid every assignment" : cause);
@@ -149,14 +152,22 @@ Value find_map(const Argument& given) {
   for (std::size_t index = 0; index < variables.size(); ++index)
     observed->observe(variables[index], labels[index]);
   const DiscreteModel& solved = observed ? *observed : *model;
+  auto objective = Objective::probability;
+  given["objective"].into(objective, conventions::objective_names);
+  const auto cost = [&](double log_value) {
+    return objective == Objective::probability ? Value() : Value(cost_of(log_value, objective));
+  };
+  const conventions::Timer timer;
   const MapResult result = solve_map(solved, options);
   return Record{{"status", conventions::name_of(conventions::status_names, result.status)},
                 {"assignment", result.log_value > -HUGE_VAL
                                    ? Value(wholes_of(result.assignment, given.first_index()))
                                    : Value()},
-                {"shortfall", shortfall_of(solved, options, result)},
+                {"shortfall", shortfall_of(solved, options, result, timer.seconds())},
                 {"log_value", result.log_value},
                 {"upper_bound", result.upper_bound},
+                {"cost", cost(result.log_value)},
+                {"cost_bound", cost(result.upper_bound)},
                 {"tolerance", result.tolerance},
                 {"persistent", wholes_of(result.persistent, given.first_index())},
                 {"iterations", result.iterations}};

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <chrono>
 #include <filesystem>
 #include <iomanip>
 #include <iostream>
 
 #include "cli/option_kinds.hpp"
+#include "conventions/timer.hpp"
 #include "dualfield/dualfield.hpp"
 
 /// What the commands share. Each has a request, `add_options` to parse into it, and `run`.
@@ -13,15 +13,7 @@ namespace dualfield::cli {
 
 enum class ExitStatus { done = 0, bad_input = 1, wrong_usage = 2, stopped_early = 3 };
 
-class Timer {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
+using conventions::Timer;
 
 /// Throws FileError now, and not after a long run, if the output cannot or must not be written.
 inline void check_output(const std::optional<std::string>& out,

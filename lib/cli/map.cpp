@@ -13,7 +13,7 @@ MapOptions options_after(const MapRequest& request, double seconds,
                          const std::atomic<bool>& interrupted) {
   MapOptions options = request.options;
   options.interrupt = &interrupted;
-  if (options.time_limit > 0) options.time_limit = std::max(options.time_limit - seconds, 1e-9);
+  options.time_limit = conventions::time_left(options.time_limit, seconds);
   return options;
 }
 
@@ -22,8 +22,8 @@ MapResult find_map(const DiscreteFile& file, const MapRequest& request, MapOptio
   const DiscreteModel& model = file.model;
   options.on_progress = [&](const MapProgress& state) {
     std::ostringstream line;
-    line << std::setprecision(10) << "value " << file.cost(state.log_value) << ", bound "
-         << file.cost(state.upper_bound);
+    line << std::setprecision(10) << "value " << cost_of(state.log_value, file.objective)
+         << ", bound " << cost_of(state.upper_bound, file.objective);
     progress.update(line.str());
     return Control::proceed;
   };

@@ -41,9 +41,9 @@ void MapReport::print_text(std::ostream& out) const {
   const bool minimizes = file.objective == Objective::minimize;
   const int digits = is_cost ? 15 : 12;
   field(out, is_cost ? minimizes ? "cost" : "value" : "log value", digits)
-      << file.cost(result.log_value) << '\n';
+      << cost_of(result.log_value, file.objective) << '\n';
   field(out, minimizes ? "lower bound" : "upper bound", digits)
-      << file.cost(result.upper_bound) << '\n';
+      << cost_of(result.upper_bound, file.objective) << '\n';
   if (result.log_value == -HUGE_VAL) return;
   field(out, "gap") << result.upper_bound - result.log_value << ", and up to " << result.tolerance
                     << " is a proof\n";
@@ -75,8 +75,8 @@ void MapReport::print_json(std::ostream& out) const {
                               {"notes", file.notes}};
   if (file.objective != Objective::probability) {
     json["objective"] = name_of(objective_names, file.objective);
-    json["cost"] = file.cost(result.log_value);
-    json["cost_bound"] = file.cost(result.upper_bound);
+    json["cost"] = cost_of(result.log_value, file.objective);
+    json["cost_bound"] = cost_of(result.upper_bound, file.objective);
   }
   if (result.status == MapStatus::infeasible)
     json["conflict"] = {{"factors", conflict.factors}, {"observations", conflict.observations}};

@@ -27,14 +27,14 @@ class DiscreteFiles : public InFolder {
   }
 
   // Every assignment has its cost, and the search proves the best.
-  void expect_costs(const std::string& name, const std::string& contents, const CostOf& cost_of,
+  void expect_costs(const std::string& name, const std::string& contents, const CostOf& true_cost,
                     double error = 0) {
     SCOPED_TRACE(contents);
     const DiscreteFile file = file_of(name, contents);
     for_each_assignment(file.model.label_counts(), [&](const Assignment& x) {
-      const double cost = file.cost(file.model.log_value(x));
-      ASSERT_TRUE(cost == cost_of(x) || std::abs(cost - cost_of(x)) <= error)
-          << cost << " for " << cost_of(x);
+      const double cost = cost_of(file.model.log_value(x), file.objective);
+      ASSERT_TRUE(cost == true_cost(x) || std::abs(cost - true_cost(x)) <= error)
+          << cost << " for " << true_cost(x);
     });
     const MapResult result = solve_map(file.model);
     Enumeration(file.model).expect_true(result);
@@ -185,7 +185,7 @@ TEST_F(DiscreteFiles, CfnIsReadInEveryStyle) {
       value);
   // Only the total is limited, and costs have the decimals of the limit.
   const DiscreteFile file = file_of("m.cfn", "{{m <10.0} {a [x y]} {{[a] [15.26 19]} {[] [-8]}}}");
-  EXPECT_NEAR(file.cost(file.model.log_value({0})), 7.2, 1e-12);
+  EXPECT_NEAR(cost_of(file.model.log_value({0}), file.objective), 7.2, 1e-12);
   EXPECT_EQ(file.model.log_value({1}), -HUGE_VAL);
   EXPECT_THAT(file.notes, testing::ElementsAre(testing::HasSubstr("15.26")));
   EXPECT_EQ(file.model.names()[0].labels[1], "y");

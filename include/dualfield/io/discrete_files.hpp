@@ -44,16 +44,16 @@ enum class Objective {
   maximize,     ///< The greatest cost, which is the log value.
 };
 
+/// A log value, or a bound on one, in the sign of a file with that objective.
+[[nodiscard]] constexpr double cost_of(double log_value, Objective objective) {
+  return objective == Objective::minimize ? 0 - log_value : log_value;
+}
+
 struct DiscreteFile {
   DiscreteModel model;  ///< With any names, and any limit on the total cost.
   Objective objective = Objective::probability;
   /// What a user must know, a sentence each, such as a doubt about the order of the tables.
   std::vector<std::string> notes{};
-
-  /// A log value, or a bound on one, in the file's own sign.
-  [[nodiscard]] double cost(double log_value) const {
-    return objective == Objective::minimize ? 0 - log_value : log_value;
-  }
 };
 
 DUALFIELD_EXPORT DiscreteFile read_discrete_file(const std::filesystem::path& path,

@@ -241,6 +241,7 @@ def solve_map(
     fields = call(
         "solve_map",
         model=model._handle,
+        objective=model.objective,
         observed=[model._variable(variable) for variable, _ in observed],
         evidence=[model._label(variable, label) for variable, label in observed],
         tolerance=tolerance,
@@ -254,9 +255,6 @@ def solve_map(
         pairs = zip(model._names.items(), fields["assignment"], strict=True)
         labels = {name: states[label] for (name, states), label in pairs}
     shortfall = fields.pop("shortfall")
-    sign = {"minimize": -1, "maximize": 1}.get(model.objective)
-    for cost, logarithm in {"cost": "log_value", "cost_bound": "upper_bound"}.items():
-        fields[cost] = None if sign is None else 0 + sign * fields[logarithm]
     result = MapResult(**fields, labels=labels, shape=model.shape)
     if shortfall:
         warn(shortfall, DataWarning if result.converged else ConvergenceWarning)

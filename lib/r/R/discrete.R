@@ -53,16 +53,11 @@ evidence_by_number <- function(model, evidence) {
   numbers
 }
 
-with_names_and_costs <- function(result, model) {
+with_labels <- function(result, model) {
   if (length(model$variable_names) > 0 && !is.null(result$assignment)) {
     label_of <- function(variable) names_of_labels(model, variable)[result$assignment[variable]]
     result$labels <- vapply(seq_along(model$variable_names), label_of, "")
     names(result$labels) <- model$variable_names
-  }
-  if (model$objective != "probability") {
-    sign <- if (model$objective == "minimize") -1 else 1
-    result$cost <- sign * result$log_value
-    result$cost_bound <- sign * result$upper_bound
   }
   result
 }
@@ -79,7 +74,8 @@ solve_map <- function(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
   observed <- which(!is.na(evidence))
   result <- call_library("solve_map", list(
     model = model, observed = observed, evidence = c(integer(), evidence[observed]),
-    tolerance = tolerance, time_limit = time_limit, memory_limit = memory_limit, threads = threads
+    objective = model$objective, tolerance = tolerance, time_limit = time_limit,
+    memory_limit = memory_limit, threads = threads
   ), progress)
   result$persistent[result$persistent == 0] <- NA
   if (length(model$shape) > 1 && !is.null(result$assignment)) {
@@ -87,7 +83,7 @@ solve_map <- function(model, evidence = NULL, tolerance = 1e-6, time_limit = 60,
   }
   result$converged <- result$status %in% c("optimal", "infeasible")
   if (nzchar(result$shortfall)) warn_of_shortfall(result$shortfall)
-  structure(with_names_and_costs(result, model), class = "dualfield_map")
+  structure(with_labels(result, model), class = "dualfield_map")
 }
 
 print.dualfield_discrete_model <- function(x, ...) {
