@@ -2,12 +2,12 @@
 #include <filesystem>
 #include <fstream>
 #include <iomanip>
+#include <iterator>
 #include <map>
 #include <random>
 #include <regex>
 #include <set>
 
-#include <iterator>
 #include "dualfield/discrete/map.hpp"
 #include "dualfield/io/discrete_files.hpp"
 #include "measure.hpp"

@@ -1,9 +1,9 @@
 #include "discrete/constraints/hard_constraints.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cadical.hpp>
 
-#include <array>
 #include "support/context.hpp"
 
 namespace dualfield::discrete {

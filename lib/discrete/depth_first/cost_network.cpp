@@ -1,10 +1,10 @@
 #include "discrete/depth_first/cost_network.hpp"
 
 #include <algorithm>
-#include <cmath>
-
 #include <array>
+#include <cmath>
 #include <utility>
+
 #include "support/context.hpp"
 
 namespace dualfield::discrete {
@@ -41,7 +41,7 @@ CostNetwork::CostNetwork(const FactorGraph& factors, double cutoff)
       raise(variable, label, tables_[table_starts_[variable] + label]);
     settle(variable);
     note_rise(variable);
-    if (!std::exchange(nodes_[variable].has_shrunk, true)) shrunk_.push_back(variable);
+    note_shrinking(variable);
   }
 }
 
@@ -153,7 +153,7 @@ void CostNetwork::remove_label(int variable, int label) {
   set(unary_[node.first + label], infinite);
   if (last == 0) has_failed_ = true;
   if (last == 1) decided_.push_back(variable);
-  if (!std::exchange(node.has_shrunk, true)) shrunk_.push_back(variable);
+  note_shrinking(variable);
   note_rise(variable);
   work_ += 10;
 }
@@ -185,6 +185,16 @@ void CostNetwork::move_to_label(int variable, int label, Cost amount, Cost& move
 
 void CostNetwork::note_rise(int variable) {
   if (!std::exchange(nodes_[variable].has_risen, true)) risen_.push(variable);
+}
+
+void CostNetwork::note_shrinking(int variable) {
+  if (!std::exchange(nodes_[variable].has_shrunk, true)) shrunk_.push_back(variable);
+}
+
+void CostNetwork::note_stale(int index) {
+  Cluster& cluster = clusters_[index];
+  if (cluster.open_count > 1 && !std::exchange(cluster.is_queued, true))
+    stale_clusters_.push_back(index);
 }
 
 void CostNetwork::doubt_support(int variable) {
@@ -279,8 +289,7 @@ void CostNetwork::close(int variable) {
     Cluster& cluster = clusters_[index];
     if (cluster.open_count == 1) revise(cluster);
     if (has_failed_) return;
-    if (cluster.open_count > 1 && !std::exchange(cluster.is_queued, true))
-      stale_clusters_.push_back(index);
+    note_stale(index);
   }
 }
 

@@ -131,6 +131,8 @@ class CostNetwork {
   void move_to_label(int variable, int label, Cost amount, Cost& moved);
   void raise(int variable, int label, Cost amount);
   void note_rise(int variable);
+  void note_shrinking(int variable);
+  void note_stale(int index);
   void doubt_support(int variable);
   void settle(int variable);
   void prune();

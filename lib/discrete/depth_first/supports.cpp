@@ -108,11 +108,7 @@ void CostNetwork::follow_rise(int variable) {
       doubt_support(arc.other);
     }
   }
-  for (const int index : clusters_at_[variable]) {
-    Cluster& cluster = clusters_[index];
-    if (cluster.open_count > 1 && !std::exchange(cluster.is_queued, true))
-      stale_clusters_.push_back(index);
-  }
+  for (const int index : clusters_at_[variable]) note_stale(index);
 }
 
 // If every label costs something with its neighbours, gathering those costs raises the bound.

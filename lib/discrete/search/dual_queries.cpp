@@ -93,7 +93,7 @@ void Dual::conditional_maxima(int factor, int variable, const Assignment& given,
                               Scratch& scratch) const {
   const auto scope = factors_.scope(factor);
   const int count = factors_.labels[variable];
-  table_checkpoint(0, sizes_[factor] / 16);
+  table_checkpoint(0, factors_.stored(factor).size() / 16);
   std::vector<double>& best = scratch.sum;
   best.assign(count, forbidden);
   if (scope.size() == 2) {

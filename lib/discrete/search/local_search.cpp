@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-
 #include <set>
+
 #include "discrete/depth_first/depth_first_search.hpp"
 #include "graph/breadth_first.hpp"
 #include "graph/ordering/table_elimination.hpp"

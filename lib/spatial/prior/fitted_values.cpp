@@ -1,6 +1,7 @@
 #include "spatial/prior/fitted_values.hpp"
 
 #include <charconv>
+
 #include "spatial/data/quantile.hpp"
 
 namespace dualfield::spatial {
