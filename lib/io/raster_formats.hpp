@@ -4,8 +4,8 @@
 
 #include "dualfield/io/spatial_files.hpp"
 #include "io/delimited_file.hpp"
-#include "io/output_file.hpp"
 #include "support/messages.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield::io {
 

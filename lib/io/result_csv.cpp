@@ -1,7 +1,7 @@
 #include "dualfield/io/result_csv.hpp"
 
 #include "dualfield/errors.hpp"
-#include "io/output_file.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield {
 
@@ -10,7 +10,7 @@ void write_csv(const std::filesystem::path& path, const GaussianResult& result) 
   if (result.variance_lower.size() != count || result.variance_upper.size() != count) {
     throw InvalidInput("the result's mean and variance bounds differ in size");
   }
-  io::OutputFile file(path);
+  OutputFile file(path);
   file.write("mean,variance_lower,variance_upper\n");
   const auto write_number = [&](double value, std::string_view separator) {
     file.write_number(value);
@@ -24,6 +24,6 @@ void write_csv(const std::filesystem::path& path, const GaussianResult& result) 
   file.commit();
 }
 
-void check_writable(const std::filesystem::path& path) { io::OutputFile::check(path); }
+void check_writable(const std::filesystem::path& path) { OutputFile::check(path); }
 
 }  // namespace dualfield

@@ -101,12 +101,12 @@ void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
 
 void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
                   const VectorView& values, const RasterEncoding& encoding) {
-  io::OutputFile file(path);
+  OutputFile file(path);
   io::encode_raster(file, grid, values, encoding,
                     encoding.quantity.empty() ? "value" : encoding.quantity);
   file.finish();
   if (const std::string projection = io::prj_text(encoding); !projection.empty()) {
-    io::OutputFile sidecar(std::filesystem::path(path).replace_extension(".prj"));
+    OutputFile sidecar(std::filesystem::path(path).replace_extension(".prj"));
     sidecar.write(projection);
     sidecar.commit();
   }
@@ -116,7 +116,7 @@ void write_raster(const std::filesystem::path& path, const RasterGrid& grid,
 void write_picture(const std::filesystem::path& path, const RasterGrid& grid,
                    const VectorView& values) {
   io::check_map(grid, values);
-  io::OutputFile file(path);
+  OutputFile file(path);
   file.write(io::draw_map(grid, values, {.title = path.stem()}));
   file.commit();
 }

@@ -2,7 +2,7 @@
 
 #include "helpers/expect_error.hpp"
 #include "helpers/files.hpp"
-#include "io/output_file.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -30,7 +30,7 @@ TEST_F(ResultCsv, WritesRoundTripDigitsThroughALinkAndKeepsPermissions) {
 
 TEST_F(ResultCsv, AnAbandonedWriteChangesNothing) {
   write("out.csv", "old");
-  io::OutputFile(path("out.csv")).write(std::string(3'000'000, 'x'));
+  OutputFile(path("out.csv")).write(std::string(3'000'000, 'x'));
   check_writable(path("new.csv"));
   EXPECT_EQ(read("out.csv"), "old");
   EXPECT_EQ(file_count(), 1);

@@ -6,9 +6,9 @@
 #include "dualfield/errors.hpp"
 #include "dualfield/io/discrete_files.hpp"
 #include "dualfield/io/uai.hpp"
-#include "io/output_file.hpp"
 #include "io/tokenizer.hpp"
 #include "support/messages.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield {
 namespace {
@@ -130,7 +130,7 @@ void read_evidence(const fs::path& path, DiscreteModel& model) {
 void write_labels(const fs::path& path, const DiscreteModel& model, const Assignment& assignment) {
   static_cast<void>(model.log_value(assignment));  // It checks the labels.
   const discrete::ModelData& data = discrete::ModelData::of(model);
-  io::OutputFile file(path);
+  OutputFile file(path);
   for (int variable = 0; variable < count_of(assignment); ++variable)
     file.write(data.variable_name(variable) + '=' +
                data.label_name(variable, assignment[variable]) + '\n');
@@ -138,7 +138,7 @@ void write_labels(const fs::path& path, const DiscreteModel& model, const Assign
 }
 
 void write_map(const fs::path& path, const Assignment& assignment) {
-  io::OutputFile file(path);
+  OutputFile file(path);
   file.write("MAP\n" + std::to_string(assignment.size()));
   for (const int label : assignment) file.write(' ' + std::to_string(label));
   file.write("\n");

@@ -112,7 +112,7 @@ class FillWriter {
                         encoding.unit.empty() ? name : text(name, " (", encoding.unit, ")"),
                         result.cross_validation, index == 0}));
       add(text(io::map_names[index], ".png"),
-          [&](io::OutputFile& file) { file.write(pictures.back()); });
+          [&](OutputFile& file) { file.write(pictures.back()); });
     }
     if (result.predictive_lower.size() > 0) {
       add_raster(io::interval_names[0], result.grid, result.predictive_lower);
@@ -123,7 +123,7 @@ class FillWriter {
     return pictures;
   }
 
-  void add(const std::string& name, const std::function<void(io::OutputFile&)>& write) {
+  void add(const std::string& name, const std::function<void(OutputFile&)>& write) {
     check_not_input(here() / name, *options_);
     names_.insert((subfolder_ / name).string());
     write(files_.emplace_back(here() / name));
@@ -132,7 +132,7 @@ class FillWriter {
 
   // For a file that nobody asked for by name. False if somebody else's is in its way.
   bool add_unless_taken(const std::string& name, const io::FileNames& own,
-                        const std::function<void(io::OutputFile&)>& write) {
+                        const std::function<void(OutputFile&)>& write) {
     std::error_code missing;
     const bool is_taken =
         std::filesystem::exists(std::filesystem::symlink_status(here() / name, missing)) &&
@@ -142,7 +142,7 @@ class FillWriter {
   }
 
   io::FileNames commit() {
-    for (io::OutputFile& file : files_) file.commit();
+    for (OutputFile& file : files_) file.commit();
     return names_;
   }
 
@@ -150,9 +150,9 @@ class FillWriter {
   void add_raster(const std::string& name, const RasterGrid& grid, const VectorView& values) {
     const RasterEncoding& encoding = options_->encoding;
     add(name + io::ending_of(encoding.format),
-        [&](io::OutputFile& file) { io::encode_raster(file, grid, values, encoding, name); });
+        [&](OutputFile& file) { io::encode_raster(file, grid, values, encoding, name); });
     if (!projection_.empty())
-      add(name + ".prj", [&](io::OutputFile& file) { file.write(projection_); });
+      add(name + ".prj", [&](OutputFile& file) { file.write(projection_); });
   }
 
   Stage stage_{"writing"};
@@ -161,7 +161,7 @@ class FillWriter {
   const FillFolderOptions* options_;
   std::string projection_ = io::prj_text(options_->encoding);
   std::deque<NewFolders> new_folders_;
-  std::deque<io::OutputFile> files_;
+  std::deque<OutputFile> files_;
   io::FileNames names_;
 };
 
@@ -205,21 +205,20 @@ FillFolderResult write_fill_folder(const std::filesystem::path& folder,
     done.folders.push_back(writer.here());
     const std::vector<std::string> pictures = writer.add_maps(fill.result, fill.group);
     if (options.points != nullptr)
-      writer.add(io::points_name, [&](io::OutputFile& file) {
+      writer.add(io::points_name, [&](OutputFile& file) {
         io::write_points(file, *options.points, fill.result.at);
       });
-    const auto add_extra = [&](const char* name,
-                               const std::function<void(io::OutputFile&)>& write) {
+    const auto add_extra = [&](const char* name, const std::function<void(OutputFile&)>& write) {
       if (!writer.add_unless_taken(name, earlier, write))
         done.notes.push_back((writer.here() / name).string() +
                              " was left as it is: it is an input, or is not as a fill wrote it");
     };
     if (!fill.result.cross_validation.empty())
-      add_extra("cross_validation.csv", [&](io::OutputFile& file) {
+      add_extra("cross_validation.csv", [&](OutputFile& file) {
         io::write_cross_validation(file, fill.result.cross_validation);
       });
     add_extra("report.html",
-              [&](io::OutputFile& file) { file.write(io::html_report(fill, options, pictures)); });
+              [&](OutputFile& file) { file.write(io::html_report(fill, options, pictures)); });
   }
   io::FileNames current = writer.commit();
   remove_stale_files(folder, earlier, options, current);
@@ -247,7 +246,7 @@ void check_fill_folder(const std::filesystem::path& folder, const RasterGrid& gr
   std::filesystem::path missing = folder / text("mean", io::ending_of(format));
   while (missing.has_parent_path() && !std::filesystem::exists(missing.parent_path(), error))
     missing = missing.parent_path();
-  io::OutputFile::check(missing);
+  OutputFile::check(missing);
   if (!std::filesystem::is_directory(folder, error)) return;
   std::vector<std::string> names(io::map_names.begin(), io::map_names.end());
   if (fill.model.transform != Transform::none)
@@ -257,7 +256,7 @@ void check_fill_folder(const std::filesystem::path& folder, const RasterGrid& gr
   if (options.points != nullptr) names.emplace_back(io::points_name);
   for (const std::string& name : names) {
     check_not_input(folder / name, options);
-    io::OutputFile::check(folder / name);
+    OutputFile::check(folder / name);
   }
 }
 

@@ -7,8 +7,8 @@
 
 #include "dualfield/errors.hpp"
 #include "io/fill/file_names.hpp"
-#include "io/output_file.hpp"
 #include "support/messages.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield::io {
 namespace {

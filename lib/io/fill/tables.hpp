@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dualfield/io/spatial_files.hpp"
-#include "io/output_file.hpp"
+#include "support/output_file.hpp"
 
 namespace dualfield::io {
 

@@ -3,7 +3,7 @@
 #include "dualfield/errors.hpp"
 #include "dualfield/io/spatial_files.hpp"
 #include "io/byte_source.hpp"
-#include "io/output_file.hpp"
+#include "support/output_file.hpp"
 
 /// GeoTIFF and NetCDF, through GDAL.
 namespace dualfield::io {

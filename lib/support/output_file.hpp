@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace dualfield::io {
+namespace dualfield {
 
 /// A file that appears whole or not at all. It is written beside its destination and renamed over
 /// it by commit(). Where the file system allows, it has no name until then, so even a killed
@@ -49,4 +49,4 @@ class OutputFile {
   std::string pending_;
 };
 
-}  // namespace dualfield::io
+}  // namespace dualfield

@@ -1,4 +1,4 @@
-#include "io/output_file.hpp"
+#include "support/output_file.hpp"
 
 #include <fcntl.h>
 #include <linux/limits.h>
@@ -22,7 +22,7 @@
 #include "support/context.hpp"
 #include "support/messages.hpp"
 
-namespace dualfield::io {
+namespace dualfield {
 namespace {
 
 namespace fs = std::filesystem;
@@ -197,4 +197,4 @@ void OutputFile::fail() const {
   throw FileError(text(name_, ": cannot write the file: ", cause));
 }
 
-}  // namespace dualfield::io
+}  // namespace dualfield
