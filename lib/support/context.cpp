@@ -111,14 +111,15 @@ Resources Resources::resolved() const {
     if (filled.threads == 0) filled.threads = run->options.threads;
     if (filled.memory_limit == 0) filled.memory_limit = run->options.memory_limit;
   }
-  if (filled.threads == 0) filled.threads = std::min(available_cores(), most_threads);
+  if (filled.threads == 0)
+    filled.threads = std::clamp(available_cores() / view().crowding.on_cores, 1, most_threads);
   return filled;
 }
 
 Context::Context(Resources resources, double time_limit, const std::atomic<bool>* interrupt)
     : Context(View{resources.resolved(), Deadline(time_limit), false, interrupt, view().run,
                    view().stage, address_space_is_limited(), whole_process_is_limited(),
-                   view().held_bytes}) {}
+                   view().held_bytes, view().crowding}) {}
 
 Context::Context(const View& shared) : outer_(std::exchange(view(), shared)) {}
 Context::~Context() { view() = outer_; }
@@ -158,6 +159,12 @@ void checkpoint() {
 }
 
 bool run_has_stopped() noexcept { return stopped_run() != nullptr; }
+
+Context uninterrupted() {
+  Context::View without_run = view();
+  without_run.run = nullptr;
+  return Context(without_run);
+}
 
 Stage::Stage(const char* name, double total)
     : name_(name), total_(total), outer_(std::exchange(view().stage, this)) {}

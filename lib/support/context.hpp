@@ -26,6 +26,12 @@ struct Resources {
   [[nodiscard]] Resources resolved() const;
 };
 
+/// How many ranks of one call share this process's machine, and its cores. Each takes its part.
+struct Crowding {
+  int on_machine = 1;
+  int on_cores = 1;
+};
+
 class Stage;
 
 class Context {
@@ -53,6 +59,7 @@ class Context {
     bool may_have_ulimit = true;  ///< As the call began. Asking at each use would be slow.
     bool limits_whole_process = false;
     double held_bytes = 0;  ///< What outer parts of the call hold of the memory limit.
+    Crowding crowding{};
   };
   static const View& current();
   explicit Context(const View& shared);
@@ -81,6 +88,9 @@ inline void checkpoint(Index step) {
 }
 /// Reports progress likewise, and tells whether checkpoint() would throw.
 bool run_has_stopped() noexcept;
+
+/// The current context without its Run, for what must be saved once that has stopped.
+[[nodiscard]] Context uninterrupted();
 
 /// Names a part of the work in progress reports, for as long as it lives.
 class Stage {

@@ -30,7 +30,8 @@ double rounded_up(double bytes) {
 
 double memory_budget(double held) {
   // The allocator may keep some of what is freed, and other processes grow.
-  if (memory_limit() == 0) return 0.95 * available_memory();
+  if (memory_limit() == 0)
+    return 0.95 * available_memory("", Context::current().crowding.on_machine);
   held += Context::current().held_bytes;
   if (!covers_process()) return memory_limit() - held;
   const ResidentMemory resident = resident_memory();

@@ -176,12 +176,17 @@ void OutputFile::finish() {
   if (descriptors_run_short(descriptor_)) close_under_name();
 }
 
-void OutputFile::close_under_name() {
+fs::path OutputFile::named_draft() {
   const auto link = [&](const char* name) {
     return linkat(AT_FDCWD, text("/proc/self/fd/", descriptor_).c_str(), AT_FDCWD, name,
                   AT_SYMLINK_FOLLOW) == 0;
   };
   if (replaces_ && draft_.empty() && !name_draft(link)) fail();
+  return draft_.empty() ? draft_ : fs::absolute(draft_);
+}
+
+void OutputFile::close_under_name() {
+  named_draft();
   if (close(std::exchange(descriptor_, -1)) != 0) fail();
 }
 

@@ -29,6 +29,9 @@ class OutputFile {
   void finish();
   void commit();
 
+  /// Names the draft now, so that other processes can write to it. Empty if there is none.
+  std::filesystem::path named_draft();
+
   /// Throws what the constructor would, without opening a pipe.
   static void check(const std::filesystem::path& path);
 

@@ -119,11 +119,12 @@ int available_cores() {
   return static_cast<int>(std::clamp(cores, 1.0, quota));
 }
 
-double available_memory(const std::string& root) {
+double available_memory(const std::string& root, int processes) {
   double bytes = 1024 * system_figure(root + "/proc/meminfo", "MemAvailable:").value_or(HUGE_VAL);
   for (const std::string& folder : group_folders(root, "memory")) {
     bytes = std::min(bytes, free_in_group(folder));
   }
+  bytes /= processes;
   for (const auto& [resource, label] :
        {std::pair{RLIMIT_AS, "VmSize:"}, {RLIMIT_DATA, "VmData:"}}) {
     if (const double most = ulimit_of(resource); most < HUGE_VAL) {

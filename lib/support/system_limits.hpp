@@ -11,8 +11,8 @@ int available_cores();
 double cores_in_quota(const std::string& root = "");
 
 /// The least of what is free on the machine, in the process's control group and in each group above
-/// it, and under `ulimit -v` and `ulimit -d`.
-double available_memory(const std::string& root = "");
+/// it, and under `ulimit -v` and `ulimit -d`. Some processes may share all but those two.
+double available_memory(const std::string& root = "", int processes = 1);
 
 /// What the process has in memory, once the allocator has returned what it can, and the most that
 /// it has had.
