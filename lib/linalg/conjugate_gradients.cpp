@@ -16,13 +16,13 @@ Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
   using Row = Eigen::Array<double, Columns, 1>;
   const auto row = [](Vector& of, Index i) { return Eigen::Map<Row>(of.data() + Columns * i); };
   const auto sum = [&](auto term) {
-    return parallel_sum(matrix.cols(), [&](Index first, Index last) {
+    return options.share.sum(parallel_sum(matrix.cols(), [&](Index first, Index last) {
       Row total = Row::Zero();
       for (Index i = first; i < last; ++i) total += term(i);
       return total.sum();
-    });
+    }));
   };
-  Vector direction = Vector::Zero(residual.size());
+  Vector direction = Vector::Zero(Columns * matrix.rows());
   Vector work = residual;
   double energy = 1;
   for (Index step = 1; step <= options.most_steps; ++step) {
@@ -34,6 +34,7 @@ Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
       row(direction, i) = row(work, i) + kept * row(direction, i);
       return row(direction, i).square();
     });
+    options.share.update(direction.data(), Columns);
     const double curvature = sum([&](Index i) -> Row {
       Row product = Row::Zero();
       for_each_in_column(matrix, i,

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "dualfield/matrices.hpp"
+#include "ranks/share.hpp"
 
 namespace dualfield::linalg {
 
@@ -25,6 +25,8 @@ struct ConjugateGradientOptions {
   double least_curvature = 0;
   /// If given, it gets each step before is_done() is asked.
   std::vector<ConjugateGradientStep>* steps = nullptr;
+  /// Of the matrix's nodes. The vectors hold the own ones, and is_done() must agree on all ranks.
+  Share share{};
 };
 
 /// Adds to x what it takes to remove the residual b - Ax of a symmetric A, and keeps that residual

@@ -82,6 +82,11 @@ Matrix transposed_product(const SparseMatrix& a, const Eigen::Ref<const Matrix>&
   return product;
 }
 
+Vector shared_product(const SparseMatrix& a, const Vector& x, const Share& share) {
+  return share.are_several() ? transposed_product(a, share.with_ghosts(x))
+                             : transposed_product(a, x);
+}
+
 SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales) {
   SparseMatrix scaled = a;
   scaled.makeCompressed();

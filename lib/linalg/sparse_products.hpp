@@ -2,6 +2,7 @@
 
 #include "dualfield/matrices.hpp"
 #include "graph/hypergraph.hpp"
+#include "ranks/share.hpp"
 
 /// Sparse products, mostly into a matrix whose pattern is already there, for values that change
 /// often.
@@ -22,6 +23,9 @@ double column_dot(const SparseMatrix& a, Index column, const Dense& x) {
 
 /// A'X, where X may lack the last rows if A has no entries in them.
 Matrix transposed_product(const SparseMatrix& a, const Eigen::Ref<const Matrix>& x);
+
+/// A x on the own nodes, for a symmetric A and an x on the own nodes.
+Vector shared_product(const SparseMatrix& a, const Vector& x, const Share& share);
 
 /// A diag(scales).
 SparseMatrix scaled_columns(const SparseMatrix& a, const Vector& scales);

@@ -40,11 +40,12 @@ IndexLists blocks_by_clique(int block_count, std::span<const int> parents) {
 }
 
 SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int variable_count,
-                     std::vector<int> parent) {
+                     std::vector<int> parent, std::span<const int> kept) {
   const int count = count_of(parent);
   const IndexLists children = IndexLists::grouped(parent, count);
-  const IndexLists own =
-      IndexLists::grouped(meeting_cliques(blocks, blocks_at, variable_count, parent), count);
+  std::vector<int> meeting = meeting_cliques(blocks, blocks_at, variable_count, parent);
+  for (const int variable : kept) meeting[variable] = count;
+  const IndexLists own = IndexLists::grouped(meeting, count + 1);
   std::vector<int> rank(variable_count);
   for (int step = 0; const int variable : own.items()) rank[variable] = step++;
   SignedTree tree;
@@ -59,6 +60,8 @@ SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int 
     for (const int child : children[clique]) {
       for (const int variable : tree.separator(child)) members.push_back(rank[variable]);
     }
+    for (int i = 0; clique + 1 == count && i < count_of(kept); ++i)
+      members.push_back(rank[kept[i]]);
     sort_unique(members);
     for (int& member : members) member = own.items()[member];
     tree.cliques.push_back(members);
@@ -72,15 +75,31 @@ SignedTree tree_over(const IndexLists& blocks, const IndexLists& blocks_at, int 
 }  // namespace
 
 SignedTree tree_over_blocks(const IndexLists& blocks, int variable_count,
-                            std::span<const int> parents) {
+                            std::span<const int> parents, std::span<const int> kept) {
   return tree_over(blocks, blocks_by_clique(blocks.size(), parents), variable_count,
-                   clique_numbers(parents.subspan(blocks.size()), blocks.size()));
+                   clique_numbers(parents.subspan(blocks.size()), blocks.size()), kept);
 }
 
-BlockCholesky::BlockCholesky(IndexLists blocks, int variable_count, std::span<const int> parents)
+namespace {
+
+std::shared_ptr<const SignedTree> shared_tree(const IndexLists& blocks, int variable_count,
+                                              std::span<const int> parents,
+                                              const Share& variables) {
+  Share::Holders shared = variables.holders();
+  auto tree =
+      std::make_shared<SignedTree>(tree_over_blocks(blocks, variable_count, parents, shared.nodes));
+  if (variables.are_several())
+    tree->above = std::make_shared<SharedRoot>(variables, std::move(shared.variables));
+  return tree;
+}
+
+}  // namespace
+
+BlockCholesky::BlockCholesky(IndexLists blocks, int variable_count, std::span<const int> parents,
+                             const Share& variables)
     : blocks_(std::move(blocks)),
       blocks_at_(blocks_by_clique(blocks_.size(), parents)),
-      tree_(std::make_shared<SignedTree>(tree_over_blocks(blocks_, variable_count, parents))),
+      tree_(shared_tree(blocks_, variable_count, parents, variables)),
       factor_(tree_),
       positions_(blocks_.items().size()) {
   std::vector<int> position(variable_count);
@@ -118,6 +137,7 @@ std::optional<int> BlockCholesky::factor() {
   const Pivots pivots = factor_.factor([&](int clique, Front front) {
     for_each_value(clique, front, [](double value, double& entry) { entry += value; });
   });
+  if (pivots.failed_elsewhere) return -1;
   return pivots.failed.empty() ? std::nullopt : std::optional(pivots.failed[0]);
 }
 

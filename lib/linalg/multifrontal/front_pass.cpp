@@ -143,6 +143,7 @@ bool FrontPass<Real>::factor(const TreePart& part, PanelStore<Real> store,
 template <class Real>
 Pivots FrontPass<Real>::pivots() const {
   Pivots found{failed_, 2 * std::accumulate(log_pivots_.begin(), log_pivots_.end(), 0.0)};
+  found.failed_elsewhere = failed_elsewhere_;
   std::erase_if(found.failed, [](int variable) { return variable < 0; });
   found.failed.shrink_to_fit();
   for (int clique = 0; clique < count_of(negative_squares_); ++clique) {
@@ -151,6 +152,43 @@ Pivots FrontPass<Real>::pivots() const {
       found.negative_squares[tree_->cliques[clique][row++]] += sum;
   }
   return found;
+}
+
+template <class Real>
+bool FrontPass<Real>::factor_above(bool good) {
+  SharedRoot* const above = tree_->above.get();
+  if (above == nullptr) return good;
+  if (!above->ranks().all(good)) {
+    failed_elsewhere_ = good;
+    return false;
+  }
+  const int root = tree_->size() - 1;
+  const std::optional<int> failed = above->factor(std::exchange(complements_[root], {}));
+  if (!failed) log_pivots_[root] += above->log_determinant() / 2;
+  if (failed >= 0) failed_[root] = tree_->separator(root)[*failed];
+  failed_elsewhere_ = failed == -1;
+  return !failed;
+}
+
+// The root's separator gets what its parent would have left there on the way down.
+template <class Real>
+void FrontPass<Real>::answer_above() {
+  if (!tree_->above) return;
+  const int root = tree_->size() - 1;
+  const std::span<const int> shared = tree_->separator(root);
+  if (const int count = questions_->count; count > 0) {
+    passed_rows_.resize(tree_->size());
+    Buffer& passed = passed_rows_[root];
+    const CliqueRows<Real> rows{shared, passed.at_least<Real>(shared.size() * count), count,
+                                questions_->columns, tree_->variable_count};
+    rows.pair(count_of(shared),
+              [&](Real& local, Real x) { local = questions_->is_noise ? x : local + x; });
+    tree_->above->solve(passed.data(), count, questions_->is_noise);
+    rows.pair(count_of(shared), [](Real local, Real& x) { x = local; });
+  }
+  if (!questions_->read) return;
+  inherited_.resize(tree_->size());
+  inherited_[root] = tree_->above->inverse();
 }
 
 template <class Real>

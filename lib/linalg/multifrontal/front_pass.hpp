@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/multifrontal/selected_inverse.hpp"
+#include "linalg/multifrontal/shared_root.hpp"
 
 namespace dualfield::linalg {
 
@@ -9,6 +10,8 @@ namespace dualfield::linalg {
 struct SignedTree : graph::AssemblyTree {
   int variable_count = 0;
   std::vector<bool> negative;  ///< Of each clique, or empty if none is.
+  /// Null in one process. With it, every pass over the tree is collective, and in doubles.
+  std::shared_ptr<SharedRoot> above{};
 
   [[nodiscard]] bool is_negative(int clique) const { return !negative.empty() && negative[clique]; }
 };
@@ -41,9 +44,10 @@ struct Questions {
 struct Pivots {
   /// Variables whose pivot had the wrong sign or was not finite. None lies above another.
   std::vector<int> failed;
-  double log_determinant = 0;  ///< Of |A|.
+  double log_determinant = 0;  ///< Of |A|, or this rank's part of that.
   /// For each row of L, its sum of squares over the negative pivots. Empty if there are none.
   std::vector<double> negative_squares{};
+  bool failed_elsewhere = false;  ///< On another rank.
 };
 
 /// Where the columns of L lie for a part of the tree.
@@ -68,6 +72,11 @@ class FrontPass {
               Stage& stage);
   [[nodiscard]] Pivots pivots() const;
 
+  /// What follows factor() and forward() on the whole tree, if the ranks share its root. The first
+  /// is told what factor() returned, and returns the same for all ranks.
+  bool factor_above(bool good);
+  void answer_above();
+
   void forward(const TreePart& part, PanelStore<Real> store);
   void backward(const TreePart& part, PanelStore<Real> store);
   /// `owner`, if given, holds a lone clique's panel, and is emptied as soon as that has been used.
@@ -90,6 +99,7 @@ class FrontPass {
   std::vector<int> failed_;
   std::vector<double> log_pivots_;
   std::vector<std::vector<double>> negative_squares_;
+  bool failed_elsewhere_ = false;
 };
 
 /// The numbers in memory of a front or a panel that only its lower part is used of.

@@ -14,7 +14,8 @@ MultifrontalFactor<Real>::MultifrontalFactor(std::shared_ptr<const SignedTree> t
 
 template <class Real>
 double MultifrontalFactor<Real>::front_bytes() const {
-  return sizeof(Real) * TreeWalk(*tree_, whole_, TreeWalk::Work::fronts).front_entries();
+  return sizeof(Real) * TreeWalk(*tree_, whole_, TreeWalk::Work::fronts).front_entries() +
+         (tree_->above ? tree_->above->bytes() : 0);
 }
 
 template <class Real>
@@ -22,8 +23,8 @@ Pivots MultifrontalFactor<Real>::factor(const FrontVisitor<Real>& add_entries) {
   const Questions<Real> none;
   FrontPass<Real> pass(*tree_, none);
   Stage stage("factoring", work_);
-  pass.factor(whole_, {panels_.at_least<Real>(panel_starts_.back() + 1), &panel_starts_},
-              add_entries, stage);
+  const PanelStore<Real> store{panels_.at_least<Real>(panel_starts_.back() + 1), &panel_starts_};
+  pass.factor_above(pass.factor(whole_, store, add_entries, stage));
   return pass.pivots();
 }
 
@@ -32,6 +33,7 @@ void MultifrontalFactor<Real>::answer(const Questions<Real>& questions) const {
   FrontPass<Real> pass(*tree_, questions);
   const PanelStore<Real> store{panels_.data<Real>(), &panel_starts_};
   pass.forward(whole_, store);
+  pass.answer_above();
   if (questions.between) questions.between();
   if (!questions.descends) return;
   pass.backward(whole_, store);

@@ -145,7 +145,7 @@ double Recomputation::bytes() const {
   };
   follow(
       climb, [] { return true; }, descend);
-  return number_bytes_ * peak;
+  return number_bytes_ * peak + (tree_->above ? tree_->above->bytes() : 0);
 }
 
 void Recomputation::use_up_to(double budget) {
@@ -185,6 +185,8 @@ Pivots Recomputation::run(const FrontVisitor<Real>& add_entries,
     if (!kept) panels[index] = {};
   };
   const auto turn = [&] {
+    good = pass.factor_above(good);
+    if (good) pass.answer_above();
     if (good && questions.between) questions.between();
     return good && questions.descends;
   };
