@@ -23,6 +23,7 @@ std::vector<int> BreadthFirst::nearest(std::span<const int> seeds, int most, int
 
 double ball_size(const Adjacency& graph, int radius, int most) {
   constexpr int samples = 16;
+  if (graph.size() == 0) return 1;
   auto random = probe_draws();
   BreadthFirst search(graph);
   double total = 0;

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "dualfield/index.hpp"
+#include "ranks/ranks.hpp"
 
 namespace dualfield::graph {
 
@@ -13,7 +13,8 @@ constexpr int most_dense_rows = 64;
 
 /// The nodes, in rising order, with far more neighbours than the rest, as fixed effects have. They
 /// would hide a lattice, mislead a search for separators and join all tiles. If there are many, it
-/// gives only those that touch a large part of the graph.
-std::vector<int> dense_rows(int node_count, const std::function<Index(int)>& degree);
+/// gives only those that touch a large part of the graph. Each rank gets its own.
+std::vector<int> dense_rows(int node_count, const std::function<Index(int)>& degree,
+                            const Ranks& ranks = {});
 
 }  // namespace dualfield::graph

@@ -27,6 +27,13 @@ Adjacency adjacency_of(const Hypergraph& graph) {
   return adjacency;
 }
 
+Adjacency without_ghosts(const Adjacency& graph) {
+  Adjacency own;
+  for (int node = 0; node < graph.size(); ++node)
+    own.push_back({graph[node].begin(), std::ranges::lower_bound(graph[node], graph.size())});
+  return own;
+}
+
 void SubsetNumbering::select(std::span<const int> nodes) {
   for (const int node : selected_) positions_[node] = -1;
   selected_.assign(nodes.begin(), nodes.end());

@@ -21,6 +21,9 @@ using Adjacency = IndexLists;
 /// Nodes are neighbours when they share an edge.
 Adjacency adjacency_of(const Hypergraph& graph);
 
+/// The edges of a rank's own nodes among themselves, without those to ghosts.
+Adjacency without_ghosts(const Adjacency& graph);
+
 /// Numbers the nodes of one subset after another, in time proportional to each subset.
 class SubsetNumbering {
  public:

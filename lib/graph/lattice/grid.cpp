@@ -43,20 +43,24 @@ std::vector<int> Grid::nodes_in(const Box& box) const {
   return nodes;
 }
 
-Adjacency Grid::nearest_neighbours() const {
+void Grid::list_neighbours(int centre, std::vector<int>& neighbours) const {
   const Point steps{extents_[1] * extents_[2], extents_[2], 1};
+  const Point at = point(centre);
+  neighbours.clear();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (at[axis] > 0) neighbours.push_back(centre - steps[axis]);
+  }
+  for (int axis = 2; axis >= 0; --axis) {
+    if (at[axis] + 1 < extents_[axis]) neighbours.push_back(centre + steps[axis]);
+  }
+}
+
+Adjacency Grid::nearest_neighbours() const {
   Adjacency adjacency;
   std::vector<int> neighbours;
   for (int centre = 0; centre < node_count(); ++centre) {
     checkpoint(centre);
-    const Point at = point(centre);
-    neighbours.clear();
-    for (int axis = 0; axis < 3; ++axis) {
-      if (at[axis] > 0) neighbours.push_back(centre - steps[axis]);
-    }
-    for (int axis = 2; axis >= 0; --axis) {
-      if (at[axis] + 1 < extents_[axis]) neighbours.push_back(centre + steps[axis]);
-    }
+    list_neighbours(centre, neighbours);
     adjacency.push_back(neighbours);
   }
   return adjacency;

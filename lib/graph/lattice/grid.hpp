@@ -54,6 +54,7 @@ class Grid {
 
   /// Each node's two, four or six nearest neighbours.
   [[nodiscard]] Adjacency nearest_neighbours() const;
+  void list_neighbours(int centre, std::vector<int>& neighbours) const;
 
   /// On each axis, the greatest distance between two nodes of one edge.
   [[nodiscard]] Point reach(const Hypergraph& graph) const;
