@@ -6,17 +6,25 @@
 
 namespace dualfield::gaussian {
 
-LatticeEdges::LatticeEdges(const SparseMatrix& information, const graph::Grid& grid) : grid_(grid) {
+LatticeEdges::LatticeEdges(const SparseMatrix& information, const graph::Grid& grid,
+                           const Share& share)
+    : grid_(grid) {
+  const Vector roots = share.with_ghosts(Vector(information.diagonal().cwiseSqrt()));
+  const auto count = static_cast<int>(information.cols());
   auto random = probe_draws();
-  for (int sample = 0; sample < std::min(4 * grid.node_count(), 20'000); ++sample) {
-    const int node = random.index(grid.node_count());
-    const double diagonal = std::sqrt(information.coeff(node, node));
-    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      const double other = std::sqrt(information.coeff(entry.index(), entry.index()));
-      add(grid.point(node), grid.point(entry.index()), std::abs(entry.value()) / diagonal / other);
-      if (local_ + distant_ > 500'000) return;
+  for (int sample = 0; sample < 4 * std::min(count, 5000) && local_ + distant_ <= 500'000;
+       ++sample) {
+    const int node = random.index(count);
+    for (SparseMatrix::InnerIterator entry(information, node);
+         entry && local_ + distant_ <= 500'000; ++entry) {
+      add(grid.point(share.name(node)), grid.point(share.name(entry.index())),
+          std::abs(entry.value()) / roots[node] / roots[entry.index()]);
     }
   }
+  share.combine(strength_, Combination::sum);
+  for (int& reach : reach_) reach = share.most(reach);
+  local_ = share.sum(local_);
+  distant_ = share.sum(distant_);
 }
 
 void LatticeEdges::add(const graph::Point& from, const graph::Point& to, double correlation) {

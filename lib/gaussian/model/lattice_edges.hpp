@@ -2,13 +2,14 @@
 
 #include "dualfield/matrices.hpp"
 #include "graph/lattice/grid.hpp"
+#include "ranks/share.hpp"
 
 namespace dualfield::gaussian {
 
 /// How the edges of J run on a grid, from those of some randomly chosen nodes.
 class LatticeEdges {
  public:
-  LatticeEdges(const SparseMatrix& information, const graph::Grid& grid);
+  LatticeEdges(const SparseMatrix& information, const graph::Grid& grid, const Share& share = {});
 
   /// Whether J suits the grid. A few long edges, such as those of periodic boundaries, do no harm.
   [[nodiscard]] bool are_local() const { return distant_ <= local_ / 16; }
@@ -23,8 +24,8 @@ class LatticeEdges {
   graph::Grid grid_;
   graph::Point reach_{};
   std::array<double, 3> strength_{};
-  int local_ = 0;
-  int distant_ = 0;
+  Index local_ = 0;
+  Index distant_ = 0;
 };
 
 }  // namespace dualfield::gaussian

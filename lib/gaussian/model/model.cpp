@@ -32,14 +32,17 @@ GaussianModel GaussianModel::from_factors(const SparseMatrix& factors) {
 }
 
 GaussianModel GaussianModel::with_potential(const VectorView& potential) const {
-  gaussian::check_per_node(potential, node_count(), "h");
+  gaussian::check_per_node(potential, node_count(), "h", data_->share);
   ModelData data = *data_;
   data.potential = potential;
   return GaussianModel(std::move(data));
 }
 
 GaussianModel GaussianModel::with_random_potential(std::uint64_t seed) const {
-  RandomStream random{std::mt19937_64(seed)};
+  std::mt19937_64 engine(seed);
+  // A normal takes two draws, so each rank's block starts where it would in one process.
+  if (node_count() > 0) engine.discard(2 * Index{data_->share.name(0)});
+  RandomStream random(engine);
   Vector potential(node_count());
   for (double& entry : potential) entry = random.normal();
   return with_potential(potential);
@@ -47,23 +50,25 @@ GaussianModel GaussianModel::with_random_potential(std::uint64_t seed) const {
 
 GaussianModel GaussianModel::with_observations(const VectorView& values,
                                                const VectorView& precisions) const {
-  gaussian::check_per_node(precisions, node_count(), "the precisions");
+  const Share& share = data_->share;
+  gaussian::check_per_node(precisions, node_count(), "the precisions", share);
   const Vector observed = [&]() -> Vector {
-    gaussian::check_length(values, node_count(), "the observations");
+    gaussian::check_length(values, node_count(), "the observations", share);
     return (precisions.array() == 0).select(0.0, values);
   }();
-  gaussian::check_per_node(observed, node_count(), "the observations");
+  gaussian::check_per_node(observed, node_count(), "the observations", share);
   for (Index node = 0; node < node_count(); ++node) {
     if (precisions[node] >= 0) continue;
     throw InvalidInput(
-        text("the precision at ", node_name(node), " is negative: ", precisions[node]), node);
+        text("the precision at ", node_name(share.name(node)), " is negative: ", precisions[node]),
+        share.name(node));
   }
   ModelData data = *data_;
   auto information = std::make_shared<SparseMatrix>(*data.information);
   information->diagonal() += precisions;
   data.potential += precisions.cwiseProduct(observed);
-  gaussian::check_no_overflow(information->diagonal(), "J");
-  gaussian::check_no_overflow(data.potential, "h");
+  gaussian::check_no_overflow(information->diagonal(), "J", share);
+  gaussian::check_no_overflow(data.potential, "h", share);
   data.information = std::move(information);
   if (data.factors) data.factors->diagonal += precisions;
   return GaussianModel(std::move(data));
@@ -106,9 +111,12 @@ GaussianModel GaussianModel::with_observations(const SparseMatrix& design, const
 
 GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
                                               const VectorView& values) const {
-  gaussian::check_node_columns(rows, node_count(), "A");
+  gaussian::check_node_columns(rows, node_count(), "A", data_->share);
   if (values.size() != rows.rows())
     throw InvalidInput(text("A has ", rows.rows(), " rows, but e has ", values.size()));
+  if (!data_->share.have_same(std::string(reinterpret_cast<const char*>(values.data()),
+                                          sizeof(double) * values.size())))
+    throw InvalidInput("the ranks have different values e for the constraints");
   if (rows.rows() == 0) return *this;
   const gaussian::LinearConstraints earlier =
       data_->constraints ? *data_->constraints
@@ -123,7 +131,8 @@ GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
   for (Index row = first; row < columns.cols(); ++row) {
     auto weights =
         columns.coeffs().segment(columns.outerIndexPtr()[row], columns.col(row).nonZeros());
-    const double length = weights.size() == 0 ? 0 : weights.matrix().stableNorm();
+    const double length =
+        data_->share.norm(weights.size() == 0 ? 0 : weights.matrix().stableNorm());
     weights /= length;
     targets[row] /= length;
     if (std::isfinite(targets[row])) continue;
@@ -137,10 +146,13 @@ GaussianModel GaussianModel::with_constraints(const SparseMatrix& rows,
 }
 
 GaussianModel GaussianModel::with_lattice(const Lattice& lattice) const {
-  if (lattice.node_count() != node_count()) {
+  if (const Index total = data_->share.sum(node_count()); lattice.node_count() != total) {
     throw InvalidInput(text("the size of the lattice's shape is ", lattice.node_count(),
-                            " nodes, but the model has ", node_count()));
+                            " nodes, but the model has ", total));
   }
+  std::string shape;
+  for (const Index extent : lattice.extents()) shape += text(extent, ' ');
+  if (!data_->share.have_same(shape)) throw InvalidInput("the ranks have different lattices");
   ModelData data = *data_;
   data.lattice = lattice;
   return GaussianModel(std::move(data));

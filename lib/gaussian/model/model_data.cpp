@@ -37,8 +37,14 @@ SparseMatrix factor_columns(const Split& split) {
   });
 }
 
+void check_factor_length(Index row, Index length) {
+  constexpr Index longest_row = 46'340;
+  if (length <= longest_row) return;
+  throw InvalidInput(text("row ", shown_row(row), " of B", from_one(), " has ", length,
+                          " entries. Over ", longest_row, " would give J more than 2^31"));
+}
+
 void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal) {
-  constexpr std::size_t longest_row = 46'340;
   std::vector<int> scope;
   std::vector<double> values;
   for (Index row = 0; row < columns.cols(); ++row) {
@@ -50,10 +56,7 @@ void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal
       scope.push_back(entry.index());
       values.push_back(entry.value());
     }
-    if (scope.size() > longest_row) {
-      throw InvalidInput(text("row ", shown_row(row), " of B", from_one(), " has ", scope.size(),
-                              " entries. Over ", longest_row, " would give J more than 2^31"));
-    }
+    check_factor_length(row, std::ssize(scope));
     if (scope.size() == 1) diagonal[scope[0]] += values[0] * values[0];
     if (scope.size() > 1) rows.add(scope, values);
   }
@@ -72,6 +75,24 @@ const ModelData& ModelData::unconstrained(const GaussianModel& model) {
   return of(model);
 }
 
+std::vector<int> column_lengths(const ModelData& model) {
+  const SparseMatrix& information = *model.information;
+  std::vector<int> lengths(information.rows(), 0);
+  const auto is_spread = [&](int node) {
+    return std::ranges::binary_search(model.spread_nodes, model.share.name(node));
+  };
+  for (int node = 0; node < model.node_count(); ++node) {
+    lengths[node] += static_cast<int>(information.col(node).nonZeros());
+    if (model.spread_nodes.empty() || is_spread(node)) continue;
+    for_each_in_column(information, node, [&](int other, double /*entry*/) {
+      if (is_spread(other)) ++lengths[other];
+    });
+  }
+  model.share.merge_ghosts(lengths.data(), [](int& length, int more) { length += more; });
+  lengths.resize(model.node_count());
+  return lengths;
+}
+
 Vector residual_of(const ModelData& model, const Vector& mean) {
   // The transpose is the same matrix, and its product reads memory in order.
   return model.potential - model.information->transpose() * mean;
@@ -80,7 +101,7 @@ Vector residual_of(const ModelData& model, const Vector& mean) {
 double constraint_forces(const ModelData& model) {
   if (!model.constraints) return 0;
   const Vector nearest = model.constraints->rows.transpose() * model.constraints->values;
-  return nearest.cwiseProduct(Vector(model.information->diagonal())).stableNorm();
+  return model.share.norm(nearest.cwiseProduct(Vector(model.information->diagonal())).stableNorm());
 }
 
 double relative_to_potential(const ModelData& model, const Vector& residual) {

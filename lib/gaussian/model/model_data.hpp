@@ -5,6 +5,7 @@
 
 #include "dualfield/gaussian/model.hpp"
 #include "gaussian/model/factors.hpp"
+#include "ranks/share.hpp"
 
 namespace dualfield::gaussian {
 
@@ -27,12 +28,17 @@ SparseMatrix factor_columns(const Split& split);
 /// InvalidInput for one so long that J would be too large.
 void add_factors(const SparseMatrix& columns, FactorRows& rows, Vector& diagonal);
 
+/// That check, for the row of some number.
+void check_factor_length(Index row, Index length);
+
 /// A x = e, with one or more rows of unit length that store no zeros.
 struct LinearConstraints {
   SparseMatrix rows;
   Vector values;
 };
 
+/// Among several ranks, each has the part that its Share describes: its own nodes' columns of J and
+/// of the constraints, their entries of h, and every factor that touches them.
 struct ModelData {
   /// Exactly symmetric and compressed, with sorted columns and every diagonal entry stored.
   std::shared_ptr<const SparseMatrix> information;
@@ -40,6 +46,11 @@ struct ModelData {
   std::optional<Split> factors;
   std::optional<Lattice> lattice;
   std::shared_ptr<const LinearConstraints> constraints{};
+
+  Share share{};
+  /// The names of a few nodes whose columns are too long for one rank. Those hold only the entries
+  /// among such nodes. The others stand in their rows, and a Border must take them out.
+  std::vector<int> spread_nodes{};
 
   static const ModelData& of(const GaussianModel& model) { return *model.data_; }
   [[nodiscard]] GaussianModel model() && { return GaussianModel(std::move(*this)); }
@@ -53,8 +64,12 @@ struct ModelData {
     return from_split(Split::of(std::move(rows), std::move(diagonal)));
   }
 
+  /// Those of this rank.
   [[nodiscard]] int node_count() const { return static_cast<int>(potential.size()); }
 };
+
+/// The entries in each own column of J, wherever they are held.
+std::vector<int> column_lengths(const ModelData& model);
 
 /// h - Jx.
 Vector residual_of(const ModelData& model, const Vector& mean);

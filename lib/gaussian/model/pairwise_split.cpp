@@ -31,28 +31,34 @@ Vector leftover_diagonal(const SparseMatrix& information, const Vector& weights)
   return leftover;
 }
 
-bool dominates(const SparseMatrix& information, const Vector& weights, double margin) {
-  return (weights.array() > 0).all() &&
-         (leftover_diagonal(information, weights).array() > margin * information.diagonal().array())
-             .all();
+bool dominates(const SparseMatrix& information, const Vector& weights, double margin,
+               const Ranks& ranks) {
+  return ranks.all((weights.array() > 0).all() && (leftover_diagonal(information, weights).array() >
+                                                   margin * information.diagonal().array())
+                                                      .all());
 }
 
 // Solves M v = 1 roughly, for M = I - |R| and the partial correlations R. Negative curvature proves
 // that J is not walk-summable.
-std::optional<Vector> search_for_weights(const SparseMatrix& information) {
+std::optional<Vector> search_for_weights(const SparseMatrix& information, const Share& share) {
   const Index count = information.cols();
   const Vector unscale = information.diagonal().cwiseSqrt().cwiseInverse();
-  SparseMatrix comparison = -(unscale.asDiagonal() * information.cwiseAbs() * unscale.asDiagonal());
+  const Vector of_rows = share.with_ghosts(unscale);
+  SparseMatrix comparison = -(of_rows.asDiagonal() * information.cwiseAbs() * unscale.asDiagonal());
   comparison.diagonal().setOnes();
 
   Vector solution = Vector::Zero(count);
   Vector residual = Vector::Ones(count);
-  const auto is_small = [&](double /*norm*/) { return residual.lpNorm<Eigen::Infinity>() < 0.25; };
-  linalg::conjugate_gradients(
-      comparison, residual, solution,
-      {.most_steps = 20 * count + 1000, .is_done = is_small, .least_curvature = least_margin});
+  const auto is_small = [&](double /*norm*/) {
+    return share.all((residual.array().abs() < 0.25).all());
+  };
+  linalg::conjugate_gradients(comparison, residual, solution,
+                              {.most_steps = 20 * share.sum(count) + 1000,
+                               .is_done = is_small,
+                               .least_curvature = least_margin,
+                               .share = share});
   if (!is_small(0)) return std::nullopt;
-  return unscale.cwiseProduct(solution);
+  return share.with_ghosts(Vector(unscale.cwiseProduct(solution)));
 }
 
 }  // namespace
@@ -69,19 +75,19 @@ bool is_weakly_dominant(const SparseMatrix& information) {
   return true;
 }
 
-std::optional<Vector> dominance_weights(const SparseMatrix& information) {
-  Vector ones = Vector::Ones(information.cols());
-  if (dominates(information, ones, comfortable_margin)) return ones;
-  std::optional<Vector> weights = search_for_weights(information);
-  if (weights && dominates(information, *weights, least_margin)) return weights;
-  if (dominates(information, ones, least_margin)) return ones;
+std::optional<Vector> dominance_weights(const SparseMatrix& information, const Share& share) {
+  Vector ones = Vector::Ones(information.rows());
+  if (dominates(information, ones, comfortable_margin, share)) return ones;
+  std::optional<Vector> weights = search_for_weights(information, share);
+  if (weights && dominates(information, *weights, least_margin, share)) return weights;
+  if (dominates(information, ones, least_margin, share)) return ones;
   return std::nullopt;
 }
 
 void add_edge_factors(const SparseMatrix& information, const Vector& weights, int node,
-                      FactorRows& rows) {
+                      FactorRows& rows, const Share& share) {
   for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-    if (entry.index() <= node || entry.value() == 0) continue;
+    if (share.name(entry.index()) <= share.name(node) || entry.value() == 0) continue;
     const double ratio = weight_of(weights, entry.index()) / weight_of(weights, node);
     const double own = std::sqrt(std::abs(entry.value()) * ratio);
     rows.add(std::array{node, entry.index()}, std::array{own, entry.value() / own});

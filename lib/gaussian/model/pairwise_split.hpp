@@ -16,8 +16,8 @@ namespace dualfield::gaussian {
 /// empty if they find none. J must have a positive diagonal.
 std::optional<Split> pairwise_split(const SparseMatrix& information);
 
-/// The u of that split.
-std::optional<Vector> dominance_weights(const SparseMatrix& information);
+/// The u of that split, with its ghosts.
+std::optional<Vector> dominance_weights(const SparseMatrix& information, const Share& share = {});
 
 /// An entry of such a u, where an empty one stands for ones.
 inline double weight_of(const Vector& weights, Index node) {
@@ -26,7 +26,7 @@ inline double weight_of(const Vector& weights, Index node) {
 
 /// Appends the terms of the edges from a node to later ones.
 void add_edge_factors(const SparseMatrix& information, const Vector& weights, int node,
-                      FactorRows& rows);
+                      FactorRows& rows, const Share& share = {});
 
 /// Whether u = 1 leaves a diagonal that is nowhere negative, rounding apart.
 bool is_weakly_dominant(const SparseMatrix& information);

@@ -12,11 +12,12 @@ namespace dualfield::gaussian {
 void add_shortfall(GaussianResult& result, const std::string& clause);
 
 /// Takes the mean from an iteration of at most `most_steps`, and says why if it stopped short.
-void keep_mean(MeanResult mean, int most_steps, GaussianResult& result);
+void keep_mean(MeanResult mean, int most_steps, GaussianResult& result, const Ranks& ranks = {});
 
 /// Sets the gap of the bounds, and whether the result has converged. `cause` is why it may not
 /// have.
-void judge_bounds(double variance_tolerance, const std::string& cause, GaussianResult& result);
+void judge_bounds(double variance_tolerance, const std::string& cause, GaussianResult& result,
+                  const Ranks& ranks = {});
 
 /// Turns exact variances into bounds, given their error estimate.
 void allow_for_error(const ModelData& model, double error, GaussianResult& result);
