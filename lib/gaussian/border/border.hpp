@@ -7,6 +7,9 @@
 
 namespace dualfield::gaussian {
 
+/// The names of the nodes that a Border takes out: those beyond a lattice, or else the dense rows.
+std::vector<int> fixed_effects_of(const ModelData& model);
+
 /// A model as a sparse field and a few variables that touch much of it,
 ///
 ///     [ K   B ]
@@ -15,6 +18,8 @@ namespace dualfield::gaussian {
 /// so that the methods that bound variances need see only K. Those variables are fixed effects, and
 /// the multipliers and anchors of a SaddlePoint. With W = K^-1 B and S = C - B'W, their block of
 /// the inverse is S^-1, and they add W S^-1 W' to the field's.
+///
+/// Among several ranks, each holds its own rows of B and W, and all of S. Every call is collective.
 class Border {
  public:
   /// Fixed effects may stay in the field, which then keeps the model's numbering of the nodes.
@@ -68,6 +73,10 @@ class Border {
   static constexpr double unit_roundoff = std::numeric_limits<double>::epsilon();
 
   explicit Border(const GaussianModel& field) : field_(field) {}
+  [[nodiscard]] const Share& share() const { return ModelData::of(field_).share; }
+  [[nodiscard]] const SparseMatrix& field_matrix() const {
+    return *ModelData::of(field_).information;
+  }
   MeanResult solve_field(const Vector& potential, double tolerance, int most_steps,
                          const FieldSolver& solver);
   void solve_for_gains(const FieldSolver& solver);
@@ -85,8 +94,10 @@ class Border {
   void add_share(const Response& response, double residual, double& lower, double& upper) const;
 
   GaussianModel field_;
+  Share model_share_;
+  int node_count_ = 0;
   std::vector<int> field_nodes_;
-  std::vector<int> effect_nodes_;  // The first variables of the border.
+  std::vector<int> effect_nodes_;  // The first variables of the border, or -1 on other ranks.
   std::vector<int> fixed_nodes_;   // Of the model.
   Vector constraint_values_;
   double constraint_forces_ = 0;  // The size of what A x = e adds to h.

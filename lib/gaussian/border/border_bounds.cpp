@@ -29,7 +29,8 @@ Vector Border::variance_offsets() const {
 // With u the upper bounds, |K^-1|_ij <= sqrt(u_i u_j). That bounds the norm of K^-1/2 R G.
 double Border::residual_norm(const Vector& field_upper) const {
   const Vector roots = field_upper.cwiseSqrt();
-  return Vector(root_.cwiseAbs().transpose() * Vector(slack_.transpose() * roots)).norm();
+  return Vector(root_.cwiseAbs().transpose() * share().summed(Vector(slack_.transpose() * roots)))
+      .norm();
 }
 
 // With r that norm, g is off by at most d = r sqrt(upper), and G'SG by e = r^2 + rounding. So the
@@ -41,16 +42,15 @@ void Border::add_share(const Response& response, double residual, double& lower,
   const double reach = response.row.norm() + off;
   const double slack = off * (reach + response.row.norm()) + reach * reach * error / (1 - error) +
                        4 * unit_roundoff * (upper + reach * reach);
-  const double share = response.row.cwiseAbs2().dot(signs_);
-  lower = error < 0.5 ? std::max(0.0, lower + share - slack) : 0;
-  upper = error < 0.5 ? std::max(0.0, upper + share + slack) : HUGE_VAL;
+  const double added = response.row.cwiseAbs2().dot(signs_);
+  lower = error < 0.5 ? std::max(0.0, lower + added - slack) : 0;
+  upper = error < 0.5 ? std::max(0.0, upper + added + slack) : HUGE_VAL;
 }
 
 void Border::extend_bounds(Vector& lower, Vector& upper) const {
-  const Index count = std::ssize(field_nodes_) + std::ssize(effect_nodes_);
   const double residual = residual_norm(upper);
   const auto spread = [&](Vector& bounds) {
-    Vector all = Vector::Zero(count);
+    Vector all = Vector::Zero(node_count_);
     all(field_nodes_) = bounds;
     bounds = std::move(all);
   };
@@ -61,9 +61,10 @@ void Border::extend_bounds(Vector& lower, Vector& upper) const {
     for (Index j = 0; j < root_.cols(); ++j) response.row[j] = gains_.row(i).dot(root_.col(j));
     add_share(response, residual, lower[field_nodes_[i]], upper[field_nodes_[i]]);
   }
-  for (int i = 0; i < count_of(effect_nodes_); ++i)
-    add_share({root_.row(i).transpose()}, residual, lower[effect_nodes_[i]],
-              upper[effect_nodes_[i]]);
+  for (int i = 0; i < count_of(effect_nodes_); ++i) {
+    if (const int node = effect_nodes_[i]; node >= 0)
+      add_share({root_.row(i).transpose()}, residual, lower[node], upper[node]);
+  }
   for (const int node : fixed_nodes_) lower[node] = upper[node] = 0;
 }
 
@@ -82,12 +83,17 @@ Border::Response Border::response_of(const SparseMatrix& columns, Index column) 
   for_each_in_column(columns, column, [&](int node, double weight) {
     const Index place = place_among(field_nodes_, node);
     const Vector term =
-        place >= 0 ? Vector(weight * gains_.row(place).transpose())
-                   : Vector(-weight * Vector::Unit(sums.size(), place_among(effect_nodes_, node)));
+        place >= 0
+            ? Vector(weight * gains_.row(place).transpose())
+            : Vector(-weight * Vector::Unit(sums.size(), std::ranges::find(effect_nodes_, node) -
+                                                             effect_nodes_.begin()));
     sums += term;
     sizes += term.cwiseAbs();
   });
-  const double terms = 16 + std::sqrt(static_cast<double>(columns.col(column).nonZeros()));
+  sums = share().summed(std::move(sums));
+  sizes = share().summed(std::move(sizes));
+  const double terms =
+      16 + std::sqrt(static_cast<double>(share().sum(columns.col(column).nonZeros())));
   return {root_.transpose() * sums,
           terms * unit_roundoff * Vector(root_.cwiseAbs().transpose() * sizes).norm()};
 }

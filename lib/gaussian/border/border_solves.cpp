@@ -16,15 +16,16 @@ constexpr int most_steps_for_a_gain = 1000;
 
 // Where correlations are short, plain conjugate gradients end before tiles could be factored. Empty
 // once their rate shows that they will not. The potential may interleave several columns.
-std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& potential,
+std::optional<MeanResult> by_jacobi(const ModelData& field, const Vector& potential,
                                     double tolerance, int most_steps) {
   constexpr int patient_steps = 120;
-  const double norm = potential.stableNorm();
+  const SparseMatrix& matrix = *field.information;
+  const double norm = field.share.norm(potential.stableNorm());
   if (norm == 0) return MeanResult{potential, 0, 0, true};
   const Vector scales = matrix.diagonal()
                             .cwiseInverse()
                             .transpose()
-                            .replicate(potential.size() / matrix.cols(), 1)
+                            .replicate(potential.size() / std::max<Index>(matrix.cols(), 1), 1)
                             .reshaped();
   MeanResult result{Vector::Zero(potential.size())};
   Vector residual = potential / norm;
@@ -34,7 +35,7 @@ std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& po
     slow = result.iterations >= 15 &&
            !(std::pow(left, 1.0 * patient_steps / result.iterations) <= tolerance);
     result.residual = left;
-    return slow || left <= tolerance || must_finish();
+    return slow || left <= tolerance || field.share.must_finish();
   };
   const auto precondition = [&](Vector& x) {
     parallel_ranges(x.size(), [&](Index first, Index last) {
@@ -42,7 +43,10 @@ std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& po
     });
   };
   const Index steps = linalg::conjugate_gradients(matrix, residual, result.mean,
-                                                  {most_steps, precondition, is_done});
+                                                  {.most_steps = most_steps,
+                                                   .precondition = precondition,
+                                                   .is_done = is_done,
+                                                   .share = field.share});
   if (slow || steps != result.iterations) return std::nullopt;
   result.mean *= norm;
   return result;
@@ -52,10 +56,9 @@ std::optional<MeanResult> by_jacobi(const SparseMatrix& matrix, const Vector& po
 
 MeanResult Border::solve_field(const Vector& potential, double tolerance, int most_steps,
                                const FieldSolver& solver) {
-  if (potential.isZero(0)) return {potential, 0, 0, true};
+  if (share().all(potential.isZero(0))) return {potential, 0, 0, true};
   if (try_jacobi_) {
-    if (auto quick =
-            by_jacobi(*ModelData::of(field_).information, potential, tolerance, most_steps))
+    if (auto quick = by_jacobi(ModelData::of(field_), potential, tolerance, most_steps))
       return std::move(*quick);
   }
   try_jacobi_ = false;
@@ -72,13 +75,13 @@ void Border::solve_for_gains(const FieldSolver& solver) {
     Vector potentials = Vector::Zero(together * gains_.rows());
     Vector norms(count);
     for (Index j = 0; j < count; ++j) {
-      norms[j] = Vector(couplings_.col(done + j)).stableNorm();
+      norms[j] = share().norm(Vector(couplings_.col(done + j)).stableNorm());
       for_each_in_column(couplings_, done + j, [&](Index node, double entry) {
         if (entry != 0) potentials[together * node + j] = entry / norms[j];
       });
     }
     const auto solved =
-        by_jacobi(*ModelData::of(field_).information, potentials, tolerance, most_steps_for_a_gain);
+        by_jacobi(ModelData::of(field_), potentials, tolerance, most_steps_for_a_gain);
     try_jacobi_ = solved.has_value();
     for (Index j = 0; solved && j < count; ++j)
       gains_.col(done++) = norms[j] * solved->mean(Eigen::seqN(j, gains_.rows(), together));
@@ -92,23 +95,25 @@ void Border::solve_for_gains(const FieldSolver& solver) {
 // term is of the second order, and is left to the bounds.
 void Border::eliminate(const FieldSolver& solver) {
   if (root_.size() > 0) return;
-  const SparseMatrix& field = *ModelData::of(field_).information;
-  check_positive_diagonal(field);
+  const SparseMatrix& field = field_matrix();
+  check_positive_diagonal(field, share());
   const Index count = corner_.cols();
   const Stage stage("solving for the fixed effects", 0);
   const Context to_the_end(Context::current().resources);  // Without W no bound is finite.
   solve_for_gains(solver);
 
-  Matrix complement = corner_ - linalg::transposed_product(couplings_, gains_);
-  Matrix sizes = corner_.cwiseAbs();
+  const Matrix corner = share().rank() == 0 ? corner_ : Matrix::Zero(count, count);
+  Matrix complement = corner - linalg::transposed_product(couplings_, gains_);
+  Matrix sizes = corner.cwiseAbs();
   for (Index j = 0; j < count; ++j) {
+    const Vector gain = share().with_ghosts(Vector(gains_.col(j)));
     Vector residual = couplings_.col(j);
     Vector terms = residual.cwiseAbs();
     parallel_ranges(field.cols(), [&](Index first, Index last) {
       for (Index node = first; node < last; ++node) {
         for_each_in_column(field, node, [&](int other, double entry) {
-          residual[node] -= entry * gains_(other, j);
-          terms[node] += std::abs(entry * gains_(other, j));
+          residual[node] -= entry * gain[other];
+          terms[node] += std::abs(entry * gain[other]);
         });
       }
     });
@@ -118,7 +123,8 @@ void Border::eliminate(const FieldSolver& solver) {
       sizes(i, j) += gains_.col(i).cwiseAbs().dot(terms);
     }
   }
-  invert_complement((complement + complement.transpose()) / 2, sizes);
+  complement = share().summed(std::move(complement));
+  invert_complement((complement + complement.transpose()) / 2, share().summed(std::move(sizes)));
 }
 
 // `sizes` holds the sum of the sizes of each entry's terms.
@@ -139,14 +145,17 @@ void Border::invert_complement(const Matrix& complement, const Matrix& sizes) {
           eigen->values.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
   log_determinant_ = eigen->values.array().abs().log().sum() - 2 * scales.array().log().sum();
   const Matrix spread = root_.cwiseAbs();
-  const double longest_sum = 16 + std::sqrt(static_cast<double>(gains_.rows()));
+  const double longest_sum = 16 + std::sqrt(static_cast<double>(share().sum(gains_.rows())));
   rounding_ = longest_sum * unit_roundoff *
               spread.transpose().lazyProduct(Matrix(sizes.lazyProduct(spread))).norm();
 }
 
 Vector Border::border_potential(const VectorView& potential) const {
   Vector part = Vector::Zero(corner_.cols());
-  part.head(count_of(effect_nodes_)) = potential(effect_nodes_);
+  for (int i = 0; i < count_of(effect_nodes_); ++i) {
+    if (effect_nodes_[i] >= 0) part[i] = potential[effect_nodes_[i]];
+  }
+  part = share().summed(std::move(part));
   part.segment(count_of(effect_nodes_), constraint_values_.size()) = constraint_values_;
   return part;
 }
@@ -154,7 +163,8 @@ Vector Border::border_potential(const VectorView& potential) const {
 Border::Conditioned Border::conditioned(const VectorView& potential) const {
   const Vector on_field = potential(field_nodes_);
   const Vector on_border = border_potential(potential);
-  const Vector mean = border_step(on_border - gains_.transpose() * on_field);
+  const Vector mean =
+      border_step(on_border - share().summed(Vector(gains_.transpose() * on_field)));
   return {on_field - couplings_ * mean, mean.dot(on_border - corner_ * mean / 2)};
 }
 
@@ -166,31 +176,31 @@ Vector Border::border_step(const Vector& residual) const {
 MeanResult Border::solve(const VectorView& potential, double tolerance, int most_steps,
                          const FieldSolver& solver, const Vector& field_start) {
   const Vector on_border = border_potential(potential);
-  const double size = std::hypot(potential.stableNorm(), constraint_forces_);
+  const double size = std::hypot(share().norm(potential.stableNorm()), constraint_forces_);
   Vector field = field_start.size() > 0 ? field_start : Vector::Zero(count_of(field_nodes_));
   Vector border = Vector::Zero(corner_.cols());
   MeanResult result{Vector::Zero(potential.size()), 0, 0, true};
   if (size == 0) return result;
-  Vector residual = potential(field_nodes_) -
-                    linalg::transposed_product(*ModelData::of(field_).information, field);
+  Vector residual =
+      potential(field_nodes_) - linalg::shared_product(field_matrix(), field, share());
   const auto border_residual = [&]() -> Vector {
-    return on_border - linalg::transposed_product(couplings_, field) - corner_ * border;
+    return on_border - share().summed(linalg::transposed_product(couplings_, field)) -
+           corner_ * border;
   };
-  border = border_step(border_residual() - gains_.transpose() * residual);
+  const Vector from_field = share().summed(Vector(gains_.transpose() * residual));
+  border = border_step(border_residual() - from_field);
   for (double before = HUGE_VAL;; before = result.residual) {
-    residual = potential(field_nodes_) -
-               linalg::transposed_product(*ModelData::of(field_).information, field) -
+    residual = potential(field_nodes_) - linalg::shared_product(field_matrix(), field, share()) -
                couplings_ * border;
     const Vector left = border_residual();
-    result.residual =
-        std::hypot(residual.stableNorm(), left.head(count_of(effect_nodes_)).stableNorm()) / size;
+    const double on_field = share().norm(residual.stableNorm());
+    result.residual = std::hypot(on_field, left.head(count_of(effect_nodes_)).stableNorm()) / size;
     const bool is_first = before == HUGE_VAL;
     if (!is_first && (result.residual <= tolerance || !(result.residual < before / 2) ||
-                      result.iterations >= most_steps || must_finish()))
+                      result.iterations >= most_steps || share().must_finish()))
       break;
-    if (const double share = 0.5 * tolerance * size / residual.stableNorm();
-        share < 1 && most_steps > 0) {
-      const MeanResult step = solve_field(residual, share, most_steps - result.iterations, solver);
+    if (const double aim = 0.5 * tolerance * size / on_field; aim < 1 && most_steps > 0) {
+      const MeanResult step = solve_field(residual, aim, most_steps - result.iterations, solver);
       field += step.mean;
       result.iterations += step.iterations;
     }
@@ -199,8 +209,10 @@ MeanResult Border::solve(const VectorView& potential, double tolerance, int most
     field -= gains_ * move;
   }
   result.mean(field_nodes_) = field;
-  result.mean(effect_nodes_) = border.head(count_of(effect_nodes_));
-  check_no_overflow(result.mean, "the mean");
+  for (int i = 0; i < count_of(effect_nodes_); ++i) {
+    if (effect_nodes_[i] >= 0) result.mean[effect_nodes_[i]] = border[i];
+  }
+  check_no_overflow(result.mean, "the mean", model_share_);
   result.converged = result.residual <= tolerance;
   return result;
 }

@@ -33,9 +33,10 @@ struct ReducedRow {
 
 class Elimination {
  public:
-  explicit Elimination(const LinearConstraints& given)
+  Elimination(const LinearConstraints& given, const Share& share)
       : columns(given.rows.transpose()),
         given_(&given),
+        share_(share),
         work_(columns.rows(), 0),
         in_row_(columns.rows(), -1),
         row_pivoting_(columns.rows(), -1) {
@@ -47,7 +48,7 @@ class Elimination {
         continue;
       }
       choose_pivot(reduced);
-      row_pivoting_[reduced.pivot] = count_of(rows);
+      if (reduced.pivot >= 0) row_pivoting_[reduced.pivot] = count_of(rows);
       rows.push_back(std::move(reduced));
     }
   }
@@ -62,6 +63,8 @@ class Elimination {
         .given = row, .value = given_->values[row], .value_size = std::abs(given_->values[row])};
     std::vector<int> touched;
     std::set<int> pending;
+    for (int index = 0; share_.are_several() && index < count_of(rows); ++index)
+      pending.insert(index);
     const auto add = [&](int node, double term) {
       if (std::exchange(in_row_[node], row) != row) {
         touched.push_back(node);
@@ -74,7 +77,8 @@ class Elimination {
     while (!pending.empty()) {
       const int index = pending.extract(pending.begin()).value();
       const ReducedRow& earlier = rows[index];
-      const double multiple = work_[earlier.pivot] / earlier.at_pivot;
+      const double multiple =
+          share_.sum(earlier.pivot < 0 ? 0 : work_[earlier.pivot]) / earlier.at_pivot;
       if (multiple == 0) continue;
       for (const auto& [node, entry] : earlier.entries) add(node, -multiple * entry);
       reduced.value -= multiple * earlier.value;
@@ -87,7 +91,7 @@ class Elimination {
       reduced.entries.emplace_back(node, entry);
       reduced.length += entry * entry;
     }
-    reduced.length = std::sqrt(reduced.length);
+    reduced.length = std::sqrt(share_.sum(reduced.length));
     return reduced;
   }
 
@@ -96,12 +100,23 @@ class Elimination {
   void choose_pivot(ReducedRow& row) const {
     double largest = 0;
     for (const auto& [node, entry] : row.entries) largest = std::max(largest, std::abs(entry));
+    largest = share_.most(largest);
     const auto cost = [&](const std::pair<int, double>& at) {
       return std::tuple(std::abs(at.second) < least_pivot_share * largest,
                         columns.coeff(at.first, row.given) == 0,
-                        given_->rows.col(at.first).nonZeros(), at.first);
+                        given_->rows.col(at.first).nonZeros(), share_.name(at.first));
     };
-    std::tie(row.pivot, row.at_pivot) = std::ranges::min(row.entries, {}, cost);
+    const auto best = std::ranges::min_element(row.entries, {}, cost);
+    bool is_here = best != row.entries.end();
+    // The least of the ranks' costs, one member at a time.
+    const auto compare = [&](double member) {
+      const double least = share_.least(is_here ? member : HUGE_VAL);
+      is_here = is_here && member == least;
+    };
+    std::apply([&](auto... members) { (compare(static_cast<double>(members)), ...); },
+               is_here ? cost(*best) : decltype(cost(*best)){});
+    if (is_here) std::tie(row.pivot, row.at_pivot) = *best;
+    row.at_pivot = share_.sum(row.at_pivot);
   }
 
   // The given rows of which this one is a combination.
@@ -132,6 +147,7 @@ class Elimination {
   }
 
   const LinearConstraints* given_;
+  Share share_;
   std::vector<double> work_;
   std::vector<int> in_row_;
   std::vector<int> row_pivoting_;
@@ -139,8 +155,8 @@ class Elimination {
 
 }  // namespace
 
-IndependentConstraints::IndependentConstraints(const LinearConstraints& given) {
-  const Elimination elimination(given);
+IndependentConstraints::IndependentConstraints(const LinearConstraints& given, const Share& share) {
+  const Elimination elimination(given, share);
   const std::vector<ReducedRow>& rows = elimination.rows;
   const Index node_count = given.rows.cols();
   columns = sum_by_columns(node_count, count_of(rows), [&](int row, auto add) {
@@ -156,9 +172,12 @@ IndependentConstraints::IndependentConstraints(const LinearConstraints& given) {
   }
   std::vector<bool> fixed(node_count, false);
   std::for_each(rows.rbegin(), rows.rend(), [&](const ReducedRow& row) {
-    fixed[row.pivot] = std::ranges::all_of(
-        row.entries, [&](const auto& at) { return at.first == row.pivot || fixed[at.first]; });
-    if (fixed[row.pivot]) fixed_nodes.push_back(row.pivot);
+    const auto is_settled = [&](const auto& at) {
+      return at.first == row.pivot || fixed[at.first];
+    };
+    if (!share.all(std::ranges::all_of(row.entries, is_settled)) || row.pivot < 0) return;
+    fixed[row.pivot] = true;
+    fixed_nodes.push_back(row.pivot);
   });
 }
 

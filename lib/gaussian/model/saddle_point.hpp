@@ -5,7 +5,7 @@
 namespace dualfield::gaussian {
 
 /// The diagonal of J, with its largest entry at the nodes that only constraints hold.
-Vector node_stiffnesses(const Vector& diagonal);
+Vector node_stiffnesses(const Vector& diagonal, const Ranks& ranks = {});
 
 /// J given A x = e as one symmetric matrix, whose inverse holds the covariance on the nodes:
 ///
@@ -18,8 +18,8 @@ Vector node_stiffnesses(const Vector& diagonal);
 /// takes the springs away again. No jitter is added, so the result is exact.
 struct SaddlePoint {
   /// Pins one node for each constraint.
-  explicit SaddlePoint(const LinearConstraints& given)
-      : constraints(given), pins(constraints.pivots) {}
+  explicit SaddlePoint(const LinearConstraints& given, const Share& share = {})
+      : constraints(given, share), pins(constraints.pivots), ranks(share) {}
 
   [[nodiscard]] int node_count() const { return static_cast<int>(constraints.columns.rows()); }
   [[nodiscard]] int first_anchor() const { return node_count() + constraints.size(); }
@@ -27,12 +27,14 @@ struct SaddlePoint {
 
   /// A spring is as stiff as its node's diagonal entry, so adding it rounds nothing.
   [[nodiscard]] Vector stiffnesses(const SparseMatrix& information) const;
+  /// Among several ranks, each gets its own terms, and its ghosts' rows follow those of its nodes.
   [[nodiscard]] SparseMatrix matrix(const SparseMatrix& information) const;
   /// (h, e, 0).
   [[nodiscard]] Vector right_side(const VectorView& potential) const;
 
   IndependentConstraints constraints;
   std::vector<int> pins;
+  Ranks ranks;
 };
 
 }  // namespace dualfield::gaussian
