@@ -15,8 +15,15 @@ TiledMethod::TiledMethod(const GaussianModel& model, const TiledOptions& options
   const std::optional<OutOfMemory> shortage = problem_.shortage(0);
   if (!shortage) return;
   // A limit that was set may be passed to learn the least that works. What is free may not.
-  throw Context::current().resources.memory_limit > 0 ? refusal(*shortage)
-                                                      : problem_.predicted_refusal();
+  if (problem_.share.are_several() || Context::current().resources.memory_limit > 0)
+    throw refusal(*shortage);
+  throw problem_.predicted_refusal();
+}
+
+void TiledMethod::keep_checkpoint(const std::filesystem::path& folder) {
+  if (folder.empty()) return;
+  checkpoint_.emplace(folder, ModelData::of(model_), ModelData::of(problem_.model));
+  checkpoint_->check_certainty(0);
 }
 
 Context TiledMethod::beside_border() const { return holding(border_ ? border_->bytes() : 0); }
@@ -36,6 +43,7 @@ bool TiledMethod::estimate(double seconds, GaussianResult& result) {
   const Context context(Context::current().resources, seconds);
   const Context beside = beside_border();
   result.method = GaussianMethod::tiled;
+  if (problem_.share.are_several()) return estimate_on_tiles(result);
   try {
     if (problem_.tiler->helps()) return estimate_on_tiles(result);
   } catch (const OutOfMemory& error) {
@@ -53,7 +61,9 @@ bool TiledMethod::estimate(double seconds, GaussianResult& result) {
 
 // One stage has met a shortage, and a later one may need more still.
 OutOfMemory TiledMethod::refusal(const OutOfMemory& met) {
-  if (!met.least_limit() || Context::current().resources.memory_limit == 0) return met;
+  if (problem_.share.are_several() || !met.least_limit() ||
+      Context::current().resources.memory_limit == 0)
+    return met;
   mean_.reset();
   std::optional<double> ball_bytes;
   const std::optional<graph::Grid> grid = grid_for_balls();
@@ -76,7 +86,8 @@ bool TiledMethod::mean_fits() try {
 }
 
 std::optional<graph::Grid> TiledMethod::grid_for_balls() const {
-  if (!problem_.lattice || problem_.options.tile_width != 0) return std::nullopt;
+  if (!problem_.lattice || problem_.options.tile_width != 0 || problem_.share.are_several())
+    return std::nullopt;
   return graph::Grid(*problem_.lattice);
 }
 
@@ -96,23 +107,20 @@ bool TiledMethod::estimate_on_tiles(GaussianResult& result) {
   const TiledOptions& options = problem_.options;
   MeanResult mean = solve_mean(model_.potential(), options.tolerance, options.max_iterations);
   mean_.reset();  // Its factors are freed before the bounds begin.
-  keep_mean(std::move(mean), options.max_iterations, result);
+  keep_mean(std::move(mean), options.max_iterations, result, problem_.share);
 
-  const auto add_border = [&] {
-    if (border_ && result.variance_upper.size() > 0)
-      border_->extend_bounds(result.variance_lower, result.variance_upper);
-  };
+  const Share& share = problem_.share;
   tiled::EarlyEnd end;
-  try {
+  const std::optional<Stopped> stop = share.catching<Stopped>([&] {
     end = tiled::bound_on_tiles(
         problem_, [&](Vector& lower, Vector& upper) { return bound_from_balls(lower, upper); },
-        border_ ? border_->variance_offsets() : Vector(), result);
-  } catch (const Stopped&) {
-    add_border();
-    throw;
-  }
-  add_border();
-  judge_bounds(options.variance_tolerance, end.cause, result);
+        border_ ? border_->variance_offsets() : Vector(), checkpoint_ ? &*checkpoint_ : nullptr,
+        result);
+  });
+  if (border_ && share.has(result.variance_upper))
+    border_->extend_bounds(result.variance_lower, result.variance_upper);
+  if (stop) throw Stopped(*stop);
+  judge_bounds(options.variance_tolerance, end.cause, result, share);
   return end.for_memory;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gaussian/border/border.hpp"
+#include "gaussian/model/checkpoint.hpp"
 #include "gaussian/one_tile.hpp"
 #include "gaussian/tiled/tiled_mean.hpp"
 #include "graph/lattice/grid.hpp"
@@ -10,6 +11,8 @@ namespace dualfield::gaussian {
 /// The tiled method as users get it. Fixed effects and constraints go to a Border. The field is
 /// bounded by quadrature where that applies, and by tiles for what that leaves. Where tiles cannot
 /// help, the exact method stands in. Calls run in the current Context.
+///
+/// Among several ranks every call is collective, and tiles must help.
 class TiledMethod {
  public:
   /// For a model of one or more nodes. Throws as tiled::Problem does.
@@ -19,6 +22,8 @@ class TiledMethod {
   void watch_tilings(std::function<Control(const TilingRecord&)> watch) {
     problem_.options.on_tiling = std::move(watch);
   }
+  /// Has estimate() go on from a folder's checkpoint, and keep it. An empty path stands for none.
+  void keep_checkpoint(const std::filesystem::path& folder);
 
   /// Fills in the result as it goes, within some seconds or 0 for no limit. Returns whether it
   /// stopped refining for want of memory.
@@ -41,6 +46,7 @@ class TiledMethod {
   tiled::Problem problem_;
   std::optional<tiled::TiledMean> mean_;
   OneTile whole_;
+  std::optional<Checkpoint> checkpoint_;
 };
 
 }  // namespace dualfield::gaussian

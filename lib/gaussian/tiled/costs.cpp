@@ -11,14 +11,27 @@ double separator_nodes(const TileSizes& sizes) {
   return sizes.order * std::pow(sizes.tile_nodes, 1 - 1 / std::max(sizes.dimension, 1.0));
 }
 
+// Off a lattice no two tiles have the same shape, so each needs an analysis and fills one lane.
+double seconds_in_tiles(const TileSizes& sizes, double nodes, double entries) {
+  const double tiles = nodes / sizes.tile_nodes;
+  const double arithmetic = 7e-10 * tiles * std::pow(separator_nodes(sizes), 3);
+  const double gathering = 6e-8 * entries;
+  return sizes.on_lattice ? arithmetic + gathering : 12 * (arithmetic + gathering);
+}
+
 }  // namespace
 
-// Off a lattice no two tiles have the same shape, so each needs an analysis and fills one lane.
 double tiling_seconds(const TileSizes& sizes, const SparseMatrix& information) {
-  const double tiles = static_cast<double>(information.cols()) / sizes.tile_nodes;
-  const double arithmetic = 7e-10 * tiles * std::pow(separator_nodes(sizes), 3);
-  const double gathering = 6e-8 * static_cast<double>(information.nonZeros());
-  return sizes.on_lattice ? arithmetic + gathering : 12 * (arithmetic + gathering);
+  return seconds_in_tiles(sizes, static_cast<double>(information.cols()),
+                          static_cast<double>(information.nonZeros()));
+}
+
+// Two models are factored and inverted, by nested dissection of the tiles. Groups make that cheap,
+// but need about twice the tilings.
+bool summaries_dominate(const TileSizes& sizes, double nodes, double entries) {
+  const double faces = std::pow(nodes / sizes.tile_nodes, 1 - 1 / std::max(sizes.dimension, 1.0));
+  const double seconds = 2 * 3 * 6.5 * std::pow(sizes.face_summaries * faces, 3) / 5e10;
+  return seconds > 1 + 1.5 * seconds_in_tiles(sizes, nodes, entries);
 }
 
 // Where a volume's curvature is penalized, the cuts need much refinement.

@@ -10,6 +10,9 @@ namespace dualfield::tiled {
 /// One tiling without refinement: both bounds at every node.
 double tiling_seconds(const TileSizes& sizes, const SparseMatrix& information);
 
+/// Whether the coarse variables of so many nodes cost so much that tiles should come in groups.
+bool summaries_dominate(const TileSizes& sizes, double nodes, double entries);
+
 /// The mean, and the tilings that a smooth model needs.
 double tiled_seconds(const TileSizes& sizes, const SparseMatrix& information);
 

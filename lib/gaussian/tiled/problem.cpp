@@ -7,7 +7,6 @@
 #include "gaussian/model/rounding.hpp"
 #include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
-#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "graph/lattice/lattice_guess.hpp"
 #include "linalg/sparse_products.hpp"
 #include "support/checks.hpp"
@@ -23,21 +22,30 @@ constexpr const char* tiled_job = "the tiled method";
 
 Problem::Problem(const GaussianModel& of, TiledOptions settings)
     : model(of),
+      share(gaussian::ModelData::of(model).share),
       information(*gaussian::ModelData::unconstrained(model).information),
       options(std::move(settings)) {
-  gaussian::check_positive_diagonal(information);
-  lattice =
-      model.lattice() ? model.lattice() : graph::guess_lattice(linalg::adjacency_of(information));
+  gaussian::check_positive_diagonal(information, share);
+  lattice = model.lattice() ? model.lattice()
+                            : graph::guess_lattice(linalg::adjacency_of(information), share);
   source = factor_source(gaussian::ModelData::unconstrained(model), lattice);
 
-  if (lattice) tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width);
-  if (!tiler) tiler = graph_tiler(information, source.envelope, options.tile_width);
+  if (lattice)
+    tiler = lattice_tiler(information, *lattice, source.envelope, options.tile_width, share);
+  if (!tiler) tiler = graph_tiler(information, source.envelope, options.tile_width, share);
+}
+
+RelaxedModel Problem::relaxed(const Layout& layout) const {
+  if (!layout.window.moves()) return {source, layout};
+  return {cut_factors_in(layout, source, share, static_cast<int>(information.cols())), layout};
 }
 
 // A run has about 80 bytes for each node, and most are in use by the time a factor is weighed.
 std::optional<OutOfMemory> Problem::shortage(double bytes, double held) const {
   const auto nodes = static_cast<double>(information.cols());
-  return memory_shortage(tiled_job, bytes + 24 * nodes, held + 56 * nodes);
+  if (share.are_several())
+    held += 12 * static_cast<double>(information.nonZeros()) + 24 * nodes;  // A window.
+  return share.agreed(memory_shortage(tiled_job, bytes + 24 * nodes, held + 56 * nodes));
 }
 
 std::optional<OutOfMemory> Problem::shortage(const TiledFactor& factor,
@@ -69,46 +77,51 @@ OutOfMemory Problem::refusal(bool with_mean, std::optional<double> first_pass_by
   const std::vector<char> all(information.cols(), 1);
   if (with_mean) {
     const std::unique_ptr<Layout> layout = tiler->layout(0, all);
-    weigh(RelaxedModel(information, source, *layout), *layout, TiledFactor::Use::solving);
+    weigh(relaxed(*layout), *layout, TiledFactor::Use::solving);
   }
   const int shifts = tiler->sizes().on_lattice ? tiler->shift_count() : 1;
   for (int shift = 0; !first_pass_bytes && shift < shifts; ++shift) {
     const std::unique_ptr<Layout> layout = tiler->layout(shift, all);
-    weigh(ConfinedModel(information, *layout), *layout, TiledFactor::Use::variances);
-    weigh(RelaxedModel(information, source, *layout), *layout, TiledFactor::Use::variances);
+    weigh(ConfinedModel(*layout), *layout, TiledFactor::Use::variances);
+    weigh(relaxed(*layout), *layout, TiledFactor::Use::variances);
   }
   return greatest;
 }
 
-void refuse_ill_conditioned(Index node) {
+void refuse_ill_conditioned(Index name) {
   throw NotPositiveDefinite(
-      text("J is not positive definite, or is too ill-conditioned for tiles, at ", node_name(node),
+      text("J is not positive definite, or is too ill-conditioned for tiles, at ", node_name(name),
            ". The exact method (--method exact) tells which"),
-      node);
+      name);
 }
 
-double Problem::factor_confined(const ConfinedModel& confined, TiledFactor& factor) const {
+double Problem::factor_confined(const ConfinedModel& confined, const Layout& layout,
+                                TiledFactor& factor) const {
   check_memory(factor);
   if (const auto failure = factor.factor(TiledFactor::Use::variances)) {
-    refuse_ill_conditioned(failure->node >= 0 ? failure->node
-                                              : confined.node_of(failure->coarse_variable));
+    if (failure->node >= 0) refuse_ill_conditioned(layout.window.share().name(failure->node));
+    if (failure->coarse_variable >= 0)
+      refuse_ill_conditioned(confined.node_of(failure->coarse_variable));
+    share.await_failure();
   }
   const std::vector<double> variances = factor.invert_coarse();
   const double trace = scaled_trace(confined, variances);
   if (!(gaussian::rounding_allowance(trace, 0) < 1)) {
-    const auto worst =
-        std::ranges::max(first_indices(count_of(variances)), {}, [&](int coarse_variable) {
-          return variances[coarse_variable] * confined.coarse_scales[coarse_variable];
-        });
-    refuse_ill_conditioned(confined.node_of(worst));
+    const auto term = [&](int variable) {
+      return variances[variable] * confined.coarse_scales[variable];
+    };
+    const int worst =
+        variances.empty() ? -1 : std::ranges::max(first_indices(count_of(variances)), {}, term);
+    refuse_ill_conditioned(worst < 0 ? share.label_of_most(-HUGE_VAL, -1)
+                                     : share.label_of_most(term(worst), confined.node_of(worst)));
   }
   return trace;
 }
 
 double scaled_trace(const TileModel& model, std::span<const double> coarse_variances) {
-  return std::inner_product(
+  return model.coarse_share.sum(std::inner_product(
       coarse_variances.begin(), coarse_variances.end(), model.coarse_scales.begin(), 0.0,
-      std::plus<>(), [](double variance, double scale) { return std::abs(variance) * scale; });
+      std::plus<>(), [](double variance, double scale) { return std::abs(variance) * scale; }));
 }
 
 }  // namespace dualfield::tiled

@@ -5,14 +5,14 @@
 #include "dualfield/gaussian/tiled.hpp"
 #include "gaussian/tiled/factor/tiled_factor.hpp"
 #include "gaussian/tiled/models/confined_model.hpp"
-#include "gaussian/tiled/models/factor_source.hpp"
+#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "support/context.hpp"
 #include "support/memory_budget.hpp"
 
 namespace dualfield::tiled {
 
 /// An unconstrained model of one or more nodes, made ready for tiles: what the mean and the bounds
-/// share.
+/// share. Among several ranks its calls are collective, and give all the same answer.
 struct Problem {
   /// Throws NoValidSplit, OutOfMemory, or NotPositiveDefinite for a bad diagonal.
   Problem(const GaussianModel& of, TiledOptions settings);
@@ -36,9 +36,13 @@ struct Problem {
 
   /// Factors the model of the lower bound and inverts its coarse variables. Returns their scaled
   /// trace. That model is definite if J is, so a failure throws NotPositiveDefinite.
-  double factor_confined(const ConfinedModel& confined, TiledFactor& factor) const;
+  double factor_confined(const ConfinedModel& confined, const Layout& layout,
+                         TiledFactor& factor) const;
+
+  [[nodiscard]] RelaxedModel relaxed(const Layout& layout) const;
 
   GaussianModel model;
+  Share share;
   const SparseMatrix& information;
   TiledOptions options;
 
@@ -48,7 +52,7 @@ struct Problem {
 };
 
 /// Throws NotPositiveDefinite, though J may only be too ill-conditioned for tiles.
-[[noreturn]] void refuse_ill_conditioned(Index node);
+[[noreturn]] void refuse_ill_conditioned(Index name);
 
 /// The sum of each coarse variable's variance times its scale: its share of what rounding can do.
 double scaled_trace(const TileModel& model, std::span<const double> coarse_variances);

@@ -8,7 +8,6 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
-#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -23,6 +22,7 @@ void refine(Layout& layout, std::span<const char> wanted, int round) {
     if (wanted[node] != 0) seeds.push_back(layout.tiling.tile_of[node]);
   }
   sort_unique(seeds);
+  seeds = layout.window.share().gathered(seeds);
   layout.levels = graph::graded_levels(layout.tiling, seeds, round);
   std::vector<int> sorted = layout.levels;
   std::ranges::sort(sorted, std::greater<>());
@@ -31,11 +31,18 @@ void refine(Layout& layout, std::span<const char> wanted, int round) {
   for (int& level : layout.levels) level = std::min(std::max(level, least), layout.exact_level);
 }
 
+Index summaries_in(const TileModel& model) {
+  return model.coarse_share.sum<Index>(model.coarse_count() - model.coarse_share.ghost_count());
+}
+
 class Refinement {
  public:
-  Refinement(const Problem& problem, const Vector& offsets, GaussianResult& result)
+  Refinement(const Problem& problem, const Vector& offsets, const gaussian::Checkpoint* checkpoint,
+             GaussianResult& result)
       : problem_(&problem),
+        share_(problem.share),
         offsets_(&offsets),
+        checkpoint_(checkpoint),
         result_(&result),
         diagonal_(problem.information.diagonal()),
         lower_(diagonal_.cwiseInverse()),
@@ -43,29 +50,38 @@ class Refinement {
         outside_(diagonal_.size(), 1) {}
 
   EarlyEnd run(const FirstPass& first_pass) {
-    if (run_first_pass(first_pass) && is_last(result_->tilings.back())) return {};
+    if ((resume() || run_first_pass(first_pass)) && is_last(result_->tilings.back())) return {};
     const int shifts = problem_->tiler->shift_count();
-    int round = 0;
-    for (int pass = 0, round_start = 0;; ++pass) {
+    while (true) {
       if (bounded_ && stopped_) return {"the caller stopped the refinement"};
-      if (bounded_ && must_finish()) return {"the time limit came first"};
-      if (stalled_ || pass == round_start + shifts) {
-        ++round;
-        round_start = pass;
+      if (bounded_ && share_.must_finish()) return {"the time limit came first"};
+      if (stalled_ || pass_ >= round_start_ + shifts) {
+        ++round_;
+        round_start_ = pass_;
         stalled_ = false;
       }
-      try {
-        if (!run_pass(pass % shifts, round)) continue;
-      } catch (const OutOfMemory& error) {
-        if (!bounded_) throw;
-        return {text("refinement stopped, because ", error.what()), true};
-      }
+      bool has_run = false;
+      const auto shortage =
+          share_.catching<OutOfMemory>([&] { has_run = run_pass(pass_ % shifts, round_); });
+      if (shortage && !bounded_) throw OutOfMemory(*shortage);
+      if (shortage) return {text("refinement stopped, because ", shortage->what()), true};
+      ++pass_;
+      if (!has_run) continue;
+      save();
       if (is_last(result_->tilings.back())) return {};
     }
   }
 
-  void finish() {
+  // After assess().
+  void save() const {
+    if (checkpoint_ == nullptr || !bounded_) return;
+    checkpoint_->write({GaussianMethod::tiled, {pass_, round_, round_start_, stalled_ ? 1 : 0}},
+                       lower_ / (1 + allowance_), upper_ / (1 - allowance_));
+  }
+
+  void finish(bool was_stopped) {
     assess();
+    if (was_stopped) save();
     if (bounded_) {
       lower_ /= 1 + allowance_;
       upper_ /= 1 - allowance_;
@@ -82,14 +98,25 @@ class Refinement {
   // Tells the caller of a pass, and says whether no other is needed.
   bool is_last(const TilingRecord& record) {
     const auto& watch = problem_->options.on_tiling;
-    stopped_ |= watch && watch(record) == Control::stop;
-    return record.nodes_left == 0 || (exact_ && !must_finish());
+    stopped_ |= share_.any(watch && watch(record) == Control::stop);
+    return record.nodes_left == 0 || (exact_ && !share_.must_finish());
+  }
+
+  // What a checkpoint holds is recorded as a tiling without tiles. False if it holds nothing.
+  bool resume() {
+    if (checkpoint_ == nullptr || !checkpoint_->earlier()) return false;
+    checkpoint_->read(lower_, upper_);
+    const std::array<int, 4> position = checkpoint_->earlier()->position;
+    std::tie(pass_, round_, round_start_, stalled_) =
+        std::tuple(position[0], position[1], position[2], position[3] != 0);
+    result_->tilings.push_back({.nodes_left = assess()});
+    return true;
   }
 
   // Each node is recorded as a tile of its own. False if the pass did nothing.
   bool run_first_pass(const FirstPass& first_pass) {
     const Stopwatch stopwatch;
-    const int largest = must_finish() ? 0 : first_pass(lower_, upper_);
+    const int largest = share_.must_finish() ? 0 : first_pass(lower_, upper_);
     if (largest == 0) return false;
     result_->tilings.push_back(
         {lower_.size(), lower_.size(), largest, 0, 0, assess(), stopwatch.seconds()});
@@ -103,21 +130,19 @@ class Refinement {
     for (int node = 0; round > 0 && bounded_ && node < count_of(wanted); ++node) {
       if (wanted[node] != 0 && !problem_->tiler->suits(shift, node)) wanted[node] = 0;
     }
-    const Index wanted_count = std::ranges::count(wanted, 1);
+    const Index wanted_count = share_.count(wanted);
     if (wanted_count == 0) return false;
-    const Index left_before = std::ranges::count(outside_, 1);
+    const Index left_before = share_.count(outside_);
     const std::unique_ptr<Layout> layout = problem_->tiler->layout(shift, wanted);
-    if (round > 0) refine(*layout, wanted, round);
+    if (round > 0) refine(*layout, *layout->window.seen(wanted), round);
     exact_ = layout->tiling.size() == 1 || std::ranges::min(layout->levels) == layout->exact_level;
 
     TilingRecord record{.tiles = layout->tiling.size(),
+                        .largest_tile = share_.most(layout->tiling.largest_tile()),
                         .refinement = std::ranges::max(layout->levels)};
-    for (int tile = 0; tile < layout->tiling.size(); ++tile) {
-      record.largest_tile =
-          std::max<Index>(record.largest_tile, count_of(layout->tiling.nodes[tile]));
-    }
-    raise_lower(*layout, record);
-    if (!bounded_ || !must_finish()) lower_upper(*layout, record);
+    layout->window.change(lower_, [&](Vector& lower) { raise_lower(*layout, lower, record); });
+    if (!bounded_ || !share_.must_finish())
+      layout->window.change(upper_, [&](Vector& upper) { lower_upper(*layout, upper, record); });
     record.nodes_left = assess();
     stalled_ = 6 * (left_before - record.nodes_left) < wanted_count;
     if (exact_ && !bounded_) refuse_ill_conditioned(least_certain());
@@ -128,34 +153,36 @@ class Refinement {
 
   // Reports each variance of a tile with the relative error that rounding in this model allows it.
   template <class Report>
-  int invert(const TiledFactor& factor, double coarse_trace, Report report) const {
+  int invert(const Layout& layout, const TiledFactor& factor, double coarse_trace,
+             Report report) const {
+    const std::shared_ptr<const Vector> diagonal = layout.window.seen(diagonal_);
     std::atomic<int> tiles = 0;
     factor.invert_tiles(
-        outside_, [&] { return bounded_ && must_finish(); },
+        *layout.window.seen(outside_), [&] { return bounded_ && must_finish(); },
         [&](const TiledFactor::TileResult& tile) {
           double trace = coarse_trace;
           for (int i = 0; i < count_of(tile.nodes); ++i) {
-            trace += diagonal_[tile.nodes[i]] * std::abs(tile.variances[i]);
+            trace += (*diagonal)[tile.nodes[i]] * std::abs(tile.variances[i]);
           }
           report(tile, gaussian::rounding_allowance(trace, 0));
           ++tiles;
         });
-    return tiles;
+    return share_.sum(tiles.load());
   }
 
-  void raise_lower(const Layout& layout, TilingRecord& record) {
-    const ConfinedModel model(problem_->information, layout);
+  void raise_lower(const Layout& layout, Vector& lower, TilingRecord& record) const {
+    const ConfinedModel model(layout);
     TiledFactor factor(model, layout.tiling);
-    const double trace = problem_->factor_confined(model, factor);
-    record.summaries = model.coarse_count();
-    record.tiles_inverted = invert(factor, trace, [&](const auto& tile, double error) {
+    const double trace = problem_->factor_confined(model, layout, factor);
+    record.summaries = summaries_in(model);
+    record.tiles_inverted = invert(layout, factor, trace, [&](const auto& tile, double error) {
       if (!(error < 1) && !tile.nodes.empty()) {
-        refuse_ill_conditioned(
-            tile.nodes[std::ranges::max_element(tile.variances) - tile.variances.begin()]);
+        refuse_ill_conditioned(layout.window.share().name(
+            tile.nodes[std::ranges::max_element(tile.variances) - tile.variances.begin()]));
       }
       const double shrink = 1 / (1 + error);
       const auto raise = [&](int node, double variance) {
-        lower_[node] = std::max(lower_[node], variance * shrink);
+        lower[node] = std::max(lower[node], variance * shrink);
       };
       for (int i = 0; i < count_of(tile.nodes); ++i) raise(tile.nodes[i], tile.variances[i]);
       model.confined_variances(tile.tile, tile.matrix, tile.coarse_covariance, raise);
@@ -163,35 +190,37 @@ class Refinement {
   }
 
   // A relaxed model that is not definite bounds nothing, and a finer one is tried later.
-  void lower_upper(const Layout& layout, TilingRecord& record) {
-    const RelaxedModel model(problem_->information, problem_->source, layout);
+  void lower_upper(const Layout& layout, Vector& upper, TilingRecord& record) const {
+    const RelaxedModel model = problem_->relaxed(layout);
     TiledFactor factor(model, layout.tiling);
     problem_->check_memory(factor);
-    record.summaries = std::max<Index>(record.summaries, model.coarse_count());
+    record.summaries = std::max(record.summaries, summaries_in(model));
     if (factor.factor(TiledFactor::Use::variances)) return;
-    invert(factor, scaled_trace(model, factor.invert_coarse()),
+    invert(layout, factor, scaled_trace(model, factor.invert_coarse()),
            [&](const auto& tile, double error) {
              const double growth = 1 / (1 - error);
              for (int i = 0; error < 0.5 && i < count_of(tile.nodes); ++i) {
-               upper_[tile.nodes[i]] = std::min(upper_[tile.nodes[i]], tile.variances[i] * growth);
+               upper[tile.nodes[i]] = std::min(upper[tile.nodes[i]], tile.variances[i] * growth);
              }
            });
   }
 
   [[nodiscard]] Index least_certain() const {
     Index node = 0;
-    diagonal_.cwiseProduct(lower_).maxCoeff(&node);
-    return node;
+    if (lower_.size() == 0) return share_.label_of_most(-HUGE_VAL, -1);
+    const double scaled = diagonal_.cwiseProduct(lower_).maxCoeff(&node);
+    return share_.label_of_most(scaled, share_.name(node));
   }
 
   // Marks and counts the nodes that miss the tolerance by more than rounding explains.
   Index assess() {
-    const double least_allowance = gaussian::rounding_allowance(diagonal_.dot(lower_), 0);
+    const double least_allowance =
+        gaussian::rounding_allowance(share_.sum(diagonal_.dot(lower_)), 0);
     if (!(least_allowance < 0.25)) {
-      gaussian::check_no_overflow(lower_, "the variance");
+      gaussian::check_no_overflow(lower_, "the variance", share_);
       refuse_ill_conditioned(least_certain());
     }
-    allowance_ = gaussian::rounding_allowance(diagonal_.dot(upper_), 0);
+    allowance_ = gaussian::rounding_allowance(share_.sum(diagonal_.dot(upper_)), 0);
     bounded_ = allowance_ < 0.5;
     // Loose upper bounds overstate the allowance, so the floor takes it from the lower ones.
     const double floor = 8 * least_allowance;
@@ -209,18 +238,22 @@ class Refinement {
       outside_[node] =
           static_cast<char>(!(upper_[node] + offset <= widest * (lower_[node] + offset)));
     }
-    return std::ranges::count(outside_, 1);
+    return share_.count(outside_);
   }
 
   const Problem* problem_;
+  Share share_;
   const Vector* offsets_;
-
+  const gaussian::Checkpoint* checkpoint_;
   GaussianResult* result_;
   Vector diagonal_;
   Vector lower_;  // Bounds for J as rounding has changed it, which `allowance_` makes up for.
   Vector upper_;
   std::vector<char> outside_;
   double allowance_ = 0;
+  int pass_ = 0;
+  int round_ = 0;
+  int round_start_ = 0;   // Its first pass.
   bool bounded_ = false;  // Whether every node has an upper bound. Only a Run stops it before that.
   bool stalled_ = false;  // Whether the last tiling settled too few nodes to try its other shifts.
   bool stopped_ = false;
@@ -230,17 +263,15 @@ class Refinement {
 }  // namespace
 
 EarlyEnd bound_on_tiles(const Problem& problem, const FirstPass& first_pass, const Vector& offsets,
-                        GaussianResult& result) {
+                        const gaussian::Checkpoint* checkpoint, GaussianResult& result) {
   const Stage stage("bounding the variances");
-  Refinement refinement(problem, offsets, result);
-  try {
-    EarlyEnd end = refinement.run(first_pass);
-    refinement.finish();
-    return end;
-  } catch (const Stopped&) {
-    refinement.finish();
-    throw;
-  }
+  Refinement refinement(problem, offsets, checkpoint, result);
+  EarlyEnd end;
+  const std::optional<Stopped> stop =
+      problem.share.catching<Stopped>([&] { end = refinement.run(first_pass); });
+  refinement.finish(stop.has_value());
+  if (stop) throw Stopped(*stop);
+  return end;
 }
 
 }  // namespace dualfield::tiled

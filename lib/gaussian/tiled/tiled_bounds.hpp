@@ -1,5 +1,6 @@
 #pragma once
 
+#include "gaussian/model/checkpoint.hpp"
 #include "gaussian/tiled/problem.hpp"
 
 namespace dualfield::tiled {
@@ -20,7 +21,10 @@ struct EarlyEnd {
 /// Every variance is bounded on one tiling after another, and each node keeps its best. A round of
 /// shifted tilings is followed, if need be, by rounds with finer patches around the nodes that
 /// still miss the tolerance.
+///
+/// With a checkpoint, it goes on from any bounds there, and saves its own after each tiling and
+/// when the Run stops.
 EarlyEnd bound_on_tiles(const Problem& problem, const FirstPass& first_pass, const Vector& offsets,
-                        GaussianResult& result);
+                        const gaussian::Checkpoint* checkpoint, GaussianResult& result);
 
 }  // namespace dualfield::tiled

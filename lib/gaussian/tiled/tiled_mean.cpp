@@ -5,10 +5,8 @@
 
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
-#include "gaussian/tiled/models/relaxed_model.hpp"
 #include "linalg/conjugate_gradients.hpp"
 #include "linalg/sparse_products.hpp"
-#include "support/parallel.hpp"
 
 namespace dualfield::tiled {
 namespace {
@@ -28,10 +26,10 @@ std::optional<OutOfMemory> TiledMean::refine() {
     // The cause of trouble may be J itself, which the lower bound's model shows cheaply.
     if (level_ == 0 || level_ == layout_->exact_level) {
       set_level(level_);
-      const ConfinedModel confined(problem.information, *layout_);
+      const ConfinedModel confined(*layout_);
       TiledFactor factor(confined, layout_->tiling);
       if (auto cause = problem.shortage(factor, TiledFactor::Use::variances)) return cause;
-      problem.factor_confined(confined, factor);
+      problem.factor_confined(confined, *layout_, factor);
     }
     if (level_ == layout_->exact_level) {
       throw NotPositiveDefinite(
@@ -39,7 +37,7 @@ std::optional<OutOfMemory> TiledMean::refine() {
           "(--method exact) tells which");
     }
     set_level(level_ + 1);
-    const RelaxedModel relaxed(problem.information, problem.source, *layout_);
+    const RelaxedModel relaxed = problem.relaxed(*layout_);
     auto finer = std::make_unique<TiledFactor>(relaxed, layout_->tiling);
     if (auto cause = problem.shortage(*finer, TiledFactor::Use::solving)) return cause;
     // Should this throw, the next call starts from the coarsest level again.
@@ -56,7 +54,8 @@ std::optional<OutOfMemory> TiledMean::refine() {
 
 MeanResult TiledMean::solve(const VectorView& potential, double tolerance, int most_steps) {
   MeanResult result{Vector::Zero(potential.size()), 0, 0, true};
-  const double norm = potential.stableNorm();
+  const Share& share = problem_->share;
+  const double norm = share.norm(potential.stableNorm());
   if (norm == 0) return result;
   // Solving for h scaled by a power of two keeps squares in range, and changes no digit.
   const double unit = std::ldexp(1.0, std::ilogb(norm));
@@ -70,30 +69,29 @@ MeanResult TiledMean::solve(const VectorView& potential, double tolerance, int m
   };
   if (!factor_) refine_if_it_fits();
   while (result.residual > tolerance && result.iterations < most_steps &&
-         (result.iterations == 0 || !must_finish())) {
+         (result.iterations == 0 || !share.must_finish())) {
     const int left = most_steps - result.iterations;
     const int allowed = can_refine_ ? std::min(left, patient_steps) : left;
     const double target = std::max(0.9 * tolerance, 1e-17) * norm / unit;
     const auto steps = static_cast<int>(linalg::conjugate_gradients(
         problem_->information, residual, result.mean,
         {.most_steps = allowed,
-         .precondition = [&](Vector& x) { factor_->solve(x); },
-         .is_done = [&](double left_over) { return left_over <= target || must_finish(); }}));
+         .precondition =
+             [&](Vector& x) {
+               layout_->window.change(x, [&](Vector& here) { factor_->solve(here); });
+             },
+         .is_done = [&](double left_over) { return left_over <= target || share.must_finish(); },
+         .share = share}));
     result.iterations += steps;
-    parallel_ranges(residual.size(), [&](Index first, Index last) {
-      for (Index node = first; node < last; ++node) {
-        residual[node] =
-            potential[node] / unit - linalg::column_dot(problem_->information, node, result.mean);
-      }
-    });
-    const double before = std::exchange(result.residual, residual.norm() * unit / norm);
+    residual = potential / unit - linalg::shared_product(problem_->information, result.mean, share);
+    const double before = std::exchange(result.residual, share.norm(residual.norm()) * unit / norm);
     if (steps < allowed && !(result.residual < before / 2)) break;  // Rounding allows no better.
     // Another run as good as the last would finish, and is cheaper than a finer model.
     const bool slow = result.residual * (result.residual / before) > tolerance;
-    if (steps >= patient_steps && can_refine_ && slow && !must_finish()) refine_if_it_fits();
+    if (steps >= patient_steps && can_refine_ && slow && !share.must_finish()) refine_if_it_fits();
   }
   result.mean *= unit;
-  gaussian::check_no_overflow(result.mean, "the mean");
+  gaussian::check_no_overflow(result.mean, "the mean", share);
   result.converged = result.residual <= tolerance;
   return result;
 }

@@ -6,11 +6,11 @@
 
 #include "graph/breadth_first.hpp"
 #include "graph/ordering/metis.hpp"
+#include "support/context.hpp"
 
 namespace dualfield::graph {
 namespace {
 
-using Halves = std::array<std::vector<int>, 2>;
 using Halve = std::function<Halves(const std::vector<int>& tiles)>;
 
 int join_halves(const std::vector<int>& tiles, const Halve& halve, std::vector<int>& parents) {
@@ -23,62 +23,63 @@ int join_halves(const std::vector<int>& tiles, const Halve& halve, std::vector<i
   return parents[left];
 }
 
-std::vector<int> halving_tree(int tile_count, const Halve& halve) {
-  if (tile_count == 1) return {1, -1};
-  std::vector<int> parents(tile_count, -1);
-  join_halves(first_indices(tile_count), halve, parents);
-  return parents;
-}
-
-Adjacency adjacent_tiles(const Adjacency& graph, const Tiling& tiling) {
-  Adjacency adjacency;
-  std::vector<int> others;
-  for (int tile = 0; tile < tiling.size(); ++tile) {
-    others.clear();
-    for (const int node : tiling.nodes[tile]) {
-      for (const int neighbour : graph[node]) {
-        if (tiling.tile_of[neighbour] != tile) others.push_back(tiling.tile_of[neighbour]);
-      }
-    }
-    sort_unique(others);
-    adjacency.push_back(others);
+// Each tile gets the first tile of the largest subtree around it that is no larger than a group.
+std::vector<int> subtree_groups(const Tiling& tiling, int group_size) {
+  std::vector<int> sizes(tiling.parents.size(), 0);
+  std::vector<int> labels = first_indices(count_of(sizes));
+  std::fill_n(sizes.begin(), tiling.size(), 1);
+  for (int item = 0; item + 1 < count_of(sizes); ++item) {
+    const int parent = tiling.parents[item];
+    sizes[parent] += sizes[item];
+    labels[parent] = std::min(labels[parent], labels[item]);
   }
-  return adjacency;
+  for (int item = count_of(sizes) - 2; item >= 0; --item) {
+    if (sizes[tiling.parents[item]] <= group_size) labels[item] = labels[tiling.parents[item]];
+  }
+  labels.resize(tiling.size());
+  return labels;
 }
 
 }  // namespace
 
-Tiling tile_grid(const Grid& grid, const Cuts& cuts) {
-  const Grid tiles(Lattice{count_of(cuts[0]) - 1, count_of(cuts[1]) - 1, count_of(cuts[2]) - 1});
-  Tiling tiling{std::vector<int>(grid.node_count()), {}, tiles.nearest_neighbours(), {}};
-  tiling.nodes.reserve(tiles.node_count(), grid.node_count());
-  for (int tile = 0; tile < tiles.node_count(); ++tile) {
-    const auto [i, j, k] = tiles.point(tile);
-    tiling.nodes.push_back(grid.nodes_in(Box{{cuts[0][i], cuts[1][j], cuts[2][k]},
-                                             {cuts[0][i + 1], cuts[1][j + 1], cuts[2][k + 1]}}));
-    for (const int node : tiling.nodes[tile]) tiling.tile_of[node] = tile;
-  }
-  tiling.parents = halving_tree(tiling.size(), [&](const std::vector<int>& box) {
-    const Point first = tiles.point(box.front());
-    const Point last = tiles.point(box.back());
-    const int axis =
-        std::ranges::max(std::array{0, 1, 2}, {}, [&](int a) { return last[a] - first[a]; });
-    Halves halves;
-    for (const int tile : box) {
-      halves[2 * tiles.point(tile)[axis] > first[axis] + last[axis] ? 1 : 0].push_back(tile);
-    }
-    return halves;
-  });
-  return tiling;
+Index Tiling::largest_tile() const {
+  Index largest = 0;
+  for (int tile = 0; tile < size(); ++tile) largest = std::max(largest, std::ssize(nodes[tile]));
+  return largest;
 }
 
-Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost) {
+std::vector<int> halving_tree(const Tiling& tiling, const Halve& halve) {
+  std::vector<int> own = first_indices(tiling.size());
+  std::erase_if(own, [&](int tile) { return tiling.nodes[tile].empty(); });
+  std::vector<int> parents(tiling.size(), -1);
+  if (own.size() > 1) {
+    join_halves(own, halve, parents);
+  } else {
+    parents.push_back(-1);
+  }
+  std::replace(parents.begin(), parents.end() - 1, -1, count_of(parents) - 1);
+  return parents;
+}
+
+std::vector<int> tiles_beside(const Adjacency& graph, const Tiling& tiling, int tile) {
+  std::vector<int> others;
+  for (const int node : tiling.nodes[tile]) {
+    for (const int neighbour : graph[node]) {
+      if (tiling.tile_of[neighbour] != tile) others.push_back(tiling.tile_of[neighbour]);
+    }
+  }
+  sort_unique(others);
+  return others;
+}
+
+Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost, int group_size) {
   Tiling tiling;
   tiling.nodes = partition(graph, (graph.size() - 1) / size + 1, cost);
   tiling.tile_of = tiling.nodes.transposed(graph.size()).items();
-  tiling.neighbours = adjacent_tiles(graph, tiling);
+  for (int tile = 0; tile < tiling.size(); ++tile)
+    tiling.neighbours.push_back(tiles_beside(graph, tiling, tile));
   SubsetNumbering numbering(tiling.size());
-  tiling.parents = halving_tree(tiling.size(), [&](const std::vector<int>& tiles) {
+  tiling.parents = halving_tree(tiling, [&](const std::vector<int>& tiles) {
     const IndexLists parts = partition(induced_adjacency(tiling.neighbours, tiles, numbering), 2);
     Halves halves;
     for (int half = 0; half < 2; ++half) {
@@ -86,23 +87,40 @@ Tiling tile_graph(const Adjacency& graph, int size, std::span<const int> cost) {
     }
     return halves;
   });
+  tiling.groups =
+      group_size > 0 ? subtree_groups(tiling, group_size) : std::vector<int>(tiling.size(), -1);
   return tiling;
 }
 
-std::vector<int> costs_around(const Adjacency& graph, std::span<const char> wanted, int reach) {
+std::vector<int> costs_around(const Adjacency& graph, std::span<const char> wanted, int reach,
+                              const Share& share) {
   std::vector<int> costs(graph.items().size(), 1);
-  if (std::ranges::count(wanted, 0) == 0) return costs;
-  std::vector<int> seeds = first_indices(graph.size());
-  std::erase_if(seeds, [&](int node) { return wanted[node] == 0; });
-  BreadthFirst search(graph);
-  for (const int node : search.nearest(seeds, graph.size(), reach)) {
-    for (std::size_t edge = graph.start(node); const int other : graph[node]) {
-      if (search.distance(other) >= 0)
-        costs[edge] = 1 << (reach - std::max(search.distance(node), search.distance(other)));
-      ++edge;
+  if (share.all(std::ranges::count(wanted, 0) == 0)) return costs;
+  std::vector<int> distances(graph.size() + share.ghost_count(), reach);
+  for (int node = 0; node < graph.size(); ++node) {
+    if (wanted[node] != 0) distances[node] = 0;
+  }
+  share.update(distances.data());
+  for (int distance = 1; distance < reach; ++distance) {
+    for (int node = 0; node < graph.size(); ++node) {
+      checkpoint(node);
+      const auto is_nearer = [&](int other) { return distances[other] < distance; };
+      if (distances[node] == reach && std::ranges::any_of(graph[node], is_nearer))
+        distances[node] = distance;
     }
+    share.update(distances.data());
+  }
+  for (int node = 0; node < graph.size(); ++node) {
+    for (std::size_t edge = graph.start(node); const int other : graph[node])
+      costs[edge++] = 1 << (reach - std::max(distances[node], distances[other]));
   }
   return costs;
+}
+
+void fit_costs(std::vector<int>& costs, const Ranks& ranks) {
+  const auto excess =
+      static_cast<int>(ranks.sum(std::accumulate(costs.begin(), costs.end(), Index{0})) >> 30);
+  for (int& cost : costs) cost = std::max(1, cost / (excess + 1));
 }
 
 std::vector<int> graded_levels(const Tiling& tiling, std::span<const int> seeds, int level) {

@@ -9,12 +9,13 @@
 
 namespace dualfield::tiled {
 
-TileShapes::TileShapes(const TileModel& model, int tile_count) {
+TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
   std::vector<TileMatrix> matrices(thread_count(), TileMatrix(model.coarse_count()));
-  std::vector<std::vector<int>> coarse_of(tile_count);
+  std::vector<std::vector<int>> coarse_of(tiling.size());
   std::unordered_multimap<std::size_t, TileShape> found;
   std::mutex mutex;
-  parallel_for(tile_count, [&](int tile, int worker) {
+  parallel_for(tiling.size(), [&](int tile, int worker) {
+    if (tiling.nodes[tile].empty()) return;
     TileMatrix& matrix = matrices[worker];
     model.gather(tile, false, matrix);
     coarse_of[tile] = matrix.coarse_variables;

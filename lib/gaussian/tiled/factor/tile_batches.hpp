@@ -22,9 +22,9 @@ struct Batch {
   [[nodiscard]] int tile_in(int lane) const { return tiles[std::min(lane, count_of(tiles) - 1)]; }
 };
 
-/// The tiles of a model sorted by shape, with one symbolic analysis for each shape.
+/// A rank's tiles of a model sorted by shape, with one symbolic analysis for each shape.
 struct TileShapes {
-  TileShapes(const TileModel& model, int tile_count);
+  TileShapes(const TileModel& model, const graph::Tiling& tiling);
 
   /// The chosen tiles in batches, the costliest first. An empty choice stands for all.
   [[nodiscard]] std::vector<Batch> batches(std::span<const char> chosen = {}) const;

@@ -124,10 +124,10 @@ TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling,
     : model_(&model),
       tiling_(&tiling),
       kernels_(&kernels),
-
-      shapes_(model, tiling.size()),
+      shapes_(model, tiling),
       batches_(shapes_.batches()),
-      coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents),
+      coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents,
+                     model.coarse_share),
       coarse_count_(model.coarse_count()) {}
 
 double TiledFactor::held_bytes() const {
@@ -183,7 +183,8 @@ std::optional<TiledFactor::Failure> TiledFactor::factor(Use use) {
     stage.advance(1);
   });
   workers.clear();
-  if (const int node = std::ranges::max(failed_nodes); node >= 0) return Failure{.node = node};
+  if (const int node = std::ranges::max(failed_nodes); model_->coarse_share.any(node >= 0))
+    return Failure{.node = node};
   if (const auto coarse_variable = coarse_factor_.factor())
     return Failure{.coarse_variable = *coarse_variable};
   return std::nullopt;
@@ -198,6 +199,9 @@ std::vector<double> TiledFactor::invert_coarse() {
       variances[coarse_variables[i]] = coarse_factor_.values(tile)[triangle(i) + i];
     }
   }
+  // No tile of its owner need hold a variable.
+  model_->coarse_share.merge_ghosts(
+      variances.data(), [](double& own, double found) { own = own == 0 ? found : own; });
   return variances;
 }
 

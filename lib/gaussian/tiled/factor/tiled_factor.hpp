@@ -12,6 +12,8 @@ namespace dualfield::tiled {
 /// A tile model factored on two scales. Each tile is eliminated onto its coarse variables, and the
 /// sum of those Schur complements is factored. Tiles are streamed: their factors are made again
 /// when the variances need them, and are kept only for solve().
+///
+/// Among several ranks, each has its own tiles, and all calls but invert_tiles() are collective.
 class TiledFactor {
  public:
   /// Only analyses. The model must outlive every call but solve().
@@ -24,7 +26,7 @@ class TiledFactor {
   [[nodiscard]] double held_bytes() const;
   [[nodiscard]] double bytes(Use use) const;
 
-  /// Where a pivot was not positive: at a node, or else at a coarse variable.
+  /// Where a pivot was not positive: at a node, at a coarse variable, or else on another rank.
   struct Failure {
     int node = -1;
     int coarse_variable = -1;

@@ -1,9 +1,11 @@
 #include <cmath>
 #include <utility>
 
+#include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/smoothing.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
 #include "graph/breadth_first.hpp"
+#include "graph/decomposition/rank_partition.hpp"
 #include "linalg/dense/decompositions.hpp"
 #include "linalg/sparse_products.hpp"
 #include "support/random.hpp"
@@ -15,14 +17,22 @@ constexpr int default_radius = 16;
 constexpr int largest_default_tile = 3000;
 // A patch of cut factors has this many times a basis patch's nodes.
 constexpr int factors_per_node = 5;
+constexpr int tiles_in_group = 64;
+constexpr int reach_of_costs = 5;
 
 // A graph has no coordinates, so smoothed random fields stand in for them: on a small patch each is
 // nearly linear. They also follow the coefficients, as coordinates would not.
 class GraphLayout : public Layout {
  public:
-  GraphLayout(graph::Tiling tiles, const SparseMatrix& information, const NodeFields& fields,
+  GraphLayout(gaussian::Window on_tiles, graph::Tiling tiles, const NodeFields& fields,
               int patch_size)
-      : information_(&information), fields_(&fields), patch_size_(patch_size) {
+      : Layout(std::move(on_tiles)), fields_(&fields), patch_size_(patch_size) {
+    if (window.moves()) {
+      moved_fields_.resize(window.matrix().rows(), field_count);
+      window.route().fetch(fields.data(), moved_fields_.data(), field_count);
+      window.share().update(moved_fields_.data(), field_count);
+      fields_ = &moved_fields_;
+    }
     tiling = std::move(tiles);
     levels.assign(tiling.size(), 0);
     while (patch_size_ >> exact_level > fields.cols()) ++exact_level;
@@ -32,7 +42,7 @@ class GraphLayout : public Layout {
                                          std::span<const int> anchors, int level) const override {
     std::vector<int> labels(anchors.size());
     std::vector<int> members = first_indices(count_of(anchors));
-    cluster(anchors, members, factors_per_node * patch_size_ >> level,
+    cluster(anchors, members, static_cast<int>(std::ldexp(factors_per_node * patch_size_, -level)),
             [&](std::span<const int> patch) {
               for (const int member : patch) labels[member] = patch[0];
             });
@@ -47,15 +57,17 @@ class GraphLayout : public Layout {
     InterfaceBasis basis;
     while (!interface.empty()) {
       const int tile = tiling.tile_of[interface[0].node];
-      std::vector<std::vector<int>> by_level(exact_level + 1);
+      std::vector<std::vector<int>> by_level(group_coarsening + exact_level + 1);
       for (; !interface.empty() && tiling.tile_of[interface[0].node] == tile;
            interface = interface.subspan(1)) {
-        by_level[interface[0].level].push_back(interface[0].node);
+        const auto [node, level, between_groups] = interface[0];
+        by_level[level + (between_groups ? 0 : group_coarsening)].push_back(node);
       }
-      for (int level = 0; level <= exact_level; ++level) {
-        const std::vector<int>& nodes = by_level[level];
+      for (int level = -group_coarsening; level <= exact_level; ++level) {
+        const std::vector<int>& nodes = by_level[level + group_coarsening];
         std::vector<int> members = first_indices(count_of(nodes));
-        cluster(nodes, members, level == exact_level ? 1 : patch_size_ >> level,
+        cluster(nodes, members,
+                level == exact_level ? 1 : static_cast<int>(std::ldexp(patch_size_, -level)),
                 [&](std::span<const int> patch) { add_patch(nodes, patch, basis); });
       }
     }
@@ -91,7 +103,7 @@ class GraphLayout : public Layout {
     Vector scale(count_of(patch));
     for (int row = 0; row < count_of(patch); ++row) {
       const int node = nodes[patch[row]];
-      scale[row] = std::sqrt(information_->coeff(node, node));
+      scale[row] = std::sqrt(window.matrix().coeff(node, node));
       scaled.row(row) = scale[row] * fields_->row(node);
     }
     const Index rank = std::min<Index>(field_count, scaled.rows());
@@ -105,8 +117,8 @@ class GraphLayout : public Layout {
     }
   }
 
-  const SparseMatrix* information_;
   const NodeFields* fields_;
+  NodeFields moved_fields_;
   int patch_size_;
 };
 
@@ -114,6 +126,7 @@ class GraphLayout : public Layout {
 // 1 on a mesh, and large on a graph without geometry.
 double surface_growth(const graph::Adjacency& graph, int size) {
   constexpr int samples = 8;
+  if (graph.size() == 0) return 1;
   auto random = probe_draws();
   graph::BreadthFirst search(graph);
   double growth = 0;
@@ -126,19 +139,28 @@ double surface_growth(const graph::Adjacency& graph, int size) {
 
 class GraphTiler : public Tiler {
  public:
-  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width)
+  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width, const Share& share)
       : information_(&information),
         envelope_(&envelope),
+        share_(share),
         graph_(linalg::adjacency_of(information)) {
-    sizes_.tile_nodes =
-        width > 0 ? std::max(8.0, graph::ball_size(graph_, width, graph_.size()))
-                  : std::max(256.0, graph::ball_size(graph_, default_radius, largest_default_tile));
-    sizes_.dimension = std::clamp(
-        std::log2(graph::ball_size(graph_, 8, 8000) / graph::ball_size(graph_, 4, 1000)) + 0.3, 2.0,
-        3.0);
+    const graph::Adjacency without =
+        share.are_several() ? graph::without_ghosts(graph_) : graph::Adjacency();
+    const graph::Adjacency& own = share.are_several() ? without : graph_;
+    const int nodes = share.sum(own.size());
+    const auto ball = [&](int radius, int most) {
+      return share.most(graph::ball_size(own, radius, most));
+    };
+    sizes_.tile_nodes = width > 0 ? std::max(8.0, ball(width, nodes))
+                                  : std::max(256.0, ball(default_radius, largest_default_tile));
+    sizes_.dimension = std::clamp(std::log2(ball(8, 8000) / ball(4, 1000)) + 0.3, 2.0, 3.0);
     patch_size_ = std::max(field_count + 1, static_cast<int>(0.6 * std::sqrt(sizes_.tile_nodes)));
-    const int compact = std::min(static_cast<int>(sizes_.tile_nodes), graph_.size() / 8);
-    helps_ = width > 0 || compact < 100 || surface_growth(graph_, compact) < 2.5;
+    sizes_.face_summaries =
+        field_count * std::pow(sizes_.tile_nodes, 1 - 1 / sizes_.dimension) / patch_size_;
+    sizes_.in_groups =
+        summaries_dominate(sizes_, nodes, static_cast<double>(share.sum(information.nonZeros())));
+    const int compact = std::min(static_cast<int>(sizes_.tile_nodes), share.most(own.size()) / 8);
+    helps_ = width > 0 || compact < 100 || share.all(surface_growth(own, compact) < 2.5);
   }
 
   [[nodiscard]] TileSizes sizes() const override { return sizes_; }
@@ -148,31 +170,47 @@ class GraphTiler : public Tiler {
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int /*shift*/,
                                                std::span<const char> wanted) const override {
-    if (fields_.size() == 0) fields_ = smooth_random_fields(*information_, *envelope_);
-    return std::make_unique<GraphLayout>(
-        graph::tile_graph(graph_, static_cast<int>(sizes_.tile_nodes),
-                          graph::costs_around(graph_, wanted, 5)),
-        *information_, fields_, patch_size_);
+    if (!fields_) fields_ = smooth_random_fields(*information_, *envelope_, share_);
+    const std::vector<int> costs = graph::costs_around(graph_, wanted, reach_of_costs, share_);
+    const auto size = static_cast<int>(sizes_.tile_nodes);
+    const int group_size = sizes_.in_groups ? tiles_in_group : 0;
+    if (!share_.are_several()) {
+      return std::make_unique<GraphLayout>(gaussian::Window(*information_, share_),
+                                           graph::tile_graph(graph_, size, costs, group_size),
+                                           *fields_, patch_size_);
+    }
+    gaussian::Window window(*information_, share_,
+                            graph::partition_among_ranks(graph_, share_, costs, size));
+    std::vector<char> at_home(wanted.begin(), wanted.end());
+    at_home.resize(graph_.size(), 1);
+    const graph::Adjacency here = linalg::adjacency_of(window.matrix());
+    const graph::Adjacency own = graph::without_ghosts(here);
+    graph::Tiling tiling = graph::across_ranks(
+        graph::tile_graph(
+            own, size, graph::costs_around(own, *window.seen(at_home), reach_of_costs), group_size),
+        here, window.share());
+    return std::make_unique<GraphLayout>(std::move(window), std::move(tiling), *fields_,
+                                         patch_size_);
   }
 
  private:
   const SparseMatrix* information_;
   const Vector* envelope_;
+  Share share_;
   graph::Adjacency graph_;
 
   TileSizes sizes_;
   int patch_size_;
   bool helps_;
   // Made on first use, because a prediction of the cost does not need them.
-
-  mutable NodeFields fields_;
+  mutable std::optional<NodeFields> fields_;
 };
 
 }  // namespace
 
 std::unique_ptr<Tiler> graph_tiler(const SparseMatrix& information, const Vector& envelope,
-                                   int width) {
-  return std::make_unique<GraphTiler>(information, envelope, width);
+                                   int width, const Share& share) {
+  return std::make_unique<GraphTiler>(information, envelope, width, share);
 }
 
 }  // namespace dualfield::tiled

@@ -2,6 +2,7 @@
 #include <limits>
 
 #include "gaussian/model/lattice_edges.hpp"
+#include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled/layout/lattice_layout.hpp"
 #include "gaussian/tiled/layout/smoothing.hpp"
 #include "gaussian/tiled/layout/tilers.hpp"
@@ -17,6 +18,8 @@ struct Widths {
 // By dimension and order: about the cheapest that give 1% without refinement.
 constexpr std::array<std::array<Widths, 2>, 3> default_widths{
     {{{{256, 64}, {256, 64}}}, {{{30, 6}, {36, 6}}}, {{{16, 4}, {16, 4}}}}};
+
+constexpr int tiles_across_group = 4;
 
 class LatticeTiler : public Tiler {
  public:
@@ -37,37 +40,42 @@ class LatticeTiler : public Tiler {
           std::max(3 * scales_.reach[axis],
                    static_cast<int>(std::ceil(std::min(most, widths.tile * stretch[axis]))));
       scales_.patch[axis] = std::clamp(widths.patch * stretch[axis], 1.0, std::max(most, 1.0));
-      if (is_cut(axis)) ++shift_count_;
+      if (is_cut(axis)) ++tile_shifts_;
+      sizes_.tile_nodes *= is_cut(axis) ? scales_.tile[axis] : grid_.extent(axis);
     }
+    sizes_.dimension = tile_shifts_ - 1;
+    sizes_.order = scales_.order();
+    sizes_.face_summaries = std::pow(sizes_.order * widths.tile / widths.patch, dimension - 1);
+    sizes_.in_groups =
+        summaries_dominate(sizes_, grid.node_count(),
+                           static_cast<double>(fields_.share.sum(fields_.information->nonZeros())));
 
-    for (int shift = 0; shift < shift_count_; ++shift) {
+    depths_.resize(shift_count());
+    for (int shift = 0; shift < count_of(depths_); ++shift) {
       for (int axis = 0; axis < 3; ++axis) depths_[shift][axis] = depths(shift, axis);
     }
   }
 
-  [[nodiscard]] TileSizes sizes() const override {
-    TileSizes sizes{1, shift_count_ - 1.0, scales_.order(), true};
-    for (int axis = 0; axis < 3; ++axis) {
-      sizes.tile_nodes *= is_cut(axis) ? scales_.tile[axis] : grid_.extent(axis);
-    }
-    return sizes;
-  }
+  [[nodiscard]] TileSizes sizes() const override { return sizes_; }
 
-  [[nodiscard]] int shift_count() const override { return shift_count_; }
+  // With groups, each tiling comes again with the cuts between those elsewhere.
+  [[nodiscard]] int shift_count() const final { return (sizes_.in_groups ? 2 : 1) * tile_shifts_; }
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int shift,
                                                std::span<const char> /*wanted*/) const override {
     return std::make_unique<LatticeLayout>(
-        grid_, graph::Cuts{cuts(shift, 0), cuts(shift, 1), cuts(shift, 2)}, scales_, fields_);
+        grid_, graph::Cuts{cuts(shift, 0), cuts(shift, 1), cuts(shift, 2)},
+        graph::Cuts{group_cuts(shift, 0), group_cuts(shift, 1), group_cuts(shift, 2)}, scales_,
+        fields_);
   }
 
   [[nodiscard]] bool suits(int shift, int node) const override {
-    const graph::Point at = grid_.point(node);
+    const graph::Point at = grid_.point(fields_.share.name(node));
     const auto depth = [&](int of) {
       return std::min({depths_[of][0][at[0]], depths_[of][1][at[1]], depths_[of][2][at[2]]});
     };
     int best = 0;
-    for (int other = 1; other < shift_count_; ++other) {
+    for (int other = 1; other < shift_count(); ++other) {
       if (depth(other) > depth(best)) best = other;
     }
     return best == shift;
@@ -83,7 +91,7 @@ class LatticeTiler : public Tiler {
     const int tile = scales_.tile[axis];
     const int sliver = std::max(tile / 4, scales_.reach[axis]);
     std::vector<int> starts{0};
-    for (int cut = shift * tile / shift_count_;
+    for (int cut = shift % tile_shifts_ * tile / tile_shifts_;
          is_cut(axis) && cut + sliver <= grid_.extent(axis) && cut < grid_.extent(axis);
          cut += tile) {
       if (cut >= std::max(sliver, 1)) starts.push_back(cut);
@@ -92,15 +100,32 @@ class LatticeTiler : public Tiler {
     return starts;
   }
 
-  // Each coordinate's distance from the nearest cut, in tiles.
+  [[nodiscard]] std::vector<int> group_cuts(int shift, int axis) const {
+    const int offset = shift % tile_shifts_ + shift / tile_shifts_ * tiles_across_group / 2;
+    std::vector<int> starts = cuts(shift, axis);
+    std::erase_if(starts, [&](int cut) {
+      const bool parts_groups =
+          sizes_.in_groups && (cut / scales_.tile[axis] + offset) % tiles_across_group == 0;
+      return cut > 0 && cut < grid_.extent(axis) && !parts_groups;
+    });
+    return starts;
+  }
+
+  // Each coordinate's distance from the nearest cut, in tiles. One between groups counts as nearer.
   [[nodiscard]] std::vector<double> depths(int shift, int axis) const {
     const std::vector<int> starts = cuts(shift, axis);
+    const std::vector<int> of_groups = group_cuts(shift, axis);
+    const auto nearness = [&](int cut) {
+      return std::ranges::binary_search(of_groups, cut) ? 0.4 : 1;
+    };
     std::vector<double> depth(grid_.extent(axis), 1.0);
     for (int tile = 0; tile + 1 < count_of(starts); ++tile) {
       for (int at = starts[tile]; at < starts[tile + 1]; ++at) {
-        const double before = tile > 0 ? at - starts[tile] + 0.25 : scales_.tile[axis];
-        const double after =
-            tile + 2 < count_of(starts) ? starts[tile + 1] - at - 0.25 : scales_.tile[axis];
+        const double before =
+            tile > 0 ? (at - starts[tile] + 0.25) * nearness(starts[tile]) : scales_.tile[axis];
+        const double after = tile + 2 < count_of(starts)
+                                 ? (starts[tile + 1] - at - 0.25) * nearness(starts[tile + 1])
+                                 : scales_.tile[axis];
         depth[at] = std::min(before, after) / scales_.tile[axis];
       }
     }
@@ -110,19 +135,21 @@ class LatticeTiler : public Tiler {
   graph::Grid grid_;
   LatticeFields fields_;
   LatticeScales scales_;
-  int shift_count_ = 1;
-  std::array<std::array<std::vector<double>, 3>, 4> depths_;
+  TileSizes sizes_{.tile_nodes = 1, .on_lattice = true};
+  int tile_shifts_ = 1;
+  std::vector<std::array<std::vector<double>, 3>> depths_;  // By shift and axis.
 };
 
 }  // namespace
 
 std::unique_ptr<Tiler> lattice_tiler(const SparseMatrix& information, const Lattice& lattice,
-                                     const Vector& envelope, int width) {
+                                     const Vector& envelope, int width, const Share& share) {
   const graph::Grid grid(lattice);
-  const gaussian::LatticeEdges edges(information, grid);
+  const gaussian::LatticeEdges edges(information, grid, share);
   if (!edges.are_local()) return nullptr;
   return std::make_unique<LatticeTiler>(
-      grid, edges, LatticeFields{&information, &envelope, dipped_envelope(information, envelope)},
+      grid, edges,
+      LatticeFields{&information, share, &envelope, dipped_envelope(information, envelope, share)},
       width);
 }
 

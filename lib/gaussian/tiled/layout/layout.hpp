@@ -4,24 +4,14 @@
 #include <span>
 #include <vector>
 
-#include "dualfield/matrices.hpp"
+#include "gaussian/model/window.hpp"
+#include "gaussian/tiled/layout/interface_basis.hpp"
 #include "graph/decomposition/tiling.hpp"
 
 namespace dualfield::tiled {
 
-/// A node next to a cut, and how finely the cut is resolved there.
-struct InterfaceNode {
-  int node;
-  int level;
-};
-
-/// x = W c on some nodes. The columns of W are independent.
-struct InterfaceBasis {
-  std::vector<int> nodes;
-  IndexLists variables;         ///< For each node, the columns of its row of W.
-  std::vector<double> weights;  ///< Parallel to the items of `variables`.
-  int variable_count = 0;
-};
+/// A cut between two groups of tiles is so many levels coarser than one within a group.
+constexpr int group_coarsening = 2;
 
 /// Fields of low energy on the nodes of a patch, one in each column.
 struct SmoothFields {
@@ -31,8 +21,12 @@ struct SmoothFields {
 
 /// A tiling, and what is known about smooth fields along its cuts. A layout decides how tight the
 /// bounds are, and never whether they hold.
+///
+/// Where the coarse variables would cost more than the tiles, those come in groups. The method is
+/// then applied once more: groups meet only in a few summaries of the summaries.
 class Layout {
  public:
+  explicit Layout(gaussian::Window on_tiles) : window(std::move(on_tiles)) {}
   virtual ~Layout() = default;
 
   /// Labels some cut factors, which all join the same tiles, so that near ones get equal labels.
@@ -42,9 +36,20 @@ class Layout {
 
   [[nodiscard]] virtual SmoothFields smooth_fields(std::span<const int> nodes) const = 0;
 
-  /// A basis on at least the given nodes, which come tile by tile.
+  /// A basis on at least the given nodes, which come tile by tile. Collective.
   [[nodiscard]] virtual InterfaceBasis basis(std::span<const InterfaceNode> interface) const = 0;
 
+  /// That of the cuts among some tiles: the finest of theirs. And whether they count as coarser.
+  [[nodiscard]] int level_of(std::span<const int> tiles) const {
+    return levels[std::ranges::max(tiles, {}, [&](int tile) { return levels[tile]; })];
+  }
+  [[nodiscard]] bool parts_groups(std::span<const int> tiles) const {
+    return level_of(tiles) < exact_level && std::ranges::any_of(tiles, [&](int tile) {
+             return tiling.groups[tile] != tiling.groups[tiles[0]];
+           });
+  }
+
+  gaussian::Window window;  ///< Nodes are numbered as here, in all that follows from a layout.
   graph::Tiling tiling;
 
   /// Each level halves the patches around a tile. At `exact_level` a patch is one factor or node.
@@ -59,9 +64,11 @@ struct TileSizes {
   double dimension = 0;
   int order = 1;  ///< 1 where slope is penalized, and 2 where curvature is.
   bool on_lattice = false;
+  double face_summaries = 0;  ///< The coarse variables between two tiles, before any refinement.
+  bool in_groups = false;
 };
 
-/// Makes tilings whose cuts avoid each other.
+/// Makes tilings whose cuts avoid each other. Its nodes are numbered as at home.
 class Tiler {
  public:
   virtual ~Tiler() = default;

@@ -13,12 +13,13 @@ namespace dualfield::tiled {
 //
 // At a precisely observed node that alone would give d_i near 0, and so a basis vector near 0. So
 // d_i^2 stays above a hundredth of the edges' share of the denominator.
-Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope) {
+Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope,
+                       const Share& share) {
   constexpr int sweeps = 4;
   constexpr double least_dip = 0.05;
   const Index count = information.cols();
-  Vector dips = Vector::Ones(count);
-  Vector next(count);
+  Vector dips = Vector::Ones(information.rows());
+  Vector next(dips.size());
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     parallel_ranges(count, [&](Index first, Index last) {
       for (Index node = first; node < last; ++node) {
@@ -36,18 +37,22 @@ Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope) 
       }
     });
     dips.swap(next);
-    if (sweep == 0 && dips.maxCoeff() - dips.minCoeff() < least_dip) return envelope;
+    share.update(dips.data());
+    if (sweep > 0) continue;
+    const double highest = share.most(count > 0 ? dips.maxCoeff() : 0);
+    if (highest - share.least(count > 0 ? dips.minCoeff() : highest) < least_dip) return envelope;
   }
   return envelope.size() == 0 ? dips : Vector(dips.cwiseProduct(envelope));
 }
 
 // The fourth kind of Chebyshev polynomial (Phillips and Fischer, 2022) damps a mode at eigenvalue
 // lambda by 1 / (steps sqrt(lambda)). Rounds of a few steps repeat that, which damps far harder.
-NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope) {
+NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope,
+                                const Share& share) {
   constexpr int rounds = 5;
   constexpr int steps = 16;
   const Index count = information.cols();
-  NodeFields fields(count, field_count);
+  NodeFields fields(information.rows(), field_count);
   Vector step_size(count);  // From absolute row sums, so that no eigenvalue exceeds 1.
   auto random = probe_draws();
   for (Index node = 0; node < count; ++node) {
@@ -60,6 +65,7 @@ NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& e
     }
     step_size[node] = weight_of(envelope, node) / sum;
   }
+  share.update(fields.data(), field_count);
   NodeFields previous = fields;
   for (int step = 0; step < rounds * steps; ++step) {
     const double k = step % steps;
@@ -76,6 +82,7 @@ NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& e
       }
     });
     fields.swap(previous);
+    share.update(fields.data(), field_count);
   }
   return fields;
 }

@@ -12,13 +12,16 @@ using gaussian::weight_of;
 /// An observation pulls the fields of low energy towards zero near its node, so a constant would be
 /// a poor basis there. This lowers the envelope around such nodes, and keeps it positive. It
 /// returns it unchanged if no node is pinned more than the others.
-Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope);
+///
+/// Here and below, fields cover the ghosts too.
+Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope, const Share& share);
 
 constexpr int field_count = 6;
 using NodeFields = Eigen::Matrix<double, Eigen::Dynamic, field_count, Eigen::RowMajor>;
 
 /// Fields of low energy under J: the envelope and random multiples of it,
 /// smoothed by Chebyshev's iteration on J x = 0.
-NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope);
+NodeFields smooth_random_fields(const SparseMatrix& information, const Vector& envelope,
+                                const Share& share);
 
 }  // namespace dualfield::tiled

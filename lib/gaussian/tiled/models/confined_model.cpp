@@ -15,16 +15,19 @@ void ConfinedModel::for_each_term(int node, Visit visit) const {
     visit(coarse_variable, *weight++);
 }
 
-ConfinedModel::ConfinedModel(const SparseMatrix& information, const Layout& layout)
-    : information_(&information),
+ConfinedModel::ConfinedModel(const Layout& layout)
+    : window_(&layout.window),
       tiling_(&layout.tiling),
-      hub_degree_(100 + 10 * information.nonZeros() / information.cols()),
+      hubs_(gaussian::find_hubs(window_->matrix(), window_->share())),
       basis_(layout.basis(find_interface(layout))),
-      slot_(information.cols(), 0) {
+      slot_(window_->matrix().rows(), 0) {
+  const SparseMatrix& information = window_->matrix();
+  coarse_share = basis_.add_ghosts(window_->share(), window_->own_count());
   coarse_scales.assign(basis_.variable_count, 0);
   for (int row = 0; row < count_of(basis_.nodes); ++row) {
     const int node = basis_.nodes[row];
     slot_[node] = ~row;
+    if (window_->share().is_ghost(node)) continue;
     double sum = 0;
     for_each_term(node, [&](int /*coarse_variable*/, double weight) { sum += std::abs(weight); });
     const double scale = sum * information.coeff(node, node);
@@ -45,23 +48,19 @@ ConfinedModel::ConfinedModel(const SparseMatrix& information, const Layout& layo
   }
 }
 
-bool ConfinedModel::is_hub(int node) const {
-  const int* const starts = information_->outerIndexPtr();
-  return starts[node + 1] - starts[node] > hub_degree_;
-}
-
 // One end of every cut edge: a hub, or else the end in the later tile.
 std::vector<InterfaceNode> ConfinedModel::find_interface(const Layout& layout) const {
   std::vector<std::vector<InterfaceNode>> found(tiling_->size());
   parallel_for(tiling_->size(), [&](int tile, int /*worker*/) {
     for (const int node : tiling_->nodes[tile]) {
-      int level = is_hub(node) ? layout.exact_level : -1;
-      for (SparseMatrix::InnerIterator entry(*information_, node); entry; ++entry) {
+      InterfaceNode at{node, is_hub(node) ? layout.exact_level : -1, !is_hub(node)};
+      for (SparseMatrix::InnerIterator entry(window_->matrix(), node); entry; ++entry) {
         const int other = tiling_->tile_of[entry.index()];
         if (other >= tile || is_hub(entry.index())) continue;
-        level = std::max({level, layout.levels[tile], layout.levels[other]});
+        at.level = std::max(at.level, layout.level_of(std::array{tile, other}));
+        at.between_groups &= layout.parts_groups(std::array{tile, other});
       }
-      if (level >= 0) found[tile].push_back({node, level});
+      if (at.level >= 0) found[tile].push_back(at);
     }
   });
   std::vector<InterfaceNode> interface;
@@ -71,15 +70,14 @@ std::vector<InterfaceNode> ConfinedModel::find_interface(const Layout& layout) c
 
 // An edge between two confined nodes belongs to the end that comes first in this order.
 void ConfinedModel::gather_confined(int node, bool among_coarse, TileMatrix& matrix) const {
-  const auto rank = [&](int of) { return std::tuple(is_hub(of), tiling_->tile_of[of], of); };
-  for (SparseMatrix::InnerIterator entry(*information_, node); entry; ++entry) {
-    const int other = entry.index();
-    if (slot_[other] >= 0 || rank(other) < rank(node)) continue;
+  const auto order = [&](int of) { return std::tuple(is_hub(of), tiling_->tile_of[of], of); };
+  window_->for_each_by_name(node, [&](int other, double entry) {
+    if (slot_[other] >= 0 || order(other) < order(node)) return;
     for_each_term(other,
                   [&](int coarse_variable, double /*weight*/) { matrix.local(coarse_variable); });
-    if (!among_coarse) continue;
+    if (!among_coarse) return;
     // The edge adds value (w v' + v w') to W'JW, and the diagonal entry half of that.
-    const double value = other == node ? entry.value() / 2 : entry.value();
+    const double value = other == node ? entry / 2 : entry;
     for_each_term(node, [&](int coarse_variable, double weight) {
       const int i = matrix.local(coarse_variable);
       for_each_term(other, [&](int other_variable, double other_weight) {
@@ -87,7 +85,7 @@ void ConfinedModel::gather_confined(int node, bool among_coarse, TileMatrix& mat
         matrix.add_among_coarse(i, j, (i == j ? 2 : 1) * value * weight * other_weight);
       });
     });
-  }
+  });
 }
 
 void ConfinedModel::gather(int tile, bool among_coarse, TileMatrix& matrix) const {
@@ -101,14 +99,13 @@ void ConfinedModel::gather(int tile, bool among_coarse, TileMatrix& matrix) cons
       gather_confined(node, among_coarse, matrix);
       continue;
     }
-    for (SparseMatrix::InnerIterator entry(*information_, node); entry; ++entry) {
-      const int other = slot_[entry.index()];
-      if (other >= position) matrix.add(other, position, entry.value());
-      if (other >= 0) continue;
-      for_each_term(entry.index(), [&](int coarse_variable, double weight) {
-        matrix.add(first_coarse + matrix.local(coarse_variable), position, weight * entry.value());
+    window_->for_each_by_name(node, [&](int other, double entry) {
+      if (slot_[other] >= position) matrix.add(slot_[other], position, entry);
+      if (slot_[other] >= 0) return;
+      for_each_term(other, [&](int coarse_variable, double weight) {
+        matrix.add(first_coarse + matrix.local(coarse_variable), position, weight * entry);
       });
-    }
+    });
   }
 }
 
@@ -130,7 +127,7 @@ void ConfinedModel::confined_variances(int tile, TileMatrix& matrix, const doubl
 int ConfinedModel::node_of(int coarse_variable) const {
   int row = 0;
   while (std::ranges::count(basis_.variables[row], coarse_variable) == 0) ++row;
-  return basis_.nodes[row];
+  return window_->share().name(basis_.nodes[row]);
 }
 
 }  // namespace dualfield::tiled

@@ -12,8 +12,8 @@ namespace dualfield::tiled {
 /// is at most J^-1.
 class ConfinedModel : public TileModel {
  public:
-  /// Both arguments must outlive this.
-  ConfinedModel(const SparseMatrix& information, const Layout& layout);
+  /// Collective. The layout must outlive this.
+  explicit ConfinedModel(const Layout& layout);
 
   [[nodiscard]] std::span<const int> private_nodes(int tile) const override {
     return private_nodes_[tile];
@@ -25,19 +25,19 @@ class ConfinedModel : public TileModel {
   void confined_variances(int tile, TileMatrix& matrix, const double* covariance,
                           const std::function<void(int node, double variance)>& report) const;
 
-  /// A node that a coarse variable stands for.
+  /// The name of a node that a coarse variable stands for.
   [[nodiscard]] int node_of(int coarse_variable) const;
 
  private:
   template <class Visit>
   void for_each_term(int node, Visit visit) const;
-  [[nodiscard]] bool is_hub(int node) const;
+  [[nodiscard]] bool is_hub(int node) const { return hubs_[node] != 0; }
   [[nodiscard]] std::vector<InterfaceNode> find_interface(const Layout& layout) const;
   void gather_confined(int node, bool among_coarse, TileMatrix& matrix) const;
 
-  const SparseMatrix* information_;
+  const gaussian::Window* window_;
   const graph::Tiling* tiling_;
-  Index hub_degree_;
+  std::vector<char> hubs_;
   InterfaceBasis basis_;
   IndexLists private_nodes_;
   std::vector<int> slot_;  // A private node's position in its tile, or ~(its row of the basis).

@@ -14,14 +14,11 @@ constexpr double least_new_force = 1e-6;
 // Cut factors, listed under the tiles that they join.
 using Joins = std::map<std::vector<int>, std::vector<int>>;
 
-Joins find_cut_factors(const SparseMatrix& information, const FactorSource& source,
-                       const graph::Tiling& tiling, int tile, FactorRows& rows) {
+Joins find_cut_factors(const FactorSource& source, const Layout& layout, int tile,
+                       FactorRows& rows) {
+  const graph::Tiling& tiling = layout.tiling;
   for (const int node : tiling.nodes[tile]) {
-    bool near_cut = false;
-    for (SparseMatrix::InnerIterator entry(information, node); entry; ++entry) {
-      near_cut |= entry.index() > node && tiling.tile_of[entry.index()] != tile;
-    }
-    if (near_cut) source.rows_from(node, rows);
+    if (may_start_cut_factor(layout, node)) source.rows_from(node, rows);
   }
   Joins joins;
   std::vector<int> joined;
@@ -92,14 +89,12 @@ Matrix kept_forces(const DensePatch& patch, const SmoothFields& fields) {
 
 }  // namespace
 
-CutPatches::CutPatches(const SparseMatrix& information, const FactorSource& source,
-                       const Layout& layout, int tile) {
+CutPatches::CutPatches(const FactorSource& source, const Layout& layout, int tile) {
   FactorRows rows;
   std::vector<int> anchors;
-  for (const auto& [joined, edges] :
-       find_cut_factors(information, source, layout.tiling, tile, rows)) {
-    int level = 0;
-    for (const int other : joined) level = std::max(level, layout.levels[other]);
+  for (const auto& [joined, edges] : find_cut_factors(source, layout, tile, rows)) {
+    const int level =
+        layout.level_of(joined) - (layout.parts_groups(joined) ? group_coarsening : 0);
     const bool exact = level == layout.exact_level;
     anchors.clear();
     for (const int edge : edges) anchors.push_back(std::ranges::min(rows.graph.edges[edge]));

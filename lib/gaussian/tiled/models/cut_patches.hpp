@@ -14,9 +14,9 @@ namespace dualfield::tiled {
 ///
 /// So each tile gets one term, a side, and the tiles meet only in the coarse variables c_t.
 struct CutPatches {
-  /// The patches whose factors have their lowest node in the given tile.
-  CutPatches(const SparseMatrix& information, const FactorSource& source, const Layout& layout,
-             int tile);
+  /// The patches whose factors have their lowest node in the given tile. The source is numbered as
+  /// the layout is.
+  CutPatches(const FactorSource& source, const Layout& layout, int tile);
   CutPatches() = default;
 
   std::vector<int> tiles;  ///< Of each side.

@@ -16,6 +16,13 @@ int axis_step(const graph::Grid& grid, int axis) {
   return grid.node(unit);
 }
 
+std::vector<int>& names_of(std::span<const int> scope, const Share& share,
+                           std::vector<int>& names) {
+  names.clear();
+  for (const int node : scope) names.push_back(share.name(node));
+  return names;
+}
+
 }  // namespace
 
 // A row of weight (sum of a_i L_i + shift), with the centre first.
@@ -66,11 +73,26 @@ void PlateSplit::learn_operator(int centre, std::span<const int> scope,
   if (shift_ < star_tolerance / 2) shift_ = 0;
 }
 
+// From the first factor that has the shape of a star, on the first rank that has one.
+void PlateSplit::agree_on_operator(const gaussian::FactorRows& rows) {
+  std::vector<int> names;
+  std::vector<double> learnt;
+  for (int edge = 0; edge < rows.graph.edges.size() && learnt.empty(); ++edge) {
+    const std::optional<int> centre = centre_of(names_of(rows.graph.edges[edge], share_, names));
+    if (!centre) continue;
+    learn_operator(*centre, names, rows.row(edge));
+    learnt = {axes_[0], axes_[1], axes_[2], shift_};
+  }
+  learnt = share_.gathered(learnt);
+  if (learnt.empty()) return;
+  axes_ = {learnt[0], learnt[1], learnt[2]};
+  shift_ = learnt[3];
+}
+
 // Records the weight of a factor, if it is a multiple of a row of the operator.
 bool PlateSplit::match(std::span<const int> scope, std::span<const double> values) {
   const std::optional<int> centre = centre_of(scope);
-  if (!centre || weights_[*centre] > 0) return false;
-  if (axes_ == std::array<double, 3>{}) learn_operator(*centre, scope, values);
+  if (!centre || weights_[share_.find(*centre)] > 0) return false;
   const Star row = star(*centre, 1, axes_, shift_);
   if (row.size != scope.size()) return false;
   const auto value_at = [&](int node) {
@@ -81,20 +103,31 @@ bool PlateSplit::match(std::span<const int> scope, std::span<const double> value
     const double error = value_at(row.nodes[i]) - weight * row.values[i];
     if (!(std::abs(error) <= star_tolerance * std::abs(weight * row.values[i]))) return false;
   }
-  weights_[*centre] = std::abs(weight);
+  weights_[share_.find(*centre)] = std::abs(weight);
   return true;
 }
 
-std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows,
-                                           const Lattice& lattice) {
-  PlateSplit split(lattice);
+std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows, const Lattice& lattice,
+                                           const Share& share) {
+  PlateSplit split(lattice, share);
   split.weights_.assign(rows.graph.node_count, 0);
+  split.agree_on_operator(rows);
+  std::vector<int> names;
   for (int edge = 0; edge < rows.graph.edges.size(); ++edge) {
-    split.replaced_.push_back(split.match(rows.graph.edges[edge], rows.row(edge)));
+    split.replaced_.push_back(
+        split.match(names_of(rows.graph.edges[edge], share, names), rows.row(edge)));
   }
-  split.least_weight_ = std::ranges::min(split.weights_);
+  const auto own = std::span(split.weights_).first(rows.graph.node_count - share.ghost_count());
+  split.least_weight_ = share.least(own.empty() ? HUGE_VAL : std::ranges::min(own));
   if (!(split.least_weight_ > 0) || std::ranges::min(split.axes_) < 0) return std::nullopt;
   return split;
+}
+
+void PlateSplit::add_row(std::span<const int> names, std::span<const double> values,
+                         gaussian::FactorRows& rows) const {
+  std::array<int, 7> nodes{};
+  std::ranges::transform(names, nodes.begin(), [&](int name) { return share_.find(name); });
+  rows.add({nodes.data(), names.size()}, values);
 }
 
 // The second differences at `centre`, and what is left of its old factor, if `node` is their
@@ -102,14 +135,14 @@ std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows,
 void PlateSplit::add_stars(int node, int centre, gaussian::FactorRows& rows) const {
   const auto add = [&](const Star& row) {
     if (row.size == 1 || std::ranges::min(row.scope()) != node) return;
-    rows.add(row.scope(), {row.values.data(), row.size});
+    add_row(row.scope(), {row.values.data(), row.size}, rows);
   };
   for (int axis = 0; axis < 3; ++axis) {
     std::array<double, 3> one_axis{};
     one_axis[axis] = axes_[axis];
     add(star(centre, least_weight_, one_axis, 0));
   }
-  const double weight = weights_[centre];
+  const double weight = weights_[share_.find(centre)];
   if (weight > least_weight_ * (1 + star_tolerance / 2)) {
     add(star(centre, std::sqrt((weight - least_weight_) * (weight + least_weight_)), axes_,
              shift_));
@@ -117,6 +150,7 @@ void PlateSplit::add_stars(int node, int centre, gaussian::FactorRows& rows) con
 }
 
 void PlateSplit::rows_from(int node, gaussian::FactorRows& rows) const {
+  node = share_.name(node);
   const graph::Point at = grid_.point(node);
   add_stars(node, node, rows);
   for (int axis = 0; axis < 3; ++axis) {
@@ -124,13 +158,13 @@ void PlateSplit::rows_from(int node, gaussian::FactorRows& rows) const {
     const int next = node + axis_step(grid_, axis);
     add_stars(node, next, rows);
     const double slope = least_weight_ * std::sqrt(2 * shift_ * axes_[axis]);
-    if (slope > 0) rows.add(std::array{node, next}, std::array{slope, -slope});
+    if (slope > 0) add_row(std::array{node, next}, std::array{slope, -slope}, rows);
     for (int other = axis + 1; other < 3; ++other) {
       if (at[other] + 1 == grid_.extent(other)) continue;
       const int across = axis_step(grid_, other);
       const double twist = least_weight_ * std::sqrt(2 * axes_[axis] * axes_[other]);
-      rows.add(std::array{node, next, node + across, next + across},
-               std::array{twist, -twist, -twist, twist});
+      add_row(std::array{node, next, node + across, next + across},
+              std::array{twist, -twist, -twist, twist}, rows);
     }
   }
 }

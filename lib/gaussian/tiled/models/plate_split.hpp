@@ -4,6 +4,7 @@
 
 #include "gaussian/model/factors.hpp"
 #include "graph/lattice/grid.hpp"
+#include "ranks/share.hpp"
 
 namespace dualfield::tiled {
 
@@ -18,7 +19,8 @@ namespace dualfield::tiled {
 class PlateSplit {
  public:
   /// Empty unless every node has such a factor, with the same a_i > 0 and k >= 0 up to rounding.
-  static std::optional<PlateSplit> find(const gaussian::FactorRows& rows, const Lattice& lattice);
+  static std::optional<PlateSplit> find(const gaussian::FactorRows& rows, const Lattice& lattice,
+                                        const Share& share);
 
   [[nodiscard]] bool replaces(int edge) const { return replaced_[edge]; }
 
@@ -26,17 +28,22 @@ class PlateSplit {
   void rows_from(int node, gaussian::FactorRows& rows) const;
 
  private:
-  explicit PlateSplit(const Lattice& lattice) : grid_(lattice) {}
+  PlateSplit(const Lattice& lattice, const Share& share) : grid_(lattice), share_(share) {}
 
+  // These know nodes by their names.
   struct Star;
   [[nodiscard]] Star star(int centre, double weight, const std::array<double, 3>& axes,
                           double shift) const;
   [[nodiscard]] std::optional<int> centre_of(std::span<const int> scope) const;
   void learn_operator(int centre, std::span<const int> scope, std::span<const double> values);
+  void agree_on_operator(const gaussian::FactorRows& rows);
   bool match(std::span<const int> scope, std::span<const double> values);
+  void add_row(std::span<const int> names, std::span<const double> values,
+               gaussian::FactorRows& rows) const;
   void add_stars(int node, int centre, gaussian::FactorRows& rows) const;
 
   graph::Grid grid_;
+  Share share_;
   std::array<double, 3> axes_{};  // The a_i.
   double shift_ = 0;              // k.
   std::vector<double> weights_;   // |w_v|.

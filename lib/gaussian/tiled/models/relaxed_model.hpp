@@ -10,8 +10,8 @@ namespace dualfield::tiled {
 /// least J^-1.
 class RelaxedModel : public TileModel {
  public:
-  /// J and the layout must outlive this.
-  RelaxedModel(const SparseMatrix& information, const FactorSource& source, const Layout& layout);
+  /// Collective. The layout must outlive this, and the source is numbered as it is.
+  RelaxedModel(const FactorSource& source, const Layout& layout);
 
   [[nodiscard]] std::span<const int> private_nodes(int tile) const override {
     return tiling_->nodes[tile];
@@ -23,12 +23,14 @@ class RelaxedModel : public TileModel {
     int owner;
     int index;
   };
+  void exchange_sides(const Share& share);
   void gather_side(Side side, bool among_coarse, TileMatrix& matrix) const;
 
   const SparseMatrix* information_;
   const graph::Tiling* tiling_;
-  std::vector<int> position_;        // Of each node in its tile.
-  std::vector<CutPatches> patches_;  // By the tile that owns them.
+  std::vector<int> position_;  // Of each node in its tile.
+  std::vector<CutPatches>
+      patches_;  // By the tile that owns them. Of a foreign one, the sides that are here.
   std::vector<int> first_coarse_;
   std::vector<std::vector<Side>> sides_;  // By the tile that they add to.
 };

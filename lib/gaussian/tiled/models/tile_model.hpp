@@ -68,8 +68,9 @@ class TileModel {
   virtual void gather(int tile, bool among_coarse, TileMatrix& matrix) const = 0;
 
   /// For each coarse variable, the size of the terms that make up its diagonal entry. Rounding
-  /// scales so.
+  /// scales so. The ranks' values add up.
   std::vector<double> coarse_scales;
+  Share coarse_share;
 
   [[nodiscard]] int coarse_count() const { return count_of(coarse_scales); }
 };
