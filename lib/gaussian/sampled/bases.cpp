@@ -16,18 +16,23 @@ constexpr double dropped_share = 0.01;
 // The response to the noise of each tile has an energy of about 1. So the squares of the singular
 // values that a tile's patches drop sum to about the mean share that its nodes miss.
 Vector noise_sizes(const Cuts& cuts, const Aim& aim, double& tiles_with_noise) {
+  const Share& share = cuts.window->share();
+  const auto nodes = static_cast<double>(share.sum(count_of(aim.wanted)));
+  const double wanted_share = static_cast<double>(share.count(aim.wanted)) / nodes;
+  const double least_count = std::max(1.0, 0.3 * wanted_share * nodes / cuts.tiling.size());
+  const auto wanted = cuts.window->seen(aim.wanted);
+  const auto variances = cuts.window->seen(aim.variances);
   Vector sizes = Vector::Zero(aim.variances.size());
-  const double wanted_share =
-      static_cast<double>(std::ranges::count(aim.wanted, 1)) / count_of(aim.wanted);
-  const double least_count =
-      std::max(1.0, 0.3 * wanted_share * count_of(aim.wanted) / cuts.tiling.size());
-  for (int tile = 0; tile < cuts.tiling.size(); ++tile) {
-    const std::vector<int> served = cuts.served(tile, aim.wanted, wanted_share);
-    for (const int node : served)
-      sizes[node] =
-          1 / std::sqrt(aim.variances[node] * std::max<double>(count_of(served), least_count));
-    if (!served.empty()) ++tiles_with_noise;
-  }
+  cuts.window->change(sizes, [&](Vector& here) {
+    for (int tile = 0; tile < cuts.tiling.size(); ++tile) {
+      const std::vector<int> served = cuts.served(tile, *wanted, wanted_share);
+      for (const int node : served)
+        here[node] =
+            1 / std::sqrt((*variances)[node] * std::max<double>(count_of(served), least_count));
+      if (!served.empty()) ++tiles_with_noise;
+    }
+  });
+  tiles_with_noise = share.sum(tiles_with_noise);
   return sizes;
 }
 
@@ -58,16 +63,21 @@ ConfinedSpace confine(const Cycle& cycle, const Cuts& cuts, Aim& aim, RandomStre
         }
         cycle.solve_roughly(noise.data, response, aim.solver_steps, blocks.last<2>());
         energies[group] = std::inner_product(noise.data, noise.data + count, response.data, 0.0);
+        Buffer moved;
+        Block on_tiles = response;
+        if (cuts.window->moves()) {
+          on_tiles.data = moved.at_least(Index{cuts.window->own_count()} * group_size);
+          cuts.window->route().fetch(response.data, on_tiles.data, group_size);
+        }
         for (int row = 0; row < count_of(separators); ++row)
-          std::copy_n(response.row(separators[row]), group_size,
+          std::copy_n(on_tiles.row(separators[row]), group_size,
                       fields.row(row).begin() + Index{group} * group_size);
       });
-  const double energy =
-      std::accumulate(energies.begin(), energies.end(), 0.0) / std::max(tiles_with_noise, 1.0);
+  const double energy = model.share.sum(std::accumulate(energies.begin(), energies.end(), 0.0)) /
+                        std::max(tiles_with_noise, 1.0);
   const double negligible = std::sqrt(dropped_share * aim.missed_share * std::abs(energy));
   for (;; aim.coarsening *= 2) {
-    ConfinedSpace space(model, cuts,
-                        patches_for(model, cuts.faces, fields, aim.coarsening * negligible),
+    ConfinedSpace space(model, cuts, patches_for(cuts, fields, aim.coarsening * negligible),
                         aim.wanted);
     const ConfinedSpace::Work work = space.work();
     if (work.patches > aim.patch_work * (work.tiles + negligible_work)) continue;

@@ -60,8 +60,9 @@ Ending bound_combinations(const Problem& problem, const SparseMatrix& informatio
   std::vector<int> short_ones;
   std::vector<int> long_ones;
   for (int column = 0; column < columns.cols(); ++column) {
-    const bool is_short =
-        columns.col(column).nonZeros() <= longest_short_column && columns.col(column).norm() > 0;
+    const bool is_short = !problem.model.share.are_several() &&
+                          columns.col(column).nonZeros() <= longest_short_column &&
+                          columns.col(column).norm() > 0;
     (is_short ? short_ones : long_ones).push_back(column);
   }
   const SparseMatrix short_columns = sum_by_columns(
@@ -80,20 +81,21 @@ Ending bound_combinations(const Problem& problem, const SparseMatrix& informatio
   Vector all_offsets = Vector::Constant(larger.model.size(), HUGE_VAL);
   all_offsets.tail(noises.size()) = offsets(short_ones) - noises;
   GaussianResult of_nodes;
-  Ending ending = bound_by_sampling(larger, all_offsets, of_nodes);
+  Ending ending = bound_by_sampling(larger, all_offsets, {}, of_nodes);
   result.tilings = std::move(of_nodes.tilings);
-  if (of_nodes.variance_upper.size() == 0) return ending;
+  if (!larger.model.share.has(of_nodes.variance_upper)) return ending;
   node_upper = of_nodes.variance_upper.head(information.cols());
   Vector lower(columns.cols());
   Vector upper(columns.cols());
   lower(short_ones) = (of_nodes.variance_lower.tail(noises.size()) - noises).cwiseMax(0);
   upper(short_ones) = (of_nodes.variance_upper.tail(noises.size()) - noises).cwiseMax(0);
   const Vector diagonal = larger.model.scales.cwiseAbs2();
-  const Bounds solved =
-      bounds_by_solving(larger, in_unit_model(larger.model, columns, long_ones), offsets(long_ones),
-                        problem.options.variance_tolerance / 2,
-                        gaussian::rounding_allowance(
-                            diagonal.dot(of_nodes.variance_upper(larger.model.given_node)), 0));
+  const Bounds solved = bounds_by_solving(
+      larger, in_unit_model(larger.model, columns, long_ones), offsets(long_ones),
+      problem.options.variance_tolerance / 2,
+      gaussian::rounding_allowance(
+          larger.model.share.sum(diagonal.dot(of_nodes.variance_upper(larger.model.given_node))),
+          0));
   lower(long_ones) = solved.lower;
   upper(long_ones) = solved.upper;
   result.variance_lower = std::move(lower);

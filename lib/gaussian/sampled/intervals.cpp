@@ -13,8 +13,11 @@ int bounding_count(const Samples& samples) {
 
 }  // namespace
 
-Intervals::Intervals(Vector offsets, double tolerance, double failure_probability)
-    : offsets_(std::move(offsets)),
+Intervals::Intervals(Vector offsets, double tolerance, double failure_probability,
+                     const Ranks& ranks)
+    : ranks_(ranks),
+      total_(static_cast<double>(ranks.sum(offsets.size()))),
+      offsets_(std::move(offsets)),
       tolerance_(tolerance),
       failures_((1 - local_share) * failure_probability),
       local_rounds_(local_share * failure_probability),
@@ -26,8 +29,7 @@ Intervals::Intervals(Vector offsets, double tolerance, double failure_probabilit
 // the norm of J changes its e by at most r times the latter root.
 Quantiles Intervals::quantiles(const Samples& samples, double probability) const {
   const int count = bounding_count(samples);
-  const Quantiles chi_square =
-      chi_square_quantiles(count, probability / (2 * static_cast<double>(lower_.size())));
+  const Quantiles chi_square = chi_square_quantiles(count, probability / (2 * total_));
   const double moved = sample_error_ * std::sqrt(count);
   return {std::sqrt(samples.low() * chi_square.low) - moved,
           std::sqrt(samples.high() * chi_square.high) + moved};
@@ -40,7 +42,7 @@ bool Intervals::start_round(const Samples& samples, const Measurement& unconfine
   sample_error_ = 0;
   const double halved = quantiles(samples, failures_.next()).low / 2;
   sizes_ = unconfined.squares.cwiseSqrt() / std::min(halved, std::sqrt(bounding_count(samples)));
-  const double trace = sizes_.squaredNorm();
+  const double trace = ranks_.sum(sizes_.squaredNorm());
   allowance_ = gaussian::rounding_allowance(trace, 0);
   sample_error_ = samples.rounding_error(trace);
   if (!(allowance_ < 0.25 && quantiles(samples, failures_.next()).low >= halved)) return false;
@@ -80,8 +82,7 @@ std::vector<int> Intervals::open_nodes() const {
 
 double Intervals::width_per_missed(const Samples& samples) const {
   const int count = bounding_count(samples);
-  const Quantiles chi_square =
-      chi_square_quantiles(count, failures_.next() / (2 * static_cast<double>(lower_.size())));
+  const Quantiles chi_square = chi_square_quantiles(count, failures_.next() / (2 * total_));
   return count * (1 / (samples.low() * chi_square.low) - 1 / (samples.high() * chi_square.high));
 }
 

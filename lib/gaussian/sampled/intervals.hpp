@@ -11,8 +11,9 @@ namespace dualfield::sampled {
 /// lies between the samples' two multiples of what the confined model misses.
 class Intervals {
  public:
-  /// The tolerance is on each variance plus its offset. An infinite offset asks for nothing.
-  Intervals(Vector offsets, double tolerance, double failure_probability);
+  /// The tolerance is on each variance plus its offset. An infinite offset asks for nothing. The
+  /// probability is for the nodes of all ranks.
+  Intervals(Vector offsets, double tolerance, double failure_probability, const Ranks& ranks = {});
 
   /// Takes the measurement of new samples for M = 0. False if rounding may have spoilt them.
   bool start_round(const Samples& samples, const Measurement& unconfined);
@@ -39,6 +40,9 @@ class Intervals {
   /// Marks the nodes that miss the tolerance.
   [[nodiscard]] const std::vector<char>& open() const { return open_; }
   [[nodiscard]] std::vector<int> open_nodes() const;
+  /// These two are collective.
+  [[nodiscard]] Index open_count() const { return ranks_.count(open_); }
+  [[nodiscard]] bool are_finite() const { return ranks_.all(upper_.allFinite()); }
   /// Whether rounding alone keeps them from it.
   [[nodiscard]] bool is_past_rounding() const { return 4 * allowance_ > tolerance_; }
 
@@ -46,6 +50,8 @@ class Intervals {
   void narrow(const Samples& samples, const Measurement& measured, double failure_probability);
   [[nodiscard]] Quantiles quantiles(const Samples& samples, double probability) const;
 
+  Ranks ranks_;
+  double total_;
   Vector offsets_;
   double tolerance_;
   FailureBudget failures_;

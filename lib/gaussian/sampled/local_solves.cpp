@@ -18,7 +18,7 @@ Vector solve_for_node(const SparseMatrix& matrix, int node, double relaxation, d
   std::vector<double> found(steps_compared, 0);
   const auto sweep = [&](Vector& x) {
     pass_forwards(lower, x.data(), {x.data(), 1}, x.data());
-    solve_backwards(upper, x.data(), {x.data(), 1});
+    solve_backwards(upper, x.data(), {x.data(), 1}, 0, x.size());
   };
   const auto is_done = [&](double /*norm*/) {
     found.push_back(solution[node]);
@@ -34,10 +34,10 @@ class LocalSolver {
   explicit LocalSolver(const Cycle& cycle)
       : cycle_(&cycle),
         matrix_(&cycle.model().matrix),
-        search_(cycle.model().strong),
-        numbering_(cycle.model().size()),
-        residual_(Vector::Zero(matrix_->cols())),
-        is_reached_(matrix_->cols(), 0) {}
+        search_(cycle.model().strong.graph),
+        numbering_(static_cast<int>(matrix_->rows())),
+        residual_(Vector::Zero(matrix_->rows())),
+        is_reached_(matrix_->rows(), 0) {}
 
   void measure(int centre, int size, double negligible, const Samples& samples,
                Measurement& found) {

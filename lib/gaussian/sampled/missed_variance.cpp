@@ -27,7 +27,7 @@ void add_squares(const Matrix& by_group, int first_group, int count, Measurement
 
 Measurement measure(const UnitModel& model, const Samples& samples) {
   Measurement found = Measurement::blank(model.size());
-  const Buffer values(Index{model.size()} * group_size);
+  const Buffer values(model.rows() * group_size + 1);
   Matrix squares(model.size(), 1);
   for (int group = 0; group < samples.groups(); ++group) {
     checkpoint();
@@ -38,13 +38,14 @@ Measurement measure(const UnitModel& model, const Samples& samples) {
   return found;
 }
 
-Measurement measure(ConfinedSpace space, const Samples& samples, std::span<const char> nodes) {
+Measurement measure(ConfinedSpace space, const Samples& samples, const std::vector<char>& nodes) {
   const UnitModel& model = space.model();
   const Index entries = Index{space.size()} * group_size;
-  const double group_bytes = sizeof(double) * static_cast<double>(entries + model.size());
+  const double group_bytes = sizeof(double) * static_cast<double>(entries + model.size() + 1);
   // The bits depend on this, so it follows the limit and not what happens to be free.
   const double limit = Context::current().resources.memory_limit;
-  const int block = limit > 0 ? static_cast<int>(std::clamp(limit / 8 / group_bytes, 2.0, 8.0)) : 8;
+  const int block = model.share.least(
+      limit > 0 ? static_cast<int>(std::clamp(limit / 8 / group_bytes, 2.0, 8.0)) : 8);
   Measurement found = Measurement::blank(model.size());
   const std::vector<char> cliques = space.cliques_for(nodes);
 
@@ -53,29 +54,32 @@ Measurement measure(ConfinedSpace space, const Samples& samples, std::span<const
                               most_factor_bytes(model));
   // Where each solve factors again, it takes all the blocks that fit.
   const double room = std::min(memory_budget(factor.held_bytes()) - beside, 2000.0 * model.size());
-  const int together = std::min(
-      samples.groups(),
-      block *
-          (factor.holds_factor() ? 1 : std::max(1, static_cast<int>(room / group_bytes / block))));
+  const int blocks_at_once =
+      factor.holds_factor() ? 1 : std::max(1, static_cast<int>(room / group_bytes / block));
+  const int together = model.share.least(std::min(samples.groups(), block * blocks_at_once));
   const Context rest = holding(factor.held_bytes() + together * group_bytes);
-  const Buffer columns(entries * together);
+  const Buffer columns(entries * together + 1);
   Matrix squares(model.size(), together);
   GroupWorkers workers(model, 2);
-  const linalg::FrontVisitor<double> read = [&](int clique, linalg::Front inverse) {
-    factor.space().write_variances(clique, inverse, found.confined);
-  };
   for (int first = 0; first < samples.groups(); first += together) {
     const int count = std::min(together, samples.groups() - first);
     workers.run(count, [&](int index, std::span<const Block> blocks) {
       samples.copy_group(first + index, blocks[0]);
-      pass_forwards(model.matrix, nullptr, blocks[0], blocks[1].data);
+      model.subtract_product(model.matrix, nullptr, blocks[0], blocks[1].data);
       factor.space().project(blocks[1], columns.data() + index * entries);
     });
-    factor.answer({.columns = columns.data(),
-                   .count = count * group_size,
-                   .read = first == 0 ? read : nullptr,
-                   .needed = cliques,
-                   .block = block * group_size});
+    linalg::Questions<double> questions{.columns = columns.data(),
+                                        .count = count * group_size,
+                                        .needed = cliques,
+                                        .block = block * group_size};
+    factor.space().window().change(found.confined, [&](Vector& confined) {
+      if (first == 0) {
+        questions.read = [&](int clique, linalg::Front inverse) {
+          factor.space().write_variances(clique, inverse, confined);
+        };
+      }
+      factor.answer(questions);
+    });
     workers.run(count, [&](int index, std::span<const Block> blocks) {
       samples.copy_group(first + index, blocks[0]);
       factor.space().add_expanded(columns.data() + index * entries, blocks[0]);

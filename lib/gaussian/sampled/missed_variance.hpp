@@ -22,6 +22,6 @@ struct Measurement {
 /// For M = 0.
 Measurement measure(const UnitModel& model, const Samples& samples);
 /// Its entries hold only at the given nodes. Throws as ConfinedFactor does.
-Measurement measure(ConfinedSpace space, const Samples& samples, std::span<const char> nodes);
+Measurement measure(ConfinedSpace space, const Samples& samples, const std::vector<char>& nodes);
 
 }  // namespace dualfield::sampled

@@ -1,6 +1,7 @@
 #include "gaussian/sampled/sampled_bounds.hpp"
 
 #include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/rounding.hpp"
 #include "gaussian/sampled/intervals.hpp"
 #include "gaussian/sampled/local_solves.hpp"
 #include "gaussian/sampled/solved_bounds.hpp"
@@ -31,54 +32,97 @@ int sample_groups(const Problem& problem) {
     const double limit = Context::current().resources.memory_limit;
     if (limit > 0)
       count = std::clamp(limit / 5 / sizeof(float) / problem.model.size(), 64.0, count);
+    count = problem.model.share.least(count);
   }
   return pilot_groups + static_cast<int>(std::ceil(count / group_size));
 }
 
 // A little inside it, which leaves room for the last roundings, and for the error of any offsets.
 double inner_tolerance(const Problem& problem, const Vector& offsets) {
-  return (offsets.size() > 0 ? 0.99 : 0.9999) * problem.options.variance_tolerance;
+  return (problem.model.share.has(offsets) ? 0.99 : 0.9999) * problem.options.variance_tolerance;
 }
 
-Vector unit_offsets(const UnitModel& model, const Vector& offsets) {
-  if (offsets.size() == 0) return Vector::Zero(model.size());
-  return offsets(model.given_node).cwiseProduct(model.scales).cwiseProduct(model.scales);
+// An empty vector stands for zeros.
+Vector in_unit_terms(const UnitModel& model, const Vector& variances) {
+  if (variances.size() == 0) return Vector::Zero(model.size());
+  return variances(model.given_node).cwiseProduct(model.scales).cwiseProduct(model.scales);
+}
+
+Vector in_given_units(const UnitModel& model, const Vector& unit) {
+  Vector given(unit.size());
+  given(model.given_node) = unit.cwiseQuotient(model.scales).cwiseQuotient(model.scales);
+  return given;
+}
+
+void give_bounds(const UnitModel& model, const Vector& lower, const Vector& upper,
+                 GaussianResult& result) {
+  result.variance_lower = in_given_units(model, lower);
+  result.variance_upper = in_given_units(model, upper);
+  gaussian::check_no_overflow(result.variance_upper, "the variance", model.given_share);
 }
 
 class Rounds {
  public:
-  Rounds(const Problem& problem, const Vector& offsets, GaussianResult& result)
+  Rounds(const Problem& problem, const Vector& offsets, const Saving& saving,
+         GaussianResult& result)
       : problem_(&problem),
         model_(&problem.model),
+        saving_(saving),
         result_(&result),
         tolerance_(inner_tolerance(problem, offsets)),
-        intervals_(unit_offsets(problem.model, offsets), tolerance_,
-                   Problem::share_for_bounds * problem.options.failure_probability) {}
+        intervals_(in_unit_terms(problem.model, offsets), tolerance_,
+                   Problem::share_for_bounds * problem.options.failure_probability,
+                   problem.model.share) {}
 
-  Ending run() try {
-    for (int round = 0;; ++round) {
-      if (std::optional<Ending> ending = run_round(round)) return *ending;
-      if (round > 0) ++refinement_;
-    }
-  } catch (const OutOfMemory& error) {
-    if (!intervals_.upper().allFinite()) throw;
-    return {text("refinement stopped, because ", error.what())};
+  Ending run() {
+    std::optional<Ending> ending;
+    if (resume() && intervals_.open_count() == 0) return {};
+    const auto shortage = share().catching<OutOfMemory>([&] {
+      for (int round = 0; !(ending = run_round(round)); ++round) {
+        if (round > 0) ++refinement_;
+      }
+    });
+    if (!shortage) return *ending;
+    if (!intervals_.are_finite()) throw OutOfMemory(*shortage);
+    return {text("refinement stopped, because ", shortage->what())};
   }
 
-  // Bounds that cross show that one has failed, and not which.
   void finish() {
-    if (!intervals_.upper().allFinite()) return;
-    const auto in_given_units = [&](const Vector& unit) {
-      Vector given(unit.size());
-      given(model_->given_node) = unit.cwiseQuotient(model_->scales).cwiseQuotient(model_->scales);
-      return given;
-    };
-    result_->variance_lower = in_given_units(intervals_.lower().cwiseMin(intervals_.upper()));
-    result_->variance_upper = in_given_units(intervals_.lower().cwiseMax(intervals_.upper()));
-    gaussian::check_no_overflow(result_->variance_upper, "the variance");
+    if (!intervals_.are_finite()) return;
+    give_bounds(*model_, lower(), upper(), *result_);
+    if (share().any(has_sampled_)) save();
   }
 
  private:
+  [[nodiscard]] const Share& share() const { return model_->share; }
+  // Bounds that cross show that one has failed, and not which.
+  [[nodiscard]] Vector lower() const { return intervals_.lower().cwiseMin(intervals_.upper()); }
+  [[nodiscard]] Vector upper() const { return intervals_.lower().cwiseMax(intervals_.upper()); }
+
+  // What a checkpoint holds is recorded as a tiling without tiles. False if it holds nothing.
+  bool resume() {
+    if (saving_.checkpoint == nullptr || !saving_.checkpoint->earlier()) return false;
+    Vector saved_lower;
+    Vector saved_upper;
+    saving_.checkpoint->read(saved_lower, saved_upper);
+    const double rounding = gaussian::rounding_allowance(1, 0);
+    saved_lower = (1 - rounding) * in_unit_terms(*model_, saved_lower);
+    saved_upper = (1 + rounding) * in_unit_terms(*model_, saved_upper);
+    for (int node = 0; node < model_->size(); ++node)
+      intervals_.narrow(node, saved_lower[node], saved_upper[node]);
+    const gaussian::SavedState& earlier = *saving_.checkpoint->earlier();
+    if (earlier.method == GaussianMethod::sampled) refinement_ = earlier.position[0];
+    result_->tilings.push_back({.nodes_left = intervals_.open_count()});
+    return true;
+  }
+
+  void save() {
+    if (saving_.checkpoint == nullptr) return;
+    saving_.state.position = {refinement_};
+    saving_.checkpoint->write(saving_.state, in_given_units(*model_, lower()),
+                              in_given_units(*model_, upper()));
+  }
+
   // Empty if another round is needed.
   std::optional<Ending> run_round(int round) {
     const int groups = sample_groups(*problem_);
@@ -89,6 +133,7 @@ class Rounds {
     const Samples samples(problem_->cycle(),
                           RootPolynomial(problem_->certificate().least, covariance_slack), groups,
                           problem_->options.seed, first_stream(Use::samples, round));
+    has_sampled_ = true;
     aim_.wanted = intervals_.open();
     {
       const Measurement unconfined = measure(*model_, samples);
@@ -100,22 +145,22 @@ class Rounds {
       if (intervals_.offsets()[node] == HUGE_VAL) aim_.wanted[node] = 0;
     }
     int ball_size = problem_->tile_size(0) / 2;
-    for (Index left = 0; (left = std::ranges::count(intervals_.open(), 1)) > 0;) {
+    for (Index left = 0; (left = intervals_.open_count()) > 0;) {
       if (stopped_) return Ending{"the caller stopped the refinement"};
-      if (must_finish()) return Ending{"the time limit came first"};
+      if (share().must_finish()) return Ending{"the time limit came first"};
       if (intervals_.is_past_rounding()) return Ending{.needs_one_tile = true};
-      if (problem_->tile_size(refinement_ / 2) == model_->size())
+      if (problem_->tile_size(refinement_ / 2) == model_->total)
         return Ending{"tiles cannot help", true};
-      if (!result_->tilings.empty() && ball_size <= model_->size() / 4 &&
-          left * ball_size <= local_nodes_per_tiling * model_->size()) {
+      if (!result_->tilings.empty() && ball_size <= model_->total / 4 &&
+          left * ball_size <= local_nodes_per_tiling * model_->total) {
         solve_locally(samples, ball_size);
         ball_size *= 2;
         continue;
       }
       // A tiling costs about as much as a third as many solves as samples, and a round as many.
-      const bool pilot_is_done = std::ranges::count(aim_.wanted, 1) == 0;
+      const bool pilot_is_done = share().count(aim_.wanted) == 0;
       const int most_solves = groups * group_size / (pilot_is_done ? 1 : 3);
-      if (left <= std::min(most_solves, model_->size() / 50) && !result_->tilings.empty())
+      if (left <= std::min(most_solves, model_->total / 50) && !result_->tilings.empty())
         return solve_open_nodes();
       if (pilot_is_done) return std::nullopt;
       run_tiling(samples);
@@ -126,14 +171,21 @@ class Rounds {
   Ending solve_open_nodes() {
     const Stopwatch stopwatch;
     const std::vector<int> nodes = intervals_.open_nodes();
-    const SparseMatrix columns = sum_by_columns(model_->size(), count_of(nodes),
-                                                [&](int index, auto add) { add(nodes[index], 1); });
-    const Bounds solved = bounds_by_solving(*problem_, columns, intervals_.offsets()(nodes),
-                                            tolerance_, intervals_.allowance());
-    for (int index = 0; index < count_of(nodes); ++index)
-      intervals_.narrow(nodes[index], solved.lower[index], solved.upper[index]);
+    const Blocks own(share(), count_of(nodes));
+    const SparseMatrix columns =
+        sum_by_columns(model_->size(), own.total(), [&](int column, auto add) {
+          if (own.owner(column) == share().rank()) add(nodes[column - own.first()], 1);
+        });
+    Vector offsets = Vector::Zero(own.total());
+    offsets.segment(own.first(), own.count()) = intervals_.offsets()(nodes);
+    const Bounds solved = bounds_by_solving(*problem_, columns, share().summed(offsets), tolerance_,
+                                            intervals_.allowance());
+    for (int column = own.first(); const int node : nodes) {
+      intervals_.narrow(node, solved.lower[column], solved.upper[column]);
+      ++column;
+    }
     add_to_last_record(stopwatch);
-    if (must_finish()) return {"the time limit came first"};
+    if (share().must_finish()) return {"the time limit came first"};
     return {.needs_one_tile = result_->tilings.back().nodes_left > 0};
   }
 
@@ -147,7 +199,7 @@ class Rounds {
 
   void add_to_last_record(const Stopwatch& stopwatch) {
     TilingRecord& last = result_->tilings.back();
-    last.nodes_left = std::ranges::count(intervals_.open(), 1);
+    last.nodes_left = intervals_.open_count();
     last.seconds += stopwatch.seconds();
   }
 
@@ -165,29 +217,30 @@ class Rounds {
     const Measurement found = measure(std::move(space), samples, measured);
     intervals_.narrow(samples, found);
     follow_pilot(found, allowed_share);
-    record.nodes_left = std::ranges::count(intervals_.open(), 1);
+    record.nodes_left = intervals_.open_count();
     record.seconds = stopwatch.seconds();
     result_->tilings.push_back(record);
     const auto& watch = problem_->options.on_tiling;
-    stopped_ = watch && watch(record) == Control::stop;
+    save();
+    stopped_ = share().any(watch && watch(record) == Control::stop);
   }
 
-  ConfinedSpace next_space(std::span<const char> measured, TilingRecord& record) {
-    const Cuts cuts(*model_,
-                    tiles_around(*model_, problem_->tile_size(refinement_ / 2), aim_.wanted));
-
+  ConfinedSpace next_space(const std::vector<char>& measured, TilingRecord& record) {
+    const Cuts cuts(*model_, problem_->tile_size(refinement_ / 2), aim_.wanted);
     const int index = 1000 + count_of(result_->tilings);  // After those of the cycles.
     ConfinedSpace space =
         confine(problem_->cycle(), cuts, aim_,
                 random_stream(problem_->options.seed, first_stream(Use::bases, index)));
     record.tiles = cuts.tiling.size();
-    record.summaries = space.coarse_count();
+    record.summaries = share().sum(space.coarse_count());
+    record.largest_tile = share().most(cuts.tiling.largest_tile());
+    const auto is_measured = [marks = cuts.window->seen(measured)](int node) {
+      return (*marks)[node] != 0;
+    };
     for (int tile = 0; tile < cuts.tiling.size(); ++tile) {
-      const std::span<const int> nodes = cuts.tiling.nodes[tile];
-      record.largest_tile = std::max<Index>(record.largest_tile, count_of(nodes));
-      if (std::ranges::any_of(nodes, [&](int node) { return measured[node] != 0; }))
-        ++record.tiles_inverted;
+      if (std::ranges::any_of(cuts.tiling.nodes[tile], is_measured)) ++record.tiles_inverted;
     }
+    record.tiles_inverted = share().sum(record.tiles_inverted);
     return space;
   }
 
@@ -206,33 +259,40 @@ class Rounds {
       aim_.wanted[node] = 0;
       ++settled;
     }
-    if (settled < least_progress * before) ++refinement_;
+    if (share().sum(settled - least_progress * before) < 0) ++refinement_;
   }
 
   const Problem* problem_;
   const UnitModel* model_;
+  Saving saving_;
   GaussianResult* result_;
   double tolerance_;
   Intervals intervals_;
   Aim aim_{};
   int refinement_ = 0;  // Each makes the bases richer, and every second one doubles the tiles.
   bool stopped_ = false;
+  bool has_sampled_ = false;
 };
 
 }  // namespace
 
-Ending bound_by_sampling(const Problem& problem, const Vector& offsets, GaussianResult& result) {
-  const Stage stage("bounding the variances");
-  const Context rest = holding(problem.bytes() + 120.0 * problem.model.size());
-  Rounds rounds(problem, offsets, result);
-  try {
-    Ending ending = rounds.run();
-    rounds.finish();
-    return ending;
-  } catch (const Stopped&) {
-    rounds.finish();
-    throw;
+Ending bound_by_sampling(const Problem& problem, const Vector& offsets, const Saving& saving,
+                         GaussianResult& result) {
+  const UnitModel& model = problem.model;
+  if (const std::optional<WholeInverse>& whole = problem.whole()) {
+    give_bounds(model, whole->variances / (1 + whole->allowance),
+                whole->variances / (1 - whole->allowance), result);
+    result.tilings.push_back({.tiles = 1, .tiles_inverted = 1, .largest_tile = model.total});
+    return {};
   }
+  const Stage stage("bounding the variances");
+  const Context rest = holding(problem.bytes() + 120.0 * model.size());
+  Rounds rounds(problem, offsets, saving, result);
+  Ending ending;
+  const std::optional<Stopped> stop = model.share.catching<Stopped>([&] { ending = rounds.run(); });
+  rounds.finish();
+  if (stop) throw Stopped(*stop);
+  return ending;
 }
 
 }  // namespace dualfield::sampled

@@ -4,6 +4,7 @@
 
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/lattice_edges.hpp"
+#include "gaussian/model/window.hpp"
 #include "support/compressed.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
@@ -11,9 +12,6 @@
 namespace dualfield::sampled {
 namespace {
 
-// An edge is strong at a node if it is among this many, or has this share of the strongest.
-constexpr int strong_edges = 6;
-constexpr double strong_share = 0.35;
 constexpr int smoothing_passes = 3;
 
 // Breadth first through each connected part, from a node at its edge.
@@ -85,86 +83,86 @@ std::vector<int> sweeping_order(const SparseMatrix& matrix, const Vector& diagon
   return order;
 }
 
-void find_strong_edges(UnitModel& model) {
-  Vector largest(model.size());
-  Vector least_strong(model.size());
-  parallel_ranges(model.size(), [&](Index first, Index last) {
-    std::vector<double> sizes;
-    for (Index node = first; node < last; ++node) {
-      sizes.assign(strong_edges + 1, 0);
-      for_each_in_column(model.matrix, node, [&](int other, double entry) {
-        if (other != node) sizes.push_back(std::abs(entry));
-      });
-      std::ranges::partial_sort(sizes, sizes.begin() + strong_edges + 1, std::greater<>());
-      largest[node] = sizes[0];
-      least_strong[node] = std::min(strong_share * sizes[0], 1.2 * sizes[strong_edges]);
-    }
-  });
-  std::vector<int> neighbours;
-
-  for (int node = 0; node < model.size(); ++node) {
-    checkpoint(node);
-    neighbours.clear();
-    double sum = 0;
-    for_each_in_column(model.matrix, node, [&](int other, double entry) {
-      const double size = std::abs(entry);
-      sum += size;
-      if (other == node || size <= std::min(least_strong[node], least_strong[other])) return;
-      if (!(size < 1)) refuse_at(model, node);
-      neighbours.push_back(other);
-      const double share = size / std::max(largest[node], largest[other]);
-      model.strengths.push_back(static_cast<char>(1.5 + 7 * std::pow(share, 4)));
-    });
-    model.strong.push_back(neighbours);
-    model.norm = std::max(model.norm, sum);
-  }
+std::vector<int> first_order(const SparseMatrix& information, const std::optional<Lattice>& lattice,
+                             const Share& share) {
+  const Vector diagonal = information.diagonal();
+  gaussian::check_positive_diagonal(diagonal, information, share);
+  if (lattice && lattice->node_count() == share.sum(information.cols()) &&
+      gaussian::LatticeEdges(information, graph::Grid(*lattice), share).are_local())
+    return first_indices(static_cast<int>(information.cols()));
+  if (share.ghost_count() == 0) return sweeping_order(information, diagonal);
+  SparseMatrix own = information;
+  own.conservativeResize(own.cols(), own.cols());
+  return sweeping_order(own, diagonal);
 }
 
 }  // namespace
 
-UnitModel::UnitModel(const SparseMatrix& information, const std::optional<Lattice>& lattice)
-    : matrix(information.rows(), information.cols()) {
-  const Vector diagonal = information.diagonal();
-  gaussian::check_positive_diagonal(diagonal, information);
-  const bool on_lattice = lattice && lattice->node_count() == information.cols() &&
-                          gaussian::LatticeEdges(information, graph::Grid(*lattice)).are_local();
-  given_node = on_lattice ? first_indices(static_cast<int>(information.cols()))
-                          : sweeping_order(information, diagonal);
-  scales = diagonal(given_node).cwiseSqrt();
-  const std::vector<int> place = inverse_permutation(given_node);
+UnitModel::UnitModel(const SparseMatrix& information, const std::optional<Lattice>& lattice,
+                     const Share& of_information)
+    : given_node(first_order(information, lattice, of_information)),
+      given_share(of_information),
+      stages(information, given_share, given_node),
+      matrix(information.rows(), information.cols()) {
+  const Blocks blocks(given_share, size());
+  total = blocks.total();
+  std::vector<int> place = inverse_permutation(given_node);
+  for (int& name : place) name += blocks.first();
+  share = given_share.renamed(place);
+  stages.connect(share);
+
+  const Vector roots = given_share.with_ghosts(Vector(information.diagonal().cwiseSqrt()));
+  scales = roots(given_node);
   int* const starts = matrix.outerIndexPtr();
   for (int node = 0; node < size(); ++node)
     starts[node + 1] =
         starts[node] + static_cast<int>(information.col(given_node[node]).nonZeros());
   matrix.resizeNonZeros(information.nonZeros());
   parallel_ranges(size(), [&](Index first, Index last) {
-    std::vector<std::pair<int, double>> entries;
     for (Index node = first; node < last; ++node) {
-      entries.clear();
+      int at = starts[node];
       for_each_in_column(information, given_node[node], [&](int row, double entry) {
-        const int other = place[row];
-        entries.emplace_back(other, other == node ? 1 : entry / (scales[node] * scales[other]));
+        const double scaled = entry / (scales[node] * roots[row]);
+        if (place[row] != node && !(std::abs(scaled) < 1)) refuse_at(given_name(node));
+        matrix.innerIndexPtr()[at] = place[row];
+        matrix.valuePtr()[at++] = place[row] == node ? 1 : scaled;
       });
-      std::ranges::sort(entries);
-      for (int at = starts[node]; const auto& [other, entry] : entries) {
-        matrix.innerIndexPtr()[at] = other;
-        matrix.valuePtr()[at++] = entry;
-      }
     }
   });
-  find_strong_edges(*this);
+  gaussian::sort_columns(matrix);
+  for (int node = 0; node < size(); ++node)
+    norm = std::max(norm, matrix.col(node).cwiseAbs().sum());
+  norm = share.most(norm);
+  strong = StrongEdges(matrix, share);
+  strong.drop_ghosts();
 }
 
 double UnitModel::bytes() const {
-  return 12 * static_cast<double>(matrix.nonZeros()) + 5 * static_cast<double>(strengths.size()) +
-         24.0 * size();
+  return 12 * static_cast<double>(matrix.nonZeros()) +
+         5 * static_cast<double>(strong.strengths.size()) + 24.0 * size();
 }
 
-void refuse_at(const UnitModel& model, int node) {
+// One process gives each thread a group of vectors instead.
+void UnitModel::subtract_product(const SparseMatrix& part, const double* right, Block x,
+                                 double* result) const {
+  if (!share.are_several()) return pass_forwards(part, right, x, result);
+  share.update(x.data, x.width);
+  parallel_ranges(
+      size(), [&](Index first, Index last) { pass_forwards(part, right, x, result, first, last); });
+}
+
+void refuse_at(int given_name) {
   throw NotPositiveDefinite(
       text("J is not positive definite, or is too ill-conditioned for the sampled method, at ",
-           node_name(model.given_node[node]), ". The exact method (--method exact) tells which"),
-      model.given_node[node]);
+           node_name(given_name), ". The exact method (--method exact) tells which"),
+      given_name);
+}
+
+void refuse_at_largest(const UnitModel& model, const Vector& values, int width) {
+  if (values.size() == 0) refuse_at(model.share.label_of_most(-HUGE_VAL, -1));
+  Index at = 0;
+  const double largest = values.cwiseAbs().maxCoeff(&at);
+  refuse_at(model.share.label_of_most(largest, model.given_name(at / width)));
 }
 
 }  // namespace dualfield::sampled

@@ -28,7 +28,7 @@ struct SmallProblem {
       : model(SparseMatrix(bare_matern(2, sized(10, 7), range, 0.03).information())),
         sweeps(model),
         aim{std::vector<char>(model.size(), 1), Vector::Ones(model.size()), 3, 6},
-        cuts(model, sampled::tiles_around(model, model.size() / 3, aim.wanted)),
+        cuts(model, model.size() / 3, aim.wanted),
         covariance(dense_inverse(Eigen::MatrixXd(model.matrix))) {}
 
   [[nodiscard]] sampled::ConfinedSpace space() const {

@@ -1,5 +1,7 @@
 // The assembly tree of a confined model: a subtree for each tile, under one over the patches.
 
+#include <map>
+
 #include "gaussian/sampled/confined/confined_space.hpp"
 #include "graph/ordering/metis.hpp"
 #include "linalg/multifrontal/block_cholesky.hpp"
@@ -15,24 +17,30 @@ constexpr int largest_undissected = 500;
 class ConfinedSpace::Analysis {
  public:
   Analysis(ConfinedSpace& space, const Cuts& cuts)
-      : space_(&space), cuts_(&cuts), matrix_(&space.model_->matrix), tiles_(cuts.tiling.size()) {}
+      : space_(&space), cuts_(&cuts), matrix_(&cuts.window->matrix()), tiles_(cuts.tiling.size()) {}
 
   void run(std::span<const char> wanted) {
     place_patches();
-    std::vector<graph::SubsetNumbering> numberings(thread_count(),
-                                                   graph::SubsetNumbering(space_->model_->size()));
+    const Share& share = cuts_->window->share();
+    const Share::Holders shared =
+        share.are_several() ? add_foreign_patches(share) : Share::Holders();
+    std::vector<graph::SubsetNumbering> numberings(
+        thread_count(), graph::SubsetNumbering(static_cast<int>(matrix_->rows())));
     parallel_for(count_of(tiles_),
                  [&](int tile, int worker) { analyse_tile(tile, wanted, numberings[worker]); });
     IndexLists blocks;
     for (const Tile& tile : tiles_) blocks.push_back(tile.block);
-    top_ = linalg::tree_over_blocks(blocks, count_of(space_->patches_), cuts_->tiling.parents);
-    number_variables();
+    top_ = linalg::tree_over_blocks(blocks, count_of(space_->patches_), cuts_->tiling.parents,
+                                    shared.nodes);
+    number_variables(shared.nodes);
     int first_top = 0;
     for (const Tile& tile : tiles_) first_top += tile.tree.size();
     for (int tile = 0; tile < count_of(tiles_); ++tile)
       add_tile(tiles_[tile], first_top + cuts_->tiling.parents[tile] - count_of(tiles_));
     add_top(first_top);
     tree_.link(tree_.variable_count);
+    if (share.are_several())
+      tree_.above = std::make_shared<linalg::SharedRoot>(share, variables_of(shared));
     space_->tree_ = std::make_shared<linalg::SignedTree>(std::move(tree_));
   }
 
@@ -52,11 +60,54 @@ class ConfinedSpace::Analysis {
     }
   }
 
+  // Of each, only its ghosts' columns. A patch is named after its first variable.
+  Share::Holders add_foreign_patches(const Share& share) {
+    std::vector<Patch>& patches = space_->patches_;
+    std::vector<int> names;
+    for (int next = Blocks(share, space_->coarse_count()).first(); const Patch& patch : patches)
+      names.push_back(std::exchange(next, next + patch.rank()));
+    std::map<int, Patch> foreign;
+    std::map<int, std::vector<double>> columns;
+    share.halo().fetch_lists<double>(
+        [&](int node, std::vector<double>& list) {
+          const auto [patch, index] = space_->places_[node];
+          if (patch < 0) return;
+          list.push_back(names[patch]);
+          std::ranges::copy(patches[patch].basis.col(index), std::back_inserter(list));
+        },
+        [&](int ghost, std::span<const double> list) {
+          if (list.empty()) return;
+          const auto name = static_cast<int>(list[0]);
+          foreign[name].nodes.push_back(ghost);
+          columns[name].insert(columns[name].end(), list.begin() + 1, list.end());
+        });
+    std::vector<Address> ghosts;
+    for (auto& [name, patch] : foreign) {
+      const int width = count_of(patch.nodes);
+      patch.basis = Matrix::Map(columns[name].data(), count_of(columns[name]) / width, width);
+      ghosts.push_back({name, share.owner(patch.nodes[0])});
+      patches.push_back(std::move(patch));
+    }
+    place_patches();
+    return Share(share, std::move(names), std::move(ghosts)).holders();
+  }
+
+  [[nodiscard]] std::vector<SharedVariable> variables_of(const Share::Holders& patches) const {
+    std::vector<SharedVariable> variables;
+    for (int i = 0; i < count_of(patches.nodes); ++i) {
+      SharedVariable next = patches.variables[i];
+      for (int left = space_->patches_[new_patch_[patches.nodes[i]]].rank(); left > 0;
+           --left, ++next.name)
+        variables.push_back(next);
+    }
+    return variables;
+  }
+
+  // Some may repeat.
   void add_patches_beside(int node, std::vector<int>& patches) const {
     for_each_in_column(*matrix_, node, [&](int other, double /*entry*/) {
       const int patch = space_->places_[other].patch;
-      if (patch >= 0 && std::ranges::find(patches, patch) == patches.end())
-        patches.push_back(patch);
+      if (patch >= 0 && (patches.empty() || patches.back() != patch)) patches.push_back(patch);
     });
   }
 
@@ -69,7 +120,9 @@ class ConfinedSpace::Analysis {
       if (is_free || space_->places_[node].patch >= 0) add_patches_beside(node, tile.block);
       is_wanted |= wanted[node] != 0;
     }
+    sort_unique(tile.block);
     if (!is_wanted && tile.block.empty()) tile.nodes.clear();
+    if (tile.nodes.empty()) return;
     numbering.select(tile.nodes);
     graph::Adjacency graph;
     std::vector<int> list;
@@ -88,14 +141,14 @@ class ConfinedSpace::Analysis {
       list.clear();
       for (const int child : tile.tree.children[clique])
         std::ranges::copy(tile.patches[child], std::back_inserter(list));
-      sort_unique(list);
       for (const int position : tile.tree.own(clique))
         add_patches_beside(tile.nodes[position], list);
+      sort_unique(list);
       tile.patches.push_back(list);
     }
   }
 
-  void number_variables() {
+  void number_variables(std::span<const int> shared_patches) {
     for (const Tile& tile : tiles_) {
       for (const int position : linalg::elimination_order(tile.tree)) {
         space_->places_[tile.nodes[position]].index = count_of(space_->free_nodes_);
@@ -103,7 +156,8 @@ class ConfinedSpace::Analysis {
       }
     }
     tree_.variable_count = count_of(space_->free_nodes_);
-    const std::vector<int> order = linalg::elimination_order(top_);
+    std::vector<int> order = linalg::elimination_order(top_);
+    order.insert(order.end(), shared_patches.begin(), shared_patches.end());
     new_patch_ = inverse_permutation(order);
     std::vector<Patch> patches = std::exchange(space_->patches_, {});
     for (const int patch : order) {
@@ -161,9 +215,16 @@ class ConfinedSpace::Analysis {
 };
 
 ConfinedSpace::ConfinedSpace(const UnitModel& model, const Cuts& cuts, std::vector<Patch> patches,
-                             std::span<const char> wanted)
-    : model_(&model), patches_(std::move(patches)), places_(model.size()) {
-  Analysis(*this, cuts).run(wanted);
+                             const std::vector<char>& wanted)
+    : model_(&model),
+      window_(cuts.window),
+      patches_(std::move(patches)),
+      places_(window_->matrix().rows()) {
+  if (model.share.are_several()) {
+    for (int node = 0; node < model.size(); ++node) given_names_.push_back(model.given_name(node));
+    given_names_ = window_->share().with_ghosts(*window_->seen(given_names_));
+  }
+  Analysis(*this, cuts).run(*window_->seen(wanted));
 }
 
 }  // namespace dualfield::sampled

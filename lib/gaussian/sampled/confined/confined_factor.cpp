@@ -6,10 +6,12 @@ namespace dualfield::sampled {
 
 ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double most_bytes)
     : space_(std::move(space)), whole_(space_.tree()) {
-  if (whole_->panel_bytes() <= most_bytes &&
-      !memory_shortage(sampled_job, whole_->panel_bytes() + whole_->front_bytes() + working_bytes,
-                       space_.bytes())) {
-    check(whole_->factor(entries()));
+  if (space_.model().share.all(
+          whole_->panel_bytes() <= most_bytes &&
+          !memory_shortage(sampled_job,
+                           whole_->panel_bytes() + whole_->front_bytes() + working_bytes,
+                           space_.bytes()))) {
+    log_determinant_ = checked(whole_->factor(entries()));
     return;
   }
   whole_.reset();
@@ -26,13 +28,16 @@ linalg::FrontVisitor<double> ConfinedFactor::entries() const {
   return [this](int clique, linalg::Front front) { space_.add_entries(clique, front); };
 }
 
-void ConfinedFactor::check(const linalg::Pivots& pivots) const {
-  if (!pivots.failed.empty()) refuse_at(space_.model(), space_.node_of(pivots.failed[0]));
+double ConfinedFactor::checked(const linalg::Pivots& pivots) const {
+  if (!pivots.failed.empty()) refuse_at(space_.given_name_of(pivots.failed[0]));
+  if (pivots.failed_elsewhere) space_.model().share.await_failure();
+  return pivots.log_determinant;
 }
 
-void ConfinedFactor::answer(const linalg::Questions<double>& questions) const {
-  if (whole_) return whole_->answer(questions);
-  check(pieces_->run(entries(), questions));
+double ConfinedFactor::answer(const linalg::Questions<double>& questions) const {
+  if (!whole_) return checked(pieces_->run(entries(), questions));
+  whole_->answer(questions);
+  return log_determinant_;
 }
 
 }  // namespace dualfield::sampled

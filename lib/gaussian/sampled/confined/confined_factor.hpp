@@ -24,16 +24,18 @@ class ConfinedFactor {
     return space_.bytes() + (whole_ ? whole_->panel_bytes() : pieces_->bytes());
   }
 
-  /// It may run in several threads at once.
-  void answer(const linalg::Questions<double>& questions) const;
+  /// In one process it may run in several threads at once. Returns this rank's part of the log
+  /// determinant.
+  double answer(const linalg::Questions<double>& questions) const;
 
  private:
   [[nodiscard]] linalg::FrontVisitor<double> entries() const;
-  void check(const linalg::Pivots& pivots) const;
+  [[nodiscard]] double checked(const linalg::Pivots& pivots) const;
 
   ConfinedSpace space_;
   std::optional<linalg::MultifrontalFactor<double>> whole_;
   std::optional<linalg::Recomputation> pieces_;
+  double log_determinant_ = 0;
 };
 
 }  // namespace dualfield::sampled

@@ -58,13 +58,13 @@ struct FaceCompression {
 
 }  // namespace
 
-std::vector<Patch> patches_for(const UnitModel& model, const IndexLists& faces,
-                               const Matrix& fields, double negligible) {
+std::vector<Patch> patches_for(const Cuts& cuts, const Matrix& fields, double negligible) {
+  const IndexLists& faces = cuts.faces;
   std::vector<std::vector<Patch>> by_face(faces.size());
   std::vector<graph::SubsetNumbering> numberings(thread_count(),
-                                                 graph::SubsetNumbering(model.size()));
+                                                 graph::SubsetNumbering(cuts.window->own_count()));
   parallel_for(faces.size(), [&](int face, int worker) {
-    FaceCompression{&model.strong, &numberings[worker], negligible, &by_face[face]}.add(
+    FaceCompression{&cuts.strong->graph, &numberings[worker], negligible, &by_face[face]}.add(
         {faces[face].begin(), faces[face].end()},
         fields.middleRows(static_cast<Index>(faces.start(face)), std::ssize(faces[face])));
   });

@@ -15,7 +15,6 @@ struct Patch {
 /// The patches that hold some fields but for singular values under `negligible`. The fields have a
 /// row for each item of the faces. A face is halved until there are fields enough to show its rank,
 /// and what is negligible all over has no patch.
-std::vector<Patch> patches_for(const UnitModel& model, const IndexLists& faces,
-                               const Matrix& fields, double negligible);
+std::vector<Patch> patches_for(const Cuts& cuts, const Matrix& fields, double negligible);
 
 }  // namespace dualfield::sampled

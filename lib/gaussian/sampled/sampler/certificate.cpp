@@ -71,15 +71,12 @@ Certificate certify(const Cycle& cycle, RandomStream random, double failure_prob
   const Index taken =
       linalg::conjugate_gradients(model.matrix, residuals, solutions,
                                   {.most_steps = most_steps,
-                                   .precondition = cycle.preconditioner(),
+                                   .precondition = cycle.preconditioner(group_size),
                                    .is_done = is_done,
                                    .least_curvature = gaussian::rounding_allowance(1, 0),
-                                   .steps = &steps});
-  if (!ended && taken < most_steps) {
-    Index loosest = 0;
-    solutions.cwiseAbs().maxCoeff(&loosest);
-    refuse_at(model, static_cast<int>(loosest / group_size));
-  }
+                                   .steps = &steps,
+                                   .share = model.share});
+  if (!ended && taken < most_steps) refuse_at_largest(model, solutions, group_size);
   if (found.least < settled_share / 2 * found.estimate) found.least = 0;
   return found;
 }

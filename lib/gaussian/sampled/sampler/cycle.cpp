@@ -4,12 +4,26 @@
 #include "support/parallel.hpp"
 
 namespace dualfield::sampled {
+namespace {
+
+SparseMatrix triangle_in_sweeps(const UnitModel& model, bool before, double factor) {
+  return triangle_of(model.matrix, before, factor,
+                     [&](int other, int node) { return model.stages.precedes(other, node); });
+}
+
+// A block can lend its memory to a confined model's variables, unless its tiles have more nodes.
+double* room_for_variables(const ConfinedSpace& space, Block block, Buffer& spare) {
+  return space.size() <= space.model().rows() ? block.data
+                                              : spare.at_least(Index{space.size()} * block.width);
+}
+
+}  // namespace
 
 Cycle::Cycle(const UnitModel& model, double relaxation)
     : model_(&model),
       relaxation_(relaxation),
-      lower_(triangle_of(model.matrix, true, relaxation)),
-      upper_(triangle_of(model.matrix, false, relaxation)) {}
+      lower_(triangle_in_sweeps(model, true, relaxation)),
+      upper_(triangle_in_sweeps(model, false, relaxation)) {}
 
 Cycle::Cycle(std::unique_ptr<ConfinedFactor> confined) : Cycle(confined->space().model()) {
   confined_ = std::move(confined);
@@ -19,34 +33,42 @@ Cycle::Cycle(std::unique_ptr<ConfinedFactor> confined) : Cycle(confined->space()
 // gives its least over w. Two rough solves make v smooth.
 double Cycle::best_relaxation() const {
   constexpr int steps = 8;
-  Vector smooth(model_->size());
+  const Index count = model_->size();
+  Vector smooth(model_->rows());
   probe_draws().fill_with_normals(std::span(smooth.data(), smooth.size()));
   Vector product(smooth.size());
   Vector scratch(smooth.size());
   for (int solve = 0; solve < 2; ++solve) {
     solve_roughly(Vector(smooth).data(), {smooth.data(), 1}, steps,
                   std::array<Block, 2>{{{product.data(), 1}, {scratch.data(), 1}}});
-    smooth.normalize();
+    smooth /= model_->share.norm(smooth.head(count).norm());
   }
-  pass_forwards(upper_, nullptr, {smooth.data(), 1}, product.data());
-  product /= relaxation_;
+  model_->subtract_product(upper_, nullptr, {smooth.data(), 1}, product.data());
+  product.head(count) /= relaxation_;
   // With J = I + (L + U) / w, this is the root of 2 v'Jv - 1 + 4 |Uv / w|^2.
-  const double distance = (smooth - 2 * product).norm();
+  const double distance = model_->share.norm((smooth - 2 * product).head(count).norm());
   return distance < 1 ? 2 / (1 + std::max(distance, 0.05)) : 1;
+}
+
+void Cycle::sweep_back(const double* right, Block x) const {
+  model_->stages.backwards(
+      x, [&](Index first, Index last) { solve_backwards(upper_, right, x, first, last); });
 }
 
 // Given x after the forward sweep, it adds d = M (b - J x), which takes L d from the next state. It
 // spoils x.
 void Cycle::add_confined_step(const double* right, Block x, double* state) const {
   const ConfinedSpace& space = confined_->space();
-  const Index count = Index{model_->size()} * x.width;
-  const Buffer work(count);
-  pass_forwards(model_->matrix, right, x, work.data());
-  space.project({work.data(), x.width}, x.data);
-  confined_->answer({x.data, x.width});
+  const Index count = model_->rows() * x.width;
+  const Buffer work(count + 1);
+  model_->subtract_product(model_->matrix, right, x, work.data());
+  Buffer spare;
+  double* const variables = room_for_variables(space, x, spare);
+  space.project({work.data(), x.width}, variables);
+  confined_->answer({variables, x.width});
   std::fill_n(work.data(), count, 0);
-  space.add_expanded(x.data, {work.data(), x.width});
-  pass_forwards(lower_, state, {work.data(), x.width}, state);
+  space.add_expanded(variables, {work.data(), x.width});
+  model_->subtract_product(lower_, state, {work.data(), x.width}, state);
 }
 
 // The forward sweep takes x to y = (I + L)^-1 (w b - s + (2 - w) x), and the backward one then
@@ -55,35 +77,43 @@ void Cycle::add_confined_step(const double* right, Block x, double* state) const
 void Cycle::step(const double* right, const double* state, Block scratch,
                  const ChangeVisitor& visit) const {
   constexpr Index rows_per_run = 128;
-  solve_backwards(upper_, state, scratch);
-  const Index nodes = model_->size();
-  const Index run = confined_ ? nodes : rows_per_run;
-  const Buffer memory(run * scratch.width);
-
-  for (Index first = 0; first < nodes; first += run) {
-    const Index last = std::min(first + run, nodes);
-    const Index start = first * scratch.width;
-    const Index count = (last - first) * scratch.width;
-    Entries x(scratch.row(first), count);
-    Entries change(memory.data(), count);
-    change = x;
-    x = (2 - relaxation_) * x - Eigen::Map<const Eigen::ArrayXd>(state + start, count);
-    if (right != nullptr) x += relaxation_ * Eigen::Map<const Eigen::ArrayXd>(right + start, count);
-    pass_forwards(lower_, scratch.data, scratch, scratch.data, first, last);
-    change = (2 - relaxation_) * (x - change);
-    if (confined_) add_confined_step(right, scratch, change.data());
-    visit(start, change);
-  }
+  sweep_back(state, scratch);
+  const Index entries = Index{model_->size()} * scratch.width;
+  const Buffer all_changes(confined_ ? entries + 1 : 1);
+  model_->stages.forwards(scratch, [&](Index begin, Index end) {
+    std::array<double, rows_per_run * group_size> memory{};
+    for (Index first = begin; first < end; first += rows_per_run) {
+      if (first % (512 * rows_per_run) < rows_per_run) checkpoint();
+      const Index last = std::min(first + rows_per_run, end);
+      const Index start = first * scratch.width;
+      const Index count = (last - first) * scratch.width;
+      Entries x(scratch.row(first), count);
+      Entries change(confined_ ? all_changes.data() + start : memory.data(), count);
+      change = x;
+      x = (2 - relaxation_) * x - Eigen::Map<const Eigen::ArrayXd>(state + start, count);
+      if (right != nullptr)
+        x += relaxation_ * Eigen::Map<const Eigen::ArrayXd>(right + start, count);
+      pass_forwards(lower_, scratch.data, scratch, scratch.data, first, last);
+      change = (2 - relaxation_) * (x - change);
+      if (!confined_) visit(start, change);
+    }
+  });
+  if (!confined_) return;
+  add_confined_step(right, scratch, all_changes.data());
+  visit(0, Entries(all_changes.data(), entries));
 }
 
-std::function<void(Vector&)> Cycle::preconditioner() const {
-  return [this](Vector& vectors) {
-    const Block x{vectors.data(), static_cast<int>(vectors.size() / model_->size())};
+std::function<void(Vector&)> Cycle::preconditioner(int width) const {
+  return [this, width](Vector& vectors) {
     const Vector right = confined_ ? vectors : Vector();
     vectors *= gain();
-    pass_forwards(lower_, x.data, x, x.data);
-    if (confined_) add_confined_step(right.data(), {Vector(vectors).data(), x.width}, x.data);
+    vectors.conservativeResize(model_->rows() * width);
+    const Block x{vectors.data(), width};
+    model_->stages.forwards(
+        x, [&](Index first, Index last) { pass_forwards(lower_, x.data, x, x.data, first, last); });
+    if (confined_) add_confined_step(right.data(), {Vector(vectors).data(), width}, x.data);
     leave_state(x);
+    vectors.conservativeResize(Index{model_->size()} * width);
   };
 }
 
@@ -91,14 +121,16 @@ std::function<void(Vector&)> Cycle::preconditioner() const {
 void Cycle::draw(RandomStream& random, Block state, Block scratch) const {
   const Index count = Index{model_->size()} * state.width;
   if (confined_) {
-    random.fill_with_normals(std::span(state.data, Index{confined_->space().size()} * state.width));
-    confined_->answer({.columns = state.data, .count = state.width, .is_noise = true});
+    Buffer spare;
+    double* const variables = room_for_variables(confined_->space(), state, spare);
+    random.fill_with_normals(std::span(variables, Index{confined_->space().size()} * state.width));
+    confined_->answer({.columns = variables, .count = state.width, .is_noise = true});
     std::fill_n(scratch.data, count, 0);
-    confined_->space().add_expanded(state.data, scratch);
+    confined_->space().add_expanded(variables, scratch);
   }
   random.fill_with_normals(std::span(state.data, count));
   Entries(state.data, count) *= std::sqrt(gain());
-  if (confined_) pass_forwards(lower_, state.data, scratch, state.data);
+  if (confined_) model_->subtract_product(lower_, state.data, scratch, state.data);
 }
 
 void Cycle::solve_roughly(const double* right, Block x, int steps,
@@ -133,13 +165,22 @@ int GroupWorkers::threads_with_room(const UnitModel& model, int blocks) {
 
 // Blocks a whole number of pages apart would compete for the same lines of the cache.
 GroupWorkers::GroupWorkers(const UnitModel& model, int blocks)
-    : blocks_(blocks),
-      stride_((Index{model.size()} + 63) / 64 * 64 * group_size + 104),
-      memory_(threads_with_room(model, blocks)) {}
+    : model_(&model),
+      blocks_(blocks),
+      stride_((model.rows() + 63) / 64 * 64 * group_size + 104),
+      memory_(model.share.are_several() ? 1 : threads_with_room(model, blocks)) {}
+
+void GroupWorkers::for_each(const UnitModel& model, int count, int threads, const Task& work) {
+  if (model.share.are_several()) {
+    for (int index = 0; index < count; ++index) work(index, 0);
+    return;
+  }
+  const Context fewer = at_most_threads(threads);
+  parallel_for(count, work);
+}
 
 void GroupWorkers::run(int groups, const std::function<void(int, std::span<const Block>)>& work) {
-  const Context threads = at_most_threads(count_of(memory_));
-  parallel_for(groups, [&](int group, int worker) {
+  for_each(*model_, groups, count_of(memory_), [&](int group, int worker) {
     std::vector<Block> blocks(blocks_);
     for (double* next = memory_[worker].at_least(blocks_ * stride_); Block & block : blocks)
       block.data = std::exchange(next, next + stride_);

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "gaussian/sampled/confined/confined_factor.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace dualfield::sampled {
@@ -14,7 +15,7 @@ namespace dualfield::sampled {
 /// With w J = w I + L + U, iterations keep the state s = (I + U) x in place of x. Each sweep then
 /// needs only one triangle (Eisenstat, 1981).
 ///
-/// Its calls may run in several threads at once.
+/// In one process its calls may run in several threads at once. Among ranks they are collective.
 class Cycle {
  public:
   /// Sweeps alone, with w from 1 to under 2. The model must outlive this.
@@ -43,10 +44,10 @@ class Cycle {
   void step(const double* right, const double* state, Block scratch,
             const ChangeVisitor& visit) const;
   /// Overwrites a state with its x.
-  void leave_state(Block state) const { solve_backwards(upper_, state.data, state); }
+  void leave_state(Block state) const { sweep_back(state.data, state); }
 
-  /// Overwrites a vector, or an interleaved group of them, with C times it.
-  [[nodiscard]] std::function<void(Vector&)> preconditioner() const;
+  /// Overwrites a vector on the own nodes, or an interleaved group of them, with C times it.
+  [[nodiscard]] std::function<void(Vector&)> preconditioner(int width = 1) const;
 
   /// Fills a group with the states of draws from N(0, C). That is the cycle's second half as a
   /// block Gibbs sampler, started at 0.
@@ -58,6 +59,7 @@ class Cycle {
                      std::span<const Block, 2> scratch) const;
 
  private:
+  void sweep_back(const double* right, Block x) const;
   void add_confined_step(const double* right, Block x, double* state) const;
 
   const UnitModel* model_;
@@ -67,7 +69,8 @@ class Cycle {
   std::unique_ptr<ConfinedFactor> confined_;
 };
 
-/// Work on groups of vectors, on as many threads as each have room for some blocks.
+/// Work on groups of vectors, on as many threads as each have room for some blocks. Among
+/// several ranks the groups take turns on the calling thread, and its sweeps have the others.
 class GroupWorkers {
  public:
   GroupWorkers(const UnitModel& model, int blocks);
@@ -75,10 +78,14 @@ class GroupWorkers {
   static double bytes(Index nodes, int blocks);
   static int threads_with_room(const UnitModel& model, int blocks);
 
+  /// Calls work(index, worker) for each of some indices, in the same way.
+  static void for_each(const UnitModel& model, int count, int threads, const Task& work);
+
   /// Calls work(group, blocks). Those hold anything.
   void run(int groups, const std::function<void(int, std::span<const Block>)>& work);
 
  private:
+  const UnitModel* model_;
   int blocks_;
   Index stride_;
   std::vector<Buffer> memory_;

@@ -37,7 +37,7 @@ Samples::Samples(const Cycle& cycle, RootPolynomial root, int groups, std::uint6
           stage.advance(1);
         }
         cycle.leave_state({sum});
-        groups_[group].assign(sum, sum + count);
+        groups_[group].assign(sum, sum + cycle.model().rows() * group_size);
       });
 }
 

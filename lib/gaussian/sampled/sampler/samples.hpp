@@ -6,7 +6,7 @@
 namespace dualfield::sampled {
 
 /// Independent normal vectors of mean 0, whose covariance lies between two known multiples of J^-1.
-/// They are kept in single precision.
+/// They are kept in single precision, with their ghosts.
 class Samples {
  public:
   /// The polynomial's interval must hold the eigenvalues of the cycle's C J. Group g takes the

@@ -72,18 +72,23 @@ void run_pass(const MatrixPass& pass, int width, Index first, Index rows) {
 
 }  // namespace
 
-SparseMatrix triangle_of(const SparseMatrix& matrix, bool before, double factor) {
+SparseMatrix triangle_of(const SparseMatrix& matrix, bool before, double factor,
+                         const std::function<bool(int, int)>& precedes) {
   SparseMatrix triangle(matrix.rows(), matrix.cols());
-  triangle.resizeNonZeros((matrix.nonZeros() - matrix.cols()) / 2);
+  const Index to_ghosts =
+      std::count_if(matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros(),
+                    [&](int row) { return row >= matrix.cols(); });
+  triangle.resizeNonZeros((matrix.nonZeros() - matrix.cols() + to_ghosts) / 2);
   for (int node = 0, at = 0; node < matrix.cols(); ++node) {
     checkpoint(node);
     for_each_in_column(matrix, node, [&](int other, double entry) {
-      if (before ? other >= node : other <= node) return;
+      if (other == node || precedes(other, node) != before) return;
       triangle.innerIndexPtr()[at] = other;
       triangle.valuePtr()[at++] = factor * entry;
     });
     triangle.outerIndexPtr()[node + 1] = at;
   }
+  triangle.resizeNonZeros(triangle.nonZeros());
   return triangle;
 }
 
@@ -96,8 +101,9 @@ void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, dou
   pass_forwards(matrix, right, x, result, 0, matrix.cols());
 }
 
-void solve_backwards(const SparseMatrix& matrix, const double* right, Block x) {
-  run_pass({&matrix, right, x.data, x.data, -1}, x.width, matrix.cols() - 1, matrix.cols());
+void solve_backwards(const SparseMatrix& matrix, const double* right, Block x, Index first,
+                     Index last) {
+  run_pass({&matrix, right, x.data, x.data, -1}, x.width, last - 1, last - first);
 }
 
 }  // namespace dualfield::sampled

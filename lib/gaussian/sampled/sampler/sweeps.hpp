@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "dualfield/matrices.hpp"
 
 /// Passes over a matrix A whose rows are stored as columns, on the calling thread.
@@ -22,8 +24,9 @@ using Lanes = Eigen::Array<double, group_size, 1>;
 using Entries = Eigen::Map<Eigen::ArrayXd>;
 
 /// The entries of each row of a symmetric matrix before its diagonal, or those after it, times a
-/// factor. The diagonal must be stored.
-SparseMatrix triangle_of(const SparseMatrix& matrix, bool before, double factor);
+/// factor. `precedes(other, node)` gives the order.
+SparseMatrix triangle_of(const SparseMatrix& matrix, bool before, double factor,
+                         const std::function<bool(int, int)>& precedes = std::less<>());
 
 /// Writes b - A x a row at a time, from `first` up to `last`. Null stands for b = 0. If A is
 /// strictly lower and the result goes to x, that is (I + A)^-1 b.
@@ -32,7 +35,9 @@ void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, dou
 /// The same on all rows.
 void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, double* result);
 
-/// x = (I + A)^-1 b for a strictly upper A. The two may lie in one place.
-void solve_backwards(const SparseMatrix& matrix, const double* right, Block x);
+/// x = (I + A)^-1 b for a strictly upper A, on the rows from `first` up to `last`. The two may lie
+/// in one place.
+void solve_backwards(const SparseMatrix& matrix, const double* right, Block x, Index first,
+                     Index last);
 
 }  // namespace dualfield::sampled
