@@ -2,31 +2,13 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
-#include "gaussian/model/model_data.hpp"
+#include "gaussian/model/shared_assembly.hpp"
 #include "graph/lattice/grid.hpp"
 #include "support/context.hpp"
 #include "support/messages.hpp"
 
 namespace dualfield {
 namespace {
-
-// `add_rows_of(rows, node, neighbours)` gives the factors that belong to one node.
-template <class AddFactors>
-gaussian::ModelData lattice_prior(const Lattice& lattice, double nugget, AddFactors add_rows_of) {
-  if (!std::isfinite(nugget) || nugget < 0) {
-    throw InvalidInput(text("the nugget is ", nugget, "; it must be finite, and 0 or more"));
-  }
-  const graph::Adjacency neighbours = graph::Grid(lattice).nearest_neighbours();
-  gaussian::FactorRows rows{{neighbours.size(), {}}, {}};
-  for (int node = 0; node < neighbours.size(); ++node) {
-    checkpoint(node);
-    add_rows_of(rows, node, neighbours[node]);
-  }
-  auto data =
-      gaussian::ModelData::from_rows(std::move(rows), Vector::Constant(neighbours.size(), nugget));
-  data.lattice = lattice;
-  return data;
-}
 
 void add_differences(gaussian::FactorRows& rows, int node, std::span<const int> neighbours) {
   for (const int other : neighbours) {
@@ -46,12 +28,39 @@ void add_curvature(gaussian::FactorRows& rows, int node, std::span<const int> ne
 
 }  // namespace
 
+// Each rank makes the factors that belong to its own nodes.
+GaussianModel gaussian::shared_prior(const Ranks& ranks, LatticePrior prior, const Lattice& lattice,
+                                     double nugget) {
+  if (!std::isfinite(nugget) || nugget < 0) {
+    throw InvalidInput(text("the nugget is ", nugget, "; it must be finite, and 0 or more"));
+  }
+  const graph::Grid grid(lattice);
+  const auto [layers, rows_in_layer, columns] = grid.extents();
+  if (!ranks.have_same(text(static_cast<int>(prior), ' ', layers, ' ', rows_in_layer, ' ', columns,
+                            ' ', std::hexfloat, nugget)))
+    throw InvalidInput("the ranks ask for different priors");
+  const Blocks blocks = Blocks::even(ranks, grid.node_count());
+  FactorRows rows{{grid.node_count(), {}}, {}};
+  std::vector<int> neighbours;
+  for (int node = blocks.first(); node < blocks.first() + blocks.count(); ++node) {
+    checkpoint(node);
+    grid.list_neighbours(node, neighbours);
+    (prior == LatticePrior::plate ? add_curvature : add_differences)(rows, node, neighbours);
+  }
+  ModelData data =
+      ranks.are_several()
+          ? shared_model(ranks, blocks, std::move(rows), nugget)
+          : ModelData::from_rows(std::move(rows), Vector::Constant(grid.node_count(), nugget));
+  data.lattice = lattice;
+  return std::move(data).model();
+}
+
 GaussianModel GaussianModel::thin_membrane(const Lattice& lattice, double nugget) {
-  return GaussianModel(lattice_prior(lattice, nugget, add_differences));
+  return gaussian::shared_prior({}, gaussian::LatticePrior::membrane, lattice, nugget);
 }
 
 GaussianModel GaussianModel::thin_plate(const Lattice& lattice, double nugget) {
-  return GaussianModel(lattice_prior(lattice, nugget, add_curvature));
+  return gaussian::shared_prior({}, gaussian::LatticePrior::plate, lattice, nugget);
 }
 
 }  // namespace dualfield
