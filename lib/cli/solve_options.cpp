@@ -4,8 +4,8 @@ namespace dualfield::cli {
 namespace {
 
 void add_model_options(CLI::App& solve, SolveRequest& request) {
-  auto* information =
-      solve.add_option("J.mtx", request.information, "The information matrix J (Matrix Market)");
+  auto* information = solve.add_option("J.mtx", request.information,
+                                       "The information matrix J (Matrix Market or HDF5)");
   auto* factors =
       solve.add_option("--factors", request.factors, "B with J = B'B, one factor per row");
   auto* prior = solve.add_option("--prior", request.prior, "A built-in J on a lattice");
@@ -81,6 +81,12 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_real(solve, "--time-limit", request.options.time_limit,
            "Then give the bounds so far; reading counts [0: none]")
       ->type_name("SECONDS");
+  solve
+      .add_option_function<std::string>(
+          "--checkpoint",
+          [&request](const std::string& folder) { request.options.checkpoint = folder; },
+          "For tiled and sampled: save the bounds there, and go on from any that are")
+      ->type_name("DIR");
   add_memory_limit(solve, tiled.memory_limit,
                    "For the whole program, such as 500MB or 1.5GB [what is free]");
 }
@@ -146,13 +152,16 @@ void check_solve(const CLI::App& solve, const SolveRequest& request) {
     throw CLI::ValidationError(
         "--combinations and --samples need the exact method; sampled takes the first too");
   }
+  if (!request.options.checkpoint.empty() && method != tiled && method != sampled &&
+      (method != automatic || request.combinations || request.samples > 0))
+    throw CLI::ValidationError("--checkpoint needs the tiled or the sampled method");
   if (method == sampled && request.options.sampled.failure_probability == 0)
     throw CLI::ValidationError("--method sampled needs a --failure-probability above 0");
 }
 
 // Gives each method the options that several take.
 void share_options(const CLI::App& solve, SolveRequest& request) {
-  auto& [method, exact, tiled, relaxation, time_limit, sampled] = request.options;
+  auto& [method, exact, tiled, relaxation, time_limit, sampled, checkpoint] = request.options;
   if ((request.combinations || request.samples > 0) && method == GaussianMethod::automatic)
     method = GaussianMethod::exact;
   exact.memory_limit = sampled.memory_limit = relaxation.memory_limit = tiled.memory_limit;
@@ -177,7 +186,9 @@ void add_options(CLI::App& solve, SolveRequest& request) {
   add_query_options(solve, request);
   solve.add_flag("--check-exact", request.check_exact,
                  "Also run the exact method and report the errors");
-  solve.add_option("--out", request.out, "Write mean,variance_lower,variance_upper for each node")
+  solve
+      .add_option("--out", request.out,
+                  "Write mean,variance_lower,variance_upper for each node, as CSV or .h5")
       ->type_name("result.csv");
   add_common_flags(solve, request.common);
   solve.callback([&] {

@@ -176,6 +176,7 @@ class Chooser {
     const Context context = Context::of(options_->tiled);
     try {
       announce(GaussianMethod::tiled, reason);
+      tiles_->keep_checkpoint(options_->checkpoint);
       tiles_lacked_memory_ = tiles_->estimate(stopwatch_.left_of(time_limit_), *result_);
       result_->reason = std::move(reason);
       return true;
@@ -195,20 +196,15 @@ class Chooser {
   bool run_sampled(std::string reason, const Watch& watch) {
     exact_.reset();
     tiles_.reset();
-    const TiledOptions& shared = options_->tiled;
-    const SampledOptions settings{.variance_tolerance = shared.variance_tolerance,
-                                  .failure_probability = options_->sampled.failure_probability,
-                                  .seed = options_->sampled.seed,
-                                  .tolerance = shared.tolerance,
-                                  .max_iterations = shared.max_iterations,
-                                  .tile_width = shared.tile_width,
-                                  .samples = options_->sampled.samples,
-                                  .on_tiling = watch};
-    const Context context = Context::of(shared);
+    SampledOptions settings = automatic_sampling(*options_);
+    settings.on_tiling = watch;
+    const Context context = Context::of(settings);
     GaussianResult earlier = std::exchange(*result_, {});
     announce(GaussianMethod::sampled, reason);
     try {
-      SampledMethod(*model_, settings).estimate(stopwatch_.left_of(time_limit_), *result_);
+      SampledMethod method(*model_, settings);
+      method.keep_checkpoint(options_->checkpoint);
+      method.estimate(stopwatch_.left_of(time_limit_), *result_);
       result_->reason = std::move(reason);
       if (earlier.variance_gap < result_->variance_gap) *result_ = std::move(earlier);
       return true;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "dualfield/export.hpp"
 #include "dualfield/gaussian/exact.hpp"
 #include "dualfield/gaussian/model.hpp"
@@ -26,6 +28,11 @@ struct EstimateOptions {
   /// `automatic` takes the failure probability, the seed and the number of samples from these, and
   /// the sampled method's other options from `tiled`.
   SampledOptions sampled{};
+
+  /// A folder in which the tiled and the sampled method save their bounds, after each tiling and
+  /// when a Run stops them. They go on from what is there, and `automatic` with the method that
+  /// saved it. One that is damaged or of another model throws FileError.
+  std::filesystem::path checkpoint{};
 };
 
 /// The mean of a model, and every variance or bounds on it. Every method takes a few fixed effects

@@ -50,7 +50,7 @@ struct SweepRecord {
   double seconds = 0;  ///< Spent on this sweep.
 };
 
-/// One tiling of the tiled or the sampled method.
+/// One tiling of the tiled or the sampled method. One without tiles stands for a checkpoint.
 struct TilingRecord {
   Index tiles = 0;
   Index tiles_inverted = 0;  ///< Those that held a node outside the variance tolerance.
