@@ -2,7 +2,7 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/dualfield)
 install(TARGETS dualfield EXPORT dualfieldTargets)
-foreach(plugin dualfield_cairo dualfield_gdal)
+foreach(plugin dualfield_cairo dualfield_gdal dualfield_hdf5)
   if(TARGET ${plugin})
     install(TARGETS ${plugin} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
   endif()

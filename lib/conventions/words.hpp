@@ -22,4 +22,9 @@ inline std::string shortest(double value) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
 }
 
+inline bool has_hdf5_ending(std::string_view path) {
+  const std::string name = lower_case(path);
+  return name.ends_with(".h5") || name.ends_with(".hdf5");
+}
+
 }  // namespace dualfield::conventions

@@ -50,6 +50,11 @@ const plugins::Gdal& gdal() {
   return plugin;
 }
 
+const plugins::Hdf5& hdf5() {
+  static const auto& plugin = load<plugins::Hdf5>("hdf5", "HDF5 files");
+  return plugin;
+}
+
 const plugins::Cairo& cairo() {
   static const auto& plugin = load<plugins::Cairo>("cairo", "pictures");
   return plugin;

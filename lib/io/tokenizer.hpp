@@ -68,6 +68,8 @@ class Tokenizer {
   /// the end of the file make this check, apart from read_line().
   void check_commas() const;
 
+  [[nodiscard]] bool has_met_decimal_comma() const { return comma_line_ != 0; }
+
   /// Whether the line holds no more than a trailing comment.
   bool is_at_end_of_line(std::string_view comment_marks);
 

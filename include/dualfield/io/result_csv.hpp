@@ -12,6 +12,10 @@ namespace dualfield {
 /// earlier file at `path` is unchanged.
 DUALFIELD_EXPORT void write_csv(const std::filesystem::path& path, const GaussianResult& result);
 
+/// The same, unless the name ends in .h5 or .hdf5. Then the three columns are datasets of an HDF5
+/// file.
+DUALFIELD_EXPORT void write_result(const std::filesystem::path& path, const GaussianResult& result);
+
 /// Throws FileError if a result could not be written to `path`, so that a long run need not find
 /// out at its end. Changes nothing.
 DUALFIELD_EXPORT void check_writable(const std::filesystem::path& path);
