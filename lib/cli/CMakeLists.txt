@@ -1,18 +1,26 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_executable(dualfield_program)
-add_unit(dualfield_program program *)
-target_include_directories(dualfield_program PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(dualfield_program PRIVATE
+# What dualfield and dualfield-mpi share.
+add_library(dualfield_solve_command OBJECT)
+add_unit(dualfield_solve_command solve solve* interrupts option_kinds exact_check process)
+target_include_directories(dualfield_solve_command PUBLIC ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(dualfield_solve_command PUBLIC
   dualfield::dualfield CLI11::CLI11 nlohmann_json::nlohmann_json)
-
 if(CMAKE_BUILD_TYPE STREQUAL Release)
-  # The program only parses options and prints, which is slow to optimize and quick to run.
-  target_compile_options(dualfield_program PRIVATE -Og)
+  # The programs only parse options and print, which is slow to optimize and quick to run.
+  target_compile_options(dualfield_solve_command PUBLIC -Og)
 endif()
 
-file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(dualfield_program PROPERTIES
-  OUTPUT_NAME dualfield INSTALL_RPATH $ORIGIN/${library_from_program})
+# add_program(TARGET NAME PATTERN...)
+function(add_program target name)
+  add_executable(${target})
+  add_unit(${target} ${target} ${ARGN})
+  target_link_libraries(${target} PRIVATE dualfield_solve_command)
+  file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(${target} PROPERTIES
+    OUTPUT_NAME ${name} INSTALL_RPATH $ORIGIN/${library_from_program})
+endfunction()
+
+add_program(dualfield_program dualfield main fill* map* in_one_process)
 install(TARGETS dualfield_program)

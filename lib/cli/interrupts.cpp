@@ -37,6 +37,8 @@ const std::atomic<bool>& note_interrupt() {
   return signal_came;
 }
 
+int interrupting_signal() { return noted_signal; }
+
 void end_if_interrupted() {
   if (signal_came) report_and_end(noted_signal);
 }

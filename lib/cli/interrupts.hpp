@@ -12,6 +12,9 @@ void end_on_interrupt();
 /// The first only sets the flag that this returns, and a second ends the program.
 const std::atomic<bool>& note_interrupt();
 
+/// The signal that was noted, or 0.
+int interrupting_signal();
+
 /// Acts on a noted signal as end_on_interrupt() would have.
 void end_if_interrupted();
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "cli/interrupts.hpp"
 #include "cli/progress_line.hpp"
 
 namespace dualfield::cli {
@@ -15,58 +16,6 @@ std::vector<std::optional<std::string>> inputs_of(const SolveRequest& request) {
       request.constraint_rows, request.constraint_values, request.combinations};
   inputs.insert(inputs.end(), request.summaries.begin(), request.summaries.end());
   return inputs;
-}
-
-struct Answers {
-  GaussianResult combined;
-  Matrix draws;
-};
-
-// The nodes and any combinations each get half of the failure probability.
-SampledOptions sampled_options(const SolveRequest& request) {
-  SampledOptions options = request.options.sampled;
-  if (request.combinations) options.failure_probability /= 2;
-  return options;
-}
-
-// The solver is refused before it knows of the samples, so their memory is added to what it names.
-Answers answer_queries(const SolveRequest& request, const GaussianModel& model) {
-  Answers answers;
-  if (!request.combinations && request.samples == 0) return answers;
-  const SparseMatrix rows =
-      request.combinations ? read_matrix(*request.combinations) : SparseMatrix();
-  if (request.options.method == GaussianMethod::sampled) {
-    answers.combined = SampledSolver(model, sampled_options(request)).solve_combinations(rows);
-    return answers;
-  }
-  std::optional<ExactSolver> solver;
-  try {
-    solver.emplace(model, request.options.exact);
-  } catch (const OutOfMemory& error) {
-    if (!error.least_limit() || request.samples == 0) throw;
-    const double least = *error.least_limit() +
-                         20.0 * request.samples * static_cast<double>(model.node_count() + 1000);
-    throw OutOfMemory("the exact method needs about " +
-                          std::to_string(std::llround(std::ceil(least / 1e6))) +
-                          " MB of memory with these samples, which is more than it may have",
-                      least);
-  }
-  if (request.combinations) {
-    answers.combined.variance_lower = answers.combined.variance_upper = solver->variances_of(rows);
-    answers.combined.mean = rows * solver->mean();
-  }
-  if (request.samples > 0) answers.draws = solver->samples(request.samples, request.sample_seed);
-  return answers;
-}
-
-void write_answers(const SolveRequest& request, Answers answers) {
-  if (request.combinations_out) write_csv(*request.combinations_out, answers.combined);
-  if (!request.samples_out) return;
-  const RasterGrid grid{Lattice{answers.draws.rows(), answers.draws.cols()}};
-  answers.draws.transposeInPlace();
-  write_raster(*request.samples_out, grid,
-               Eigen::Map<const Vector>(answers.draws.data(), answers.draws.size()),
-               RasterFormat::csv);
 }
 
 std::string describe(const SweepRecord& record) {
@@ -83,15 +32,10 @@ double last_moment(const SolveRequest& request, const Timer& since_start) {
   return limit > 0 ? std::max(limit + 0.6 - since_start.seconds(), 1e-9) : 0;
 }
 
-ExitStatus solve_and_report(const SolveRequest& request) {
-  const Timer since_start;
-  ProgressLine progress(request.common.quiet);
-  const Run watched = progress.watch(request.common);
-  std::optional<Run> in_time(RunOptions{.time_limit = last_moment(request, since_start)});
-  progress.show("reading the model");
-  const LoadedModel loaded = load_model(request);
-  const GaussianModel& model = loaded.model;
+// The nodes and any combinations each get half of the failure probability.
+EstimateOptions options_of(const SolveRequest& request, ProgressLine& progress) {
   EstimateOptions options = request.options;
+  if (request.combinations) options.sampled.failure_probability /= 2;
   for (const std::string& path : request.summaries) {
     if (auto& levels = options.relaxation.multiscale)
       levels->summaries.push_back(read_matrix(path));
@@ -100,56 +44,89 @@ ExitStatus solve_and_report(const SolveRequest& request) {
     progress.update(describe(record));
     return Control::proceed;
   };
-  options.sampled = sampled_options(request);
   options.sampled.on_tiling = options.tiled.on_tiling = [&](const TilingRecord& record) {
     progress.update(std::to_string(record.nodes_left) + " nodes need a better bound");
     return Control::proceed;
   };
-  progress.show("solving for " + std::to_string(model.node_count()) + " nodes");
+  return options;
+}
+
+void add_combinations(const GaussianResult& combined, GaussianResult& result) {
+  result.failure_probability += combined.failure_probability;
+  if (combined.shortfall.empty()) return;
+  result.shortfall += (result.converged ? "for the combinations, " : "; for the combinations, ") +
+                      combined.shortfall;
+  result.converged = false;
+}
+
+std::array<double, 2> range_of(const Vector& lower, const Vector& upper, SolveSite& site) {
+  return {-site.most(lower.size() > 0 ? -lower.minCoeff() : -HUGE_VAL),
+          site.most(upper.size() > 0 ? upper.maxCoeff() : -HUGE_VAL)};
+}
+
+ExitStatus solve_and_report(const SolveRequest& request, SolveSite& site) {
+  const Timer since_start;
+  ProgressLine progress(request.common.quiet);
+  const Run watched = progress.watch(request.common);
+  const bool notes_signals = site.ends_in_order() || !request.options.checkpoint.empty();
+  const Run until_signal({.interrupt = notes_signals ? &note_interrupt() : nullptr});
+  std::optional<Run> in_time(RunOptions{.time_limit = last_moment(request, since_start)});
+  progress.show("reading the model");
+  SolveReport report;
+  site.load(request, report);
+  EstimateOptions options = options_of(request, progress);
+  progress.show("solving for " + std::to_string(report.nodes) + " nodes");
   // These need the most memory, so they are refused before anything is written.
-  Answers answers = answer_queries(request, model);
+  const bool has_queries = request.combinations || request.samples > 0;
+  const GaussianResult combined = has_queries ? site.answer(request, options) : GaussianResult();
   if (options.time_limit > since_start.seconds()) in_time.reset();
-  const std::string combined_shortfall = answers.combined.shortfall;
-  const double combined_failure_probability = answers.combined.failure_probability;
-  write_answers(request, std::move(answers));
+  if (has_queries) site.write_queries(request);
 
   if (options.time_limit > 0)
     options.time_limit = std::max(options.time_limit - since_start.seconds(), 1e-9);
   const Timer timer;
-  GaussianResult result = estimate(model, options);
+  GaussianResult& result = report.result = site.estimate(options);
+  report.seconds = timer.seconds();
   in_time.reset();
-  result.failure_probability += combined_failure_probability;
-  if (!combined_shortfall.empty()) {
-    result.shortfall += (result.converged ? "for the combinations, " : "; for the combinations, ") +
-                        combined_shortfall;
-    result.converged = false;
-  }
-  SolveReport report{model, loaded.components, result, timer.seconds(), loaded.notes};
+  add_combinations(combined, result);
+  report.means = range_of(result.mean, result.mean, site);
+  report.variances = range_of(result.variance_lower, result.variance_upper, site);
   if (request.check_exact) {
     progress.show("checking against the exact method");
-    report.check = check_against_exact(model, result);
+    report.check = site.check(result);
   }
   progress.show("");
-  if (request.out) write_csv(*request.out, result);
+  if (request.out) site.write(*request.out, result);
   print_report(report, request.common);
   if (result.converged) return ExitStatus::done;
   if (!request.common.quiet) {
     std::cerr << "dualfield: "
               << (result.shortfall.empty() ? "stopped before the tolerance was met"
                                            : result.shortfall)
-              << (result.variance_upper.allFinite() ? "; the variance bounds still hold\n" : "\n");
+              << (report.variances[1] < HUGE_VAL ? "; the variance bounds still hold\n" : "\n");
   }
   return ExitStatus::stopped_early;
 }
 
 }  // namespace
 
-ExitStatus run(const SolveRequest& request) {
-  for (const auto& out : {request.out, request.combinations_out, request.samples_out})
-    check_output(out, inputs_of(request));
+GaussianModel load_intrinsic(const SolveRequest& request, SolveReport& report) {
+  const NeighbourGraph graph = read_graph(*request.graph);
+  const GaussianModel model = intrinsic_model(graph, request.intrinsic);
+  report.components = scaled_components(graph);
+  report.notes = graph.notes;
+  return model;
+}
+
+ExitStatus run(const SolveRequest& request, SolveSite& site) {
+  site.once([&] {
+    for (const auto& out : {request.out, request.combinations_out, request.samples_out})
+      check_output(out, inputs_of(request));
+  });
   try {
-    return solve_and_report(request);
+    return solve_and_report(request, site);
   } catch (const Stopped&) {
+    if (site.most(interrupting_signal()) > 0) throw;
     std::cerr << "dualfield: the time limit came before there was any finite bound on the "
                  "variances, so no result is written\n";
     return ExitStatus::stopped_early;

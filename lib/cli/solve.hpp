@@ -39,13 +39,6 @@ struct SolveRequest {
 void add_options(CLI::App& solve, SolveRequest& request);
 ExitStatus run(const SolveRequest& request);
 
-struct LoadedModel {
-  GaussianModel model;
-  std::vector<GraphComponent> components;  ///< Of an intrinsic model.
-  std::vector<std::string> notes{};
-};
-LoadedModel load_model(const SolveRequest& request);
-
 /// A result set against exact answers. Variance errors are relative.
 struct ExactCheck {
   Index nodes = 0;        ///< How many variances were compared.
@@ -62,15 +55,47 @@ struct ExactCheck {
 ExactCheck check_against_exact(const GaussianModel& model, const GaussianResult& result);
 
 struct SolveReport {
-  const GaussianModel& model;
-  const std::vector<GraphComponent>& components;
-  const GaussianResult& result;
-  double seconds;
+  Index nodes = 0;
+  Index entries = 0;
+  std::optional<int> ranks;
+  std::vector<GraphComponent> components;  ///< Of an intrinsic model.
   std::vector<std::string> notes;
-  std::optional<ExactCheck> check{};
+
+  GaussianResult result;
+  double seconds = 0;
+  std::array<double, 2> means{};  ///< The least and the greatest.
+  std::array<double, 2> variances{};
+  std::optional<ExactCheck> check;
 
   void print_text(std::ostream& out) const;
   void print_json(std::ostream& out) const;
 };
+
+/// The model of --graph, whose components and notes go to the report.
+GaussianModel load_intrinsic(const SolveRequest& request, SolveReport& report);
+
+/// Where the model lives: in this process, or on several. There, all make the same calls.
+class SolveSite {
+ public:
+  virtual ~SolveSite() = default;
+
+  /// Tells the report of the model.
+  virtual void load(const SolveRequest& request, SolveReport& report) = 0;
+  /// Works out the combinations and any samples, and then writes them.
+  virtual GaussianResult answer(const SolveRequest& request, const EstimateOptions& options) = 0;
+  virtual void write_queries(const SolveRequest& request) = 0;
+
+  virtual GaussianResult estimate(const EstimateOptions& options) = 0;
+  virtual ExactCheck check(const GaussianResult& result) = 0;
+  virtual void write(const std::string& path, const GaussianResult& result) = 0;
+
+  /// Runs work in one of the processes. If it throws, all do.
+  virtual void once(const std::function<void()>& work) { work(); }
+  /// The greatest of the processes' values.
+  virtual double most(double value) { return value; }
+  /// Whether SIGINT and SIGTERM must not simply end this process.
+  [[nodiscard]] virtual bool ends_in_order() const { return false; }
+};
+ExitStatus run(const SolveRequest& request, SolveSite& site);
 
 }  // namespace dualfield::cli

@@ -12,6 +12,13 @@ const char* iteration_name(GaussianMethod method) {
   return method == GaussianMethod::multiscale ? " cycle" : " sweep";
 }
 
+bool was_resumed(const GaussianResult& result) {
+  return !result.tilings.empty() && result.tilings[0].tiles == 0;
+}
+Index tiling_count(const GaussianResult& result) {
+  return std::ssize(result.tilings) - (was_resumed(result) ? 1 : 0);
+}
+
 Index largest_tile(const GaussianResult& result) {
   return std::ranges::max(result.tilings, {}, &TilingRecord::largest_tile).largest_tile;
 }
@@ -44,8 +51,8 @@ void print_check(std::ostream& out, const ExactCheck& check, bool exact_method) 
 
 void SolveReport::print_text(std::ostream& out) const {
   const bool exact = result.method == GaussianMethod::exact;
-  field(out, "model") << model.node_count() << " nodes, " << model.information().nonZeros()
-                      << " entries in J\n";
+  field(out, "model") << nodes << " nodes, " << entries << " entries in J\n";
+  if (ranks) field(out, "ranks") << *ranks << '\n';
   if (!components.empty()) print_components(out, components);
   for (const std::string& note : notes) field(out, "note") << note << '\n';
   field(out, "method") << name_of(method_names, result.method) << ", because " << result.reason
@@ -57,11 +64,10 @@ void SolveReport::print_text(std::ostream& out) const {
         << (result.iterations == 1 ? "" : "s");
   }
   out << " in " << seconds << " s\n";
-  if (result.mean.size() > 0) {
-    field(out, "mean") << result.mean.minCoeff() << " to " << result.mean.maxCoeff()
-                       << ", relative residual " << result.residual << '\n';
-    field(out, "variances") << result.variance_lower.minCoeff() << " to "
-                            << result.variance_upper.maxCoeff();
+  if (nodes > 0) {
+    field(out, "mean") << means[0] << " to " << means[1] << ", relative residual "
+                       << result.residual << '\n';
+    field(out, "variances") << variances[0] << " to " << variances[1];
     if (result.error_estimate) out << ", estimated relative error " << *result.error_estimate;
     if (!exact || result.variance_gap > 0)
       out << ", largest (upper - lower) / (upper + lower) " << result.variance_gap;
@@ -75,8 +81,11 @@ void SolveReport::print_text(std::ostream& out) const {
     field(out, "memory") << "stayed within the limit by repeating " << result.repeated_work
                          << " factorizations' work\n";
   }
-  if (!result.tilings.empty()) {
-    field(out, "tilings") << result.tilings.size() << ", with tiles of up to "
+  if (was_resumed(result))
+    field(out, "checkpoint") << "went on from bounds that left " << result.tilings[0].nodes_left
+                             << " nodes open\n";
+  if (tiling_count(result) > 0) {
+    field(out, "tilings") << tiling_count(result) << ", with tiles of up to "
                           << largest_tile(result) << " nodes\n";
   }
   if (!result.shortfall.empty()) field(out, "shortfall") << result.shortfall << '\n';
@@ -96,10 +105,12 @@ void SolveReport::print_json(std::ostream& out) const {
                               {"converged", result.converged},
                               {"iterations", result.iterations},
                               {"seconds", seconds},
-                              {"nodes", model.node_count()},
+                              {"nodes", nodes},
                               {"residual", result.residual},
                               {"variance_gap", result.variance_gap},
                               {"failure_probability", result.failure_probability}};
+  if (ranks) json["ranks"] = *ranks;
+  if (was_resumed(result)) json["resumed"] = true;
   if (result.error_estimate) json["error_estimate"] = *result.error_estimate;
   if (result.predicted_memory) {
     json["predicted_memory"] = *result.predicted_memory;
@@ -108,7 +119,7 @@ void SolveReport::print_json(std::ostream& out) const {
   if (result.backend) json["backend"] = name_of(backend_names, *result.backend);
   if (!result.shortfall.empty()) json["shortfall"] = result.shortfall;
   if (!result.tilings.empty()) {
-    json["tilings"] = result.tilings.size();
+    json["tilings"] = tiling_count(result);
     json["largest_tile"] = largest_tile(result);
   }
   if (result.log_determinant) json["log_determinant"] = *result.log_determinant;
