@@ -1,5 +1,5 @@
 # `cpack --config build/CPackConfig.cmake` makes one Debian package of the library, its headers
-# and the program.
+# and the program. It leaves out the component `mpi`.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The dualfield project")
 set(CPACK_PACKAGE_DESCRIPTION
@@ -10,4 +10,5 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libeigen3-dev (>= 3.4)")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_INSTALL_CMAKE_PROJECTS ${PROJECT_BINARY_DIR} dualfield Unspecified /)
 include(CPack)

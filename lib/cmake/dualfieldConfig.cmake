@@ -1,3 +1,16 @@
 include(CMakeFindDependencyMacro)
 find_dependency(Eigen3 NO_MODULE)
 include(${CMAKE_CURRENT_LIST_DIR}/dualfieldTargets.cmake)
+
+# Only a caller that asks for the component `mpi` needs MPI.
+if(mpi IN_LIST dualfield_FIND_COMPONENTS)
+  if(EXISTS ${CMAKE_CURRENT_LIST_DIR}/dualfieldMpiTargets.cmake)
+    set(MPI_CXX_SKIP_MPICXX ON)
+    find_dependency(MPI COMPONENTS CXX)
+    include(${CMAKE_CURRENT_LIST_DIR}/dualfieldMpiTargets.cmake)
+    set(dualfield_mpi_FOUND TRUE)
+  elseif(dualfield_FIND_REQUIRED_mpi)
+    set(dualfield_FOUND FALSE)
+    set(dualfield_NOT_FOUND_MESSAGE "this dualfield was installed without its MPI library")
+  endif()
+endif()
