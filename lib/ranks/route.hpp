@@ -47,6 +47,7 @@ class Route {
     Mail<int> lengths(sent_.size());
     Mail<Value> values(sent_.size());
     for (int rank = 0; rank < sent_.size(); ++rank) {
+      if (rank == ranks_.rank()) continue;
       for (const int entry : sent_[rank]) {
         const std::size_t before = values[rank].size();
         give(entry, values[rank]);
@@ -56,6 +57,11 @@ class Route {
     lengths = ranks_.deliver(std::move(lengths));
     values = ranks_.deliver(std::move(values));
     for (int rank = 0; rank < received_.size(); ++rank) {
+      for (int i = 0; rank == ranks_.rank() && i < count_of(sent_[rank]); ++i) {
+        values[rank].clear();
+        give(sent_[rank][i], values[rank]);
+        take(received_[rank][i], std::span<const Value>(values[rank]));
+      }
       const Value* next = values[rank].data();
       for (int i = 0; i < count_of(lengths[rank]); next += lengths[rank][i++])
         take(received_[rank][i], std::span<const Value>(next, lengths[rank][i]));
