@@ -27,11 +27,11 @@ double tiling_seconds(const TileSizes& sizes, const SparseMatrix& information) {
 }
 
 // Two models are factored and inverted, by nested dissection of the tiles. Groups make that cheap,
-// but need about twice the tilings.
+// but need three or four times the tilings.
 bool summaries_dominate(const TileSizes& sizes, double nodes, double entries) {
   const double faces = std::pow(nodes / sizes.tile_nodes, 1 - 1 / std::max(sizes.dimension, 1.0));
   const double seconds = 2 * 3 * 6.5 * std::pow(sizes.face_summaries * faces, 3) / 5e10;
-  return seconds > 1 + 1.5 * seconds_in_tiles(sizes, nodes, entries);
+  return seconds > 1 + 3 * seconds_in_tiles(sizes, nodes, entries);
 }
 
 // Where a volume's curvature is penalized, the cuts need much refinement.

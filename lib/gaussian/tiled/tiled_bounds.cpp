@@ -127,7 +127,8 @@ class Refinement {
   bool run_pass(int shift, int round) {
     const Stopwatch stopwatch;
     std::vector<char> wanted = outside_;
-    for (int node = 0; round > 0 && bounded_ && node < count_of(wanted); ++node) {
+    const bool is_choosy = bounded_ && (round > 0 || problem_->tiler->sizes().in_groups);
+    for (int node = 0; is_choosy && node < count_of(wanted); ++node) {
       if (wanted[node] != 0 && !problem_->tiler->suits(shift, node)) wanted[node] = 0;
     }
     const Index wanted_count = share_.count(wanted);

@@ -139,7 +139,8 @@ double surface_growth(const graph::Adjacency& graph, int size) {
 
 class GraphTiler : public Tiler {
  public:
-  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width, const Share& share)
+  GraphTiler(const SparseMatrix& information, const Vector& envelope, int width, const Share& share,
+             Grouping grouping)
       : information_(&information),
         envelope_(&envelope),
         share_(share),
@@ -158,6 +159,7 @@ class GraphTiler : public Tiler {
     sizes_.face_summaries =
         field_count * std::pow(sizes_.tile_nodes, 1 - 1 / sizes_.dimension) / patch_size_;
     sizes_.in_groups =
+        grouping == Grouping::always ||
         summaries_dominate(sizes_, nodes, static_cast<double>(share.sum(information.nonZeros())));
     const int compact = std::min(static_cast<int>(sizes_.tile_nodes), share.most(own.size()) / 8);
     helps_ = width > 0 || compact < 100 || share.all(surface_growth(own, compact) < 2.5);
@@ -209,8 +211,8 @@ class GraphTiler : public Tiler {
 }  // namespace
 
 std::unique_ptr<Tiler> graph_tiler(const SparseMatrix& information, const Vector& envelope,
-                                   int width, const Share& share) {
-  return std::make_unique<GraphTiler>(information, envelope, width, share);
+                                   int width, const Share& share, Grouping grouping) {
+  return std::make_unique<GraphTiler>(information, envelope, width, share, grouping);
 }
 
 }  // namespace dualfield::tiled

@@ -19,12 +19,15 @@ struct Widths {
 constexpr std::array<std::array<Widths, 2>, 3> default_widths{
     {{{{256, 64}, {256, 64}}}, {{{30, 6}, {36, 6}}}, {{{16, 4}, {16, 4}}}}};
 
-constexpr int tiles_across_group = 4;
+// Each tiling comes again with the cuts between groups moved by these many tiles. A node lies near
+// one of those on each axis at most once, so one of the four leaves it clear.
+constexpr int tiles_across_group = 8;
+constexpr std::array<int, 4> group_offsets{0, 4, 2, 6};
 
 class LatticeTiler : public Tiler {
  public:
   LatticeTiler(const graph::Grid& grid, const gaussian::LatticeEdges& edges, LatticeFields fields,
-               int width)
+               int width, Grouping grouping)
       : grid_(grid), fields_(std::move(fields)) {
     scales_.reach = edges.reach();
     const int dimension = grid.dimension();
@@ -47,6 +50,7 @@ class LatticeTiler : public Tiler {
     sizes_.order = scales_.order();
     sizes_.face_summaries = std::pow(sizes_.order * widths.tile / widths.patch, dimension - 1);
     sizes_.in_groups =
+        grouping == Grouping::always ||
         summaries_dominate(sizes_, grid.node_count(),
                            static_cast<double>(fields_.share.sum(fields_.information->nonZeros())));
 
@@ -58,8 +62,9 @@ class LatticeTiler : public Tiler {
 
   [[nodiscard]] TileSizes sizes() const override { return sizes_; }
 
-  // With groups, each tiling comes again with the cuts between those elsewhere.
-  [[nodiscard]] int shift_count() const final { return (sizes_.in_groups ? 2 : 1) * tile_shifts_; }
+  [[nodiscard]] int shift_count() const final {
+    return (sizes_.in_groups ? count_of(group_offsets) : 1) * tile_shifts_;
+  }
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int shift,
                                                std::span<const char> /*wanted*/) const override {
@@ -101,7 +106,7 @@ class LatticeTiler : public Tiler {
   }
 
   [[nodiscard]] std::vector<int> group_cuts(int shift, int axis) const {
-    const int offset = shift % tile_shifts_ + shift / tile_shifts_ * tiles_across_group / 2;
+    const int offset = 2 * (shift % tile_shifts_) + group_offsets[shift / tile_shifts_];
     std::vector<int> starts = cuts(shift, axis);
     std::erase_if(starts, [&](int cut) {
       const bool parts_groups =
@@ -143,14 +148,15 @@ class LatticeTiler : public Tiler {
 }  // namespace
 
 std::unique_ptr<Tiler> lattice_tiler(const SparseMatrix& information, const Lattice& lattice,
-                                     const Vector& envelope, int width, const Share& share) {
+                                     const Vector& envelope, int width, const Share& share,
+                                     Grouping grouping) {
   const graph::Grid grid(lattice);
   const gaussian::LatticeEdges edges(information, grid, share);
   if (!edges.are_local()) return nullptr;
   return std::make_unique<LatticeTiler>(
       grid, edges,
       LatticeFields{&information, share, &envelope, dipped_envelope(information, envelope, share)},
-      width);
+      width, grouping);
 }
 
 }  // namespace dualfield::tiled
