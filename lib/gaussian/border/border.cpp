@@ -109,16 +109,21 @@ SparseMatrix coupling_rows(const SparseMatrix& matrix, const Parting& parting, i
   });
 }
 
-// This rank's terms of C.
-Matrix corner_terms(const SparseMatrix& matrix, const Parting& parting, int own_count,
+// This rank's terms of C. A spread node's column lacks what the other effects' have in its row.
+Matrix corner_terms(const ModelData& model, const SparseMatrix& matrix, const Parting& parting,
                     int variables) {
   Matrix corner = Matrix::Zero(variables, variables);
-  const Index ghosts = matrix.rows() - matrix.cols();
+  const int own = model.node_count();
+  const int ghosts = model.share.ghost_count();
   for (int column = 0; column < matrix.cols(); ++column) {
-    const int place = parting.in_field[column < own_count ? column : column + ghosts];
+    const int place = parting.in_field[column < own ? column : column + ghosts];
     if (place >= 0) continue;
     for_each_in_column(matrix, column, [&](int row, double entry) {
-      if (parting.in_field[row] < 0) corner(~parting.in_field[row], ~place) = entry;
+      const int other = parting.in_field[row];
+      if (other >= 0) return;
+      corner(~other, ~place) = entry;
+      if (column < own && row < own + ghosts && model.is_spread(row) && !model.is_spread(column))
+        corner(~place, ~other) = entry;
     });
   }
   return corner;
@@ -169,7 +174,7 @@ std::optional<Border> Border::of(const GaussianModel& model, Effects choice) {
   border.gains_.setOnes(rows, variables);
   border.slack_.setOnes(rows, variables);
   border.couplings_ = coupling_rows(*matrix, parting, variables).transpose();
-  border.corner_ = data.share.summed(corner_terms(*matrix, parting, data.node_count(), variables));
+  border.corner_ = data.share.summed(corner_terms(data, *matrix, parting, variables));
   border.model_share_ = data.share;
   border.node_count_ = data.node_count();
   border.field_nodes_ = std::move(parting.nodes);

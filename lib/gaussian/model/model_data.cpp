@@ -78,14 +78,11 @@ const ModelData& ModelData::unconstrained(const GaussianModel& model) {
 std::vector<int> column_lengths(const ModelData& model) {
   const SparseMatrix& information = *model.information;
   std::vector<int> lengths(information.rows(), 0);
-  const auto is_spread = [&](int node) {
-    return std::ranges::binary_search(model.spread_nodes, model.share.name(node));
-  };
   for (int node = 0; node < model.node_count(); ++node) {
     lengths[node] += static_cast<int>(information.col(node).nonZeros());
-    if (model.spread_nodes.empty() || is_spread(node)) continue;
+    if (model.spread_nodes.empty() || model.is_spread(node)) continue;
     for_each_in_column(information, node, [&](int other, double /*entry*/) {
-      if (is_spread(other)) ++lengths[other];
+      if (model.is_spread(other)) ++lengths[other];
     });
   }
   model.share.merge_ghosts(lengths.data(), [](int& length, int more) { length += more; });

@@ -64,6 +64,10 @@ struct ModelData {
     return from_split(Split::of(std::move(rows), std::move(diagonal)));
   }
 
+  [[nodiscard]] bool is_spread(int node) const {
+    return std::ranges::binary_search(spread_nodes, share.name(node));
+  }
+
   /// Those of this rank.
   [[nodiscard]] int node_count() const { return static_cast<int>(potential.size()); }
 };

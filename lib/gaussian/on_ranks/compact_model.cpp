@@ -67,18 +67,15 @@ CompactModel::CompactModel(const GaussianModel& given, bool always_moves)
 Split CompactModel::split_here(const ModelData& given, std::span<const int> destinations) const {
   const Share& home = given.share;
   const FactorRows& rows = *given.factors->rows;
-  const auto is_spread = [&](int node) {
-    return std::ranges::binary_search(given.spread_nodes, home.name(node));
-  };
   const auto is_sent = [&](int edge) {
     return !home.is_ghost(std::ranges::min(rows.graph.edges[edge], {}, [&](int node) {
-      return std::pair(is_spread(node), home.name(node));
+      return std::pair(given.is_spread(node), home.name(node));
     }));
   };
   FactorRows here{{static_cast<int>(window_->matrix().rows()), {}}, {}};
   for (const std::vector<FactorTerm>& terms : deliver_rows(
            home, rows, is_sent, [&](int node) { return home.name(node); },
-           [&](int node) { return is_spread(node) ? -1 : destinations[node]; }))
+           [&](int node) { return given.is_spread(node) ? -1 : destinations[node]; }))
     here.add_terms(terms, [&](int name) { return window_->share().find(name); });
   return Split::of(std::move(here), *window_->seen(given.factors->diagonal));
 }
