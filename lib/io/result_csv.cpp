@@ -50,11 +50,11 @@ void write_csv(const std::filesystem::path& path, const GaussianResult& result) 
   file.commit();
 }
 
-void io::write_shared_result(const Ranks& ranks, const std::filesystem::path& path,
-                             const GaussianResult& result) {
+void detail::write_shared_result(const Ranks& ranks, const std::filesystem::path& path,
+                                 const GaussianResult& result) {
   const Index pieces = piece_count(result);
   if (ranks.any(conventions::has_hdf5_ending(path.string()))) {
-    return write_hdf5_lists(
+    return io::write_hdf5_lists(
         ranks, path, std::array{"mean", "variance_lower", "variance_upper"},
         std::array{&result.mean, &result.variance_lower, &result.variance_upper});
   }
@@ -65,7 +65,7 @@ void io::write_shared_result(const Ranks& ranks, const std::filesystem::path& pa
 }
 
 void write_result(const std::filesystem::path& path, const GaussianResult& result) {
-  io::write_shared_result({}, path, result);
+  detail::write_shared_result({}, path, result);
 }
 
 void check_writable(const std::filesystem::path& path) {

@@ -2,20 +2,22 @@
 
 #include "dualfield/io/matrix_market.hpp"
 #include "gaussian/model/input_checks.hpp"
+#include "gaussian/model/row_blocks.hpp"
 #include "io/matrix_part.hpp"
 #include "support/compressed.hpp"
 
-namespace dualfield::io {
+namespace dualfield::detail {
 namespace {
 
 using gaussian::NamedEntries;
+using io::MatrixPart;
 
 MatrixPart read_part(const Ranks& ranks, const std::filesystem::path& path) {
   if (std::error_code error; ranks.are_several() && std::filesystem::is_other(path, error))
     throw FileError(path.string() +
                     ": several ranks cannot read one pipe. Give a file that all can see");
-  MatrixPart part = ranks.any(holds_hdf5(path)) ? read_hdf5_part(ranks, path)
-                                                : read_matrix_market_part(ranks, path);
+  MatrixPart part = ranks.any(io::holds_hdf5(path)) ? io::read_hdf5_part(ranks, path)
+                                                    : io::read_matrix_market_part(ranks, path);
   if (!ranks.have_same(text(part.rows, ' ', part.columns, ' ', part.symmetric)))
     throw FileError(path.string() + ": the ranks see different files under this name");
   return part;
@@ -27,7 +29,7 @@ MatrixPart read_in_full(const Ranks& ranks, const std::filesystem::path& path) {
   if (!part.symmetric) return part;
   const gaussian::OwnColumns own(ranks, Blocks::even(ranks, part.rows),
                                  std::exchange(part.entries, {}), false);
-  const SparseMatrix whole = mirrored(own.matrix, own.transposed, own.share, path);
+  const SparseMatrix whole = io::mirrored(own.matrix, own.transposed, own.share, path);
   for (int column = 0; column < whole.cols(); ++column) {
     for_each_in_column(whole, column, [&](int row, double entry) {
       part.entries.emplace_back(own.share.name(row), own.share.name(column), entry);
@@ -63,7 +65,7 @@ GaussianModel read_shared_information(const Ranks& ranks, const std::filesystem:
   gaussian::check_square(part.rows, part.columns);
   gaussian::OwnColumns own(ranks, Blocks::even(ranks, part.rows), std::move(part.entries), true);
   if (part.symmetric)
-    own.transposed = own.matrix = mirrored(own.matrix, own.transposed, own.share, path);
+    own.transposed = own.matrix = io::mirrored(own.matrix, own.transposed, own.share, path);
   return gaussian::shared_model(own);
 }
 
@@ -79,7 +81,7 @@ GaussianModel read_shared_factors(const Ranks& ranks, const std::filesystem::pat
     return std::pair(entry.row(), entry.col());
   };
   std::ranges::stable_sort(entries, {}, place);
-  gaussian::RowBlock rows(blocks.count(), part.columns);
+  RowBlock rows(blocks.count(), part.columns);
   rows.reserve(std::ssize(entries));
   auto next = entries.begin();
   for (int row = 0; row < blocks.count(); ++row) {
@@ -92,14 +94,14 @@ GaussianModel read_shared_factors(const Ranks& ranks, const std::filesystem::pat
   }
   rows.finalize();
   entries = NamedEntries();
-  return gaussian::shared_factors(ranks, rows, -1);
+  return shared_factors(ranks, rows, -1);
 }
 
 Vector read_own_values(const Ranks& ranks, const std::filesystem::path& path, Index own_count) {
   const Blocks nodes(ranks, own_count);
-  if (ranks.any(holds_hdf5(path))) {
-    check_node_count(path, hdf5_vector_length(path), "values", nodes);
-    return read_hdf5_vector(path, nodes.first(), own_count);
+  if (ranks.any(io::holds_hdf5(path))) {
+    check_node_count(path, io::hdf5_vector_length(path), "values", nodes);
+    return io::read_hdf5_vector(path, nodes.first(), own_count);
   }
   MatrixPart part = read_part(ranks, path);
   if (part.rows != 1 && part.columns != 1)
@@ -113,8 +115,8 @@ Vector read_own_values(const Ranks& ranks, const std::filesystem::path& path, In
   return values;
 }
 
-detail::CompressedColumns read_own_columns(const Ranks& ranks, const std::filesystem::path& path,
-                                           Index own_count) {
+CompressedColumns read_own_columns(const Ranks& ranks, const std::filesystem::path& path,
+                                   Index own_count) {
   const Blocks nodes(ranks, own_count);
   MatrixPart part = read_in_full(ranks, path);
   check_node_count(path, part.columns, "columns", nodes);
@@ -126,4 +128,4 @@ detail::CompressedColumns read_own_columns(const Ranks& ranks, const std::filesy
   return columns_of(columns);
 }
 
-}  // namespace dualfield::io
+}  // namespace dualfield::detail

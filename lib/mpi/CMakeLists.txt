@@ -19,15 +19,18 @@ if(NOT (MPI_CXX_FOUND AND PTSCOTCH_INCLUDE_DIR AND PTSCOTCH_LIBRARY AND SCALAPAC
     "  apt install libopenmpi-dev libptscotch-dev libscalapack-openmpi-dev")
 endif()
 
+# Tests link these objects, as they do the core's.
+add_library(dualfield_mpi_internals OBJECT)
+add_unit(dualfield_mpi_internals mpi communicator handover model partition team*)
+set_target_properties(dualfield_mpi_internals PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(dualfield_mpi_internals SYSTEM PRIVATE ${PTSCOTCH_INCLUDE_DIR})
+# Scotch prints its errors through a library that nothing here names.
+target_link_libraries(dualfield_mpi_internals PUBLIC MPI::MPI_CXX ${PTSCOTCH_LIBRARY} ${SCOTCH_LIBRARY} ${SCALAPACK_LIBRARY}
+  -Wl,--push-state,--no-as-needed ${PTSCOTCH_ERRORS_LIBRARY} -Wl,--pop-state PRIVATE dualfield_headers)
+
 add_library(dualfield_mpi SHARED)
 add_library(dualfield::mpi ALIAS dualfield_mpi)
-add_unit(dualfield_mpi mpi communicator handover model partition team_factor team_front teams)
-target_include_directories(dualfield_mpi PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_include_directories(dualfield_mpi SYSTEM PRIVATE ${PTSCOTCH_INCLUDE_DIR})
-target_link_libraries(dualfield_mpi PUBLIC dualfield MPI::MPI_CXX
-  PRIVATE ${PTSCOTCH_LIBRARY} ${SCOTCH_LIBRARY} ${SCALAPACK_LIBRARY} LAPACK::LAPACK)
-# Scotch prints its errors through this library, which nothing here names.
-target_link_libraries(dualfield_mpi PRIVATE -Wl,--push-state,--no-as-needed ${PTSCOTCH_ERRORS_LIBRARY} -Wl,--pop-state)
+target_link_libraries(dualfield_mpi PUBLIC dualfield MPI::MPI_CXX PRIVATE dualfield_mpi_internals)
 target_link_options(dualfield_mpi PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/lib/cmake/exports.map)
 set_target_properties(dualfield_mpi PROPERTIES EXPORT_NAME mpi INSTALL_RPATH $ORIGIN
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -1,5 +1,5 @@
 #include "dualfield/mpi.hpp"
-#include "gaussian/model/shared_assembly.hpp"
+#include "gaussian/model/row_blocks.hpp"
 #include "gaussian/on_ranks/entry.hpp"
 #include "io/shared_files.hpp"
 #include "mpi/communicator.hpp"
@@ -18,7 +18,7 @@ struct Access {
   template <class Work>
   static auto call(Communicator& communicator, Work work) {
     std::optional<decltype(work(Ranks()))> answer;
-    gaussian::call_on_ranks(communicator, [&](const Ranks& ranks) { answer.emplace(work(ranks)); });
+    detail::call_on_ranks(communicator, [&](const Ranks& ranks) { answer.emplace(work(ranks)); });
     return std::move(*answer);
   }
   template <class Work>
@@ -32,8 +32,8 @@ struct Access {
     return call(*communicator, [&](const Ranks& ranks) {
       const GaussianModel part = make(ranks);
       return Model(std::make_shared<Model::State>(
-          Model::State{communicator, part, ranks.sum(part.node_count()),
-                       gaussian::entry_count(part), ranks.sum_before(part.node_count())}));
+          Model::State{communicator, part, ranks.sum(part.node_count()), detail::entry_count(part),
+                       ranks.sum_before(part.node_count())}));
     });
   }
   static Model changed(const Model& model,
@@ -47,36 +47,37 @@ struct Access {
 };
 
 Model Model::from_information(MPI_Comm communicator, const RowBlock& rows) {
-  return Access::made(
-      communicator, [&](const Ranks& ranks) { return gaussian::shared_information(ranks, rows); });
+  return Access::made(communicator,
+                      [&](const Ranks& ranks) { return detail::shared_information(ranks, rows); });
 }
 
 Model Model::from_factors(MPI_Comm communicator, const RowBlock& rows, Index own_count) {
   return Access::made(communicator, [&](const Ranks& ranks) {
-    return gaussian::shared_factors(ranks, rows, own_count);
+    return detail::shared_factors(ranks, rows, own_count);
   });
 }
 
 Model Model::thin_membrane(MPI_Comm communicator, const Lattice& lattice, double nugget) {
   return Access::made(communicator, [&](const Ranks& ranks) {
-    return shared_prior(ranks, gaussian::LatticePrior::membrane, lattice, nugget);
+    return shared_prior(ranks, detail::LatticePrior::membrane, lattice, nugget);
   });
 }
 
 Model Model::thin_plate(MPI_Comm communicator, const Lattice& lattice, double nugget) {
   return Access::made(communicator, [&](const Ranks& ranks) {
-    return shared_prior(ranks, gaussian::LatticePrior::plate, lattice, nugget);
+    return shared_prior(ranks, detail::LatticePrior::plate, lattice, nugget);
   });
 }
 
 Model Model::read_information(MPI_Comm communicator, const std::filesystem::path& path) {
-  return Access::made(communicator,
-                      [&](const Ranks& ranks) { return io::read_shared_information(ranks, path); });
+  return Access::made(communicator, [&](const Ranks& ranks) {
+    return detail::read_shared_information(ranks, path);
+  });
 }
 
 Model Model::read_factors(MPI_Comm communicator, const std::filesystem::path& path) {
   return Access::made(communicator,
-                      [&](const Ranks& ranks) { return io::read_shared_factors(ranks, path); });
+                      [&](const Ranks& ranks) { return detail::read_shared_factors(ranks, path); });
 }
 
 Model Model::with_potential(const VectorView& potential) const {
@@ -106,13 +107,13 @@ Model Model::with_lattice(const Lattice& lattice) const {
 
 Vector Model::read_values(const std::filesystem::path& path) const {
   return Access::call(*state_->communicator, [&](const Ranks& ranks) {
-    return io::read_own_values(ranks, path, own_count());
+    return detail::read_own_values(ranks, path, own_count());
   });
 }
 
 detail::CompressedColumns Model::read_compressed_columns(const std::filesystem::path& path) const {
   return Access::call(*state_->communicator, [&](const Ranks& ranks) {
-    return io::read_own_columns(ranks, path, own_count());
+    return detail::read_own_columns(ranks, path, own_count());
   });
 }
 
@@ -123,27 +124,27 @@ Index Model::own_count() const noexcept { return state_->part.node_count(); }
 
 GaussianResult estimate(const Model& model, const EstimateOptions& options) {
   return Access::call(model, [&](const Ranks& /*ranks*/, const GaussianModel& part) {
-    return gaussian::estimate_shared(part, options);
+    return detail::estimate_shared(part, options);
   });
 }
 
 GaussianResult estimate_combinations(const Model& model, const SparseMatrix& columns,
                                      const EstimateOptions& options) {
   return Access::call(model, [&](const Ranks& /*ranks*/, const GaussianModel& part) {
-    return gaussian::estimate_shared(part, columns, options);
+    return detail::estimate_shared(part, columns, options);
   });
 }
 
 void write_result(MPI_Comm communicator, const std::filesystem::path& path,
                   const GaussianResult& result) {
   Communicator own(communicator);
-  gaussian::call_on_ranks(
-      own, [&](const Ranks& ranks) { io::write_shared_result(ranks, path, result); });
+  detail::call_on_ranks(
+      own, [&](const Ranks& ranks) { detail::write_shared_result(ranks, path, result); });
 }
 
 void together(MPI_Comm communicator, const std::function<void()>& work) {
   Communicator own(communicator);
-  gaussian::call_on_ranks(own, [&](const Ranks& /*ranks*/) { work(); });
+  detail::call_on_ranks(own, [&](const Ranks& /*ranks*/) { work(); });
 }
 
 }  // namespace dualfield::mpi

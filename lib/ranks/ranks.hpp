@@ -16,6 +16,9 @@ namespace dualfield {
 template <class Item>
 using Mail = std::vector<std::vector<Item>>;
 
+// The library exports this class for lib/mpi alone.
+namespace detail {
+
 /// The processes that share a call. By default there is one, and the calls below do nothing.
 ///
 /// They are collective: every rank makes the same ones in the same order. So a branch around one
@@ -144,6 +147,10 @@ class DUALFIELD_EXPORT Ranks {
 
   Transport* transport_ = nullptr;
 };
+
+}  // namespace detail
+
+using detail::Ranks;
 
 /// Items numbered from 0, of which each rank has the next few.
 class Blocks {

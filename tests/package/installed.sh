@@ -17,6 +17,7 @@ nm -DC --defined-only "$library" >symbols
 grep ExactSolver symbols
 if grep -Ev '^\w+ \w ((typeinfo|typeinfo name|vtable) for )?dualfield::' symbols; then exit 1; fi
 if grep -E ' \w dualfield::(graph|linalg|gaussian|tiled|quadrature|spatial|discrete|io)::' symbols; then exit 1; fi
+if readelf -d "$library" | grep -i mpi || dpkg-deb --field package/*.deb Depends | grep -i mpi; then exit 1; fi
 if grep -rE '#include <(cholmod|metis|boost|png)' prefix/include; then exit 1; fi
 
 # One caller is built for the baseline, and the other for this machine's widest vectors.

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "dualfield/errors.hpp"
+#include "gaussian/model/row_blocks.hpp"
 #include "gaussian/model/shared_assembly.hpp"
 #include "graph/lattice/grid.hpp"
 #include "support/context.hpp"
@@ -29,8 +30,8 @@ void add_curvature(gaussian::FactorRows& rows, int node, std::span<const int> ne
 }  // namespace
 
 // Each rank makes the factors that belong to its own nodes.
-GaussianModel gaussian::shared_prior(const Ranks& ranks, LatticePrior prior, const Lattice& lattice,
-                                     double nugget) {
+GaussianModel detail::shared_prior(const Ranks& ranks, LatticePrior prior, const Lattice& lattice,
+                                   double nugget) {
   if (!std::isfinite(nugget) || nugget < 0) {
     throw InvalidInput(text("the nugget is ", nugget, "; it must be finite, and 0 or more"));
   }
@@ -40,13 +41,14 @@ GaussianModel gaussian::shared_prior(const Ranks& ranks, LatticePrior prior, con
                             ' ', std::hexfloat, nugget)))
     throw InvalidInput("the ranks ask for different priors");
   const Blocks blocks = Blocks::even(ranks, grid.node_count());
-  FactorRows rows{{grid.node_count(), {}}, {}};
+  gaussian::FactorRows rows{{grid.node_count(), {}}, {}};
   std::vector<int> neighbours;
   for (int node = blocks.first(); node < blocks.first() + blocks.count(); ++node) {
     checkpoint(node);
     grid.list_neighbours(node, neighbours);
     (prior == LatticePrior::plate ? add_curvature : add_differences)(rows, node, neighbours);
   }
+  using gaussian::ModelData;
   ModelData data =
       ranks.are_several()
           ? shared_model(ranks, blocks, std::move(rows), nugget)
@@ -56,11 +58,11 @@ GaussianModel gaussian::shared_prior(const Ranks& ranks, LatticePrior prior, con
 }
 
 GaussianModel GaussianModel::thin_membrane(const Lattice& lattice, double nugget) {
-  return gaussian::shared_prior({}, gaussian::LatticePrior::membrane, lattice, nugget);
+  return detail::shared_prior({}, detail::LatticePrior::membrane, lattice, nugget);
 }
 
 GaussianModel GaussianModel::thin_plate(const Lattice& lattice, double nugget) {
-  return gaussian::shared_prior({}, gaussian::LatticePrior::plate, lattice, nugget);
+  return detail::shared_prior({}, detail::LatticePrior::plate, lattice, nugget);
 }
 
 }  // namespace dualfield

@@ -27,19 +27,6 @@ GaussianModel shared_model(const OwnColumns& information);
 ModelData shared_model(const Ranks& ranks, const Blocks& blocks, FactorRows rows,
                        double nugget = 0);
 
-enum class LatticePrior { membrane, plate };
-DUALFIELD_EXPORT GaussianModel shared_prior(const Ranks& ranks, LatticePrior prior,
-                                            const Lattice& lattice, double nugget);
-
-/// The same from each rank's block of rows of J, or of B. -1 asks for even blocks of nodes.
-using RowBlock = Eigen::SparseMatrix<double, Eigen::RowMajor>;
-DUALFIELD_EXPORT GaussianModel shared_information(const Ranks& ranks, const RowBlock& rows);
-DUALFIELD_EXPORT GaussianModel shared_factors(const Ranks& ranks, const RowBlock& rows,
-                                              Index own_count);
-
-/// Of J on all ranks.
-DUALFIELD_EXPORT Index entry_count(const GaussianModel& model);
-
 /// Sends each row to the ranks that `owner_of` gives for its nodes, where -1 stands for none.
 /// Returns what this rank gets, as terms by `name_of`.
 Mail<FactorTerm> deliver_rows(const Ranks& ranks, const FactorRows& rows,

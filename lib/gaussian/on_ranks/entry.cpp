@@ -6,7 +6,7 @@
 #include "gaussian/on_ranks/methods.hpp"
 #include "gaussian/sampled_method.hpp"
 
-namespace dualfield::gaussian {
+namespace dualfield::detail {
 namespace {
 
 // Ranks that disagreed on these would part ways, and wait for each other for ever.
@@ -39,12 +39,12 @@ void call_on_ranks(Transport& transport, const std::function<void(const Ranks&)>
 
 GaussianResult estimate_shared(const GaussianModel& model, const EstimateOptions& options) {
   const Stopwatch stopwatch;
-  const Share& share = ModelData::of(model).share;
+  const Share& share = gaussian::ModelData::of(model).share;
   check_same_options(options, share);
   if (share.sum(model.node_count()) == 0)
     return estimate(GaussianModel::from_information({}), options);
   check_not_negative(options.time_limit, "the time limit");
-  const CompactModel compact(model, options.method == GaussianMethod::exact);
+  const gaussian::CompactModel compact(model, options.method == GaussianMethod::exact);
   EstimateOptions rest = options;
   rest.time_limit = stopwatch.left_of(options.time_limit);
   GaussianResult result = estimate(compact.model(), rest);
@@ -56,26 +56,27 @@ GaussianResult estimate_shared(const GaussianModel& model, const EstimateOptions
 GaussianResult estimate_shared(const GaussianModel& model, const SparseMatrix& combinations,
                                const EstimateOptions& options) {
   using enum GaussianMethod;
-  const Share& share = ModelData::of(model).share;
+  const Share& share = gaussian::ModelData::of(model).share;
   check_same_options(options, share);
-  check_node_columns(combinations, model.node_count(), "the combinations", share);
+  gaussian::check_node_columns(combinations, model.node_count(), "the combinations", share);
   if (!share.have_same(text(combinations.rows())))
     throw InvalidInput("the ranks have different numbers of combinations");
   if (options.method != automatic && options.method != exact && options.method != sampled)
     throw InvalidInput("combinations need the exact or the sampled method");
   check_not_negative(options.time_limit, "the time limit");
   const bool is_exact = options.method != sampled;
-  const SampledOptions settings = is_exact ? whole_factor_options(options) : options.sampled;
+  const SampledOptions settings =
+      is_exact ? gaussian::whole_factor_options(options) : options.sampled;
   const double seconds = options.time_limit > 0 ? options.time_limit : settings.time_limit;
   const Context context = Context::of(settings);
-  const CompactModel compact(model, is_exact);
+  const gaussian::CompactModel compact(model, is_exact);
   const SparseMatrix here = compact.columns_here(combinations);
-  return within_time_limit(ModelData::of(compact.model()), here.rows(), seconds,
-                           [&](GaussianResult& so_far) {
-                             SampledMethod method(compact.model(), settings);
-                             if (is_exact) method.use_whole_factor(exact);
-                             method.estimate(here, seconds, so_far);
-                           });
+  return gaussian::within_time_limit(gaussian::ModelData::of(compact.model()), here.rows(), seconds,
+                                     [&](GaussianResult& so_far) {
+                                       gaussian::SampledMethod method(compact.model(), settings);
+                                       if (is_exact) method.use_whole_factor(exact);
+                                       method.estimate(here, seconds, so_far);
+                                     });
 }
 
-}  // namespace dualfield::gaussian
+}  // namespace dualfield::detail

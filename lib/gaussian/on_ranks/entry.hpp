@@ -5,7 +5,7 @@
 
 /// What lib/mpi calls. The library exports these, but no installed header declares them, and they
 /// may change with any release.
-namespace dualfield::gaussian {
+namespace dualfield::detail {
 
 /// Runs work on every rank, with this rank's part of its machine. All return, or all throw.
 DUALFIELD_EXPORT void call_on_ranks(Transport& transport,
@@ -19,4 +19,4 @@ DUALFIELD_EXPORT GaussianResult estimate_shared(const GaussianModel& model,
                                                 const SparseMatrix& combinations,
                                                 const EstimateOptions& options);
 
-}  // namespace dualfield::gaussian
+}  // namespace dualfield::detail
