@@ -2,3 +2,7 @@ foreach(example fill_image membrane_and_plate smooth_districts space_time update
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE dualfield::dualfield)
 endforeach()
+if(TARGET dualfield::mpi)
+  add_executable(on_ranks on_ranks.cpp)
+  target_link_libraries(on_ranks PRIVATE dualfield::mpi)
+endif()

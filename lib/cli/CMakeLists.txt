@@ -12,11 +12,15 @@ if(CMAKE_BUILD_TYPE STREQUAL Release)
   target_compile_options(dualfield_solve_command PUBLIC -Og)
 endif()
 
+# Both programs, or the one that can be built.
+add_custom_target(dualfield_programs)
+
 # add_program(TARGET NAME PATTERN...)
 function(add_program target name)
   add_executable(${target})
   add_unit(${target} ${target} ${ARGN})
   target_link_libraries(${target} PRIVATE dualfield_solve_command)
+  add_dependencies(dualfield_programs ${target})
   file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME ${name} INSTALL_RPATH $ORIGIN/${library_from_program})

@@ -6,8 +6,9 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-dev
   libboost-graph-dev libopenblas-dev libmetis-dev libcadical-dev zlib1g-dev liblzma-dev
   libcli11-dev nlohmann-json3-dev libcairo2-dev fonts-dejavu-core libgdal-dev)
+mpi_packages=(openmpi-bin libopenmpi-dev libptscotch-dev libscalapack-openmpi-dev)
 # shellcheck disable=SC2034
-test_packages=(libgtest-dev libgmock-dev libglpk-dev libpng-dev libopenblas0-openmp git dpkg-dev file
+test_packages=("${mpi_packages[@]}" libgtest-dev libgmock-dev libglpk-dev libpng-dev libopenblas0-openmp git dpkg-dev file
   gdal-bin netcdf-bin python3-dev python3-venv r-base-dev r-cran-matrix r-cran-testthat r-cran-terra
   r-cran-spdep r-cran-spdata r-cran-knitr r-cran-markdown r-cran-codetools)
 
