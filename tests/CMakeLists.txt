@@ -41,6 +41,11 @@ if(DUALFIELD_SANITIZED_TESTS)
   set(thread_sanitizer -fsanitize=thread)
 endif()
 
+if(TARGET dualfield_mpi_program)
+  add_dependencies(dualfield_tests dualfield_mpi_program)
+  add_subdirectory(mpi)
+endif()
+
 function(add_script_test name script)
   add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script}
     ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR} ${ARGN})
