@@ -14,6 +14,14 @@ target_include_directories(dualfield_hypre SYSTEM PRIVATE ${HYPRE_INCLUDE_DIR})
 target_link_libraries(dualfield_hypre PRIVATE dualfield_measure dualfield_internals
   ${HYPRE_LIBRARY} MPI::MPI_CXX)
 
+find_package(nlohmann_json REQUIRED)
+add_executable(dualfield_ranks)
+add_unit(dualfield_ranks ranks ranks/*)
+target_include_directories(dualfield_ranks PRIVATE ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(dualfield_ranks PRIVATE dualfield::mpi nlohmann_json::nlohmann_json)
+# The libraries must find its stand-ins for MPI's calls.
+set_target_properties(dualfield_ranks PROPERTIES ENABLE_EXPORTS ON)
+
 file(GLOB suites CONFIGURE_DEPENDS *.cpp)
 list(FILTER suites EXCLUDE REGEX /measure.cpp$)
 add_executable(dualfield_benchmarks ${suites})
@@ -25,6 +33,7 @@ target_link_libraries(dualfield_benchmarks PRIVATE dualfield_measure dualfield_i
 target_include_directories(dualfield_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(dualfield_benchmarks PRIVATE
   DUALFIELD_HYPRE="$<TARGET_FILE:dualfield_hypre>"
+  DUALFIELD_RANKS="$<TARGET_FILE:dualfield_ranks>"
   DUALFIELD_SCRIPTS="${CMAKE_CURRENT_SOURCE_DIR}"
   DUALFIELD_PROGRAM="$<TARGET_FILE:dualfield_program>")
-add_dependencies(dualfield_benchmarks dualfield_hypre dualfield_program)
+add_dependencies(dualfield_benchmarks dualfield_hypre dualfield_program dualfield_ranks dualfield_mpi_program)

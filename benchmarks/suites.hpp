@@ -34,4 +34,9 @@ void languages_peers_suite();
 void reading_suite();
 void stopping_suite();
 
+void ranks_speed_suite();
+void ranks_traffic_suite();
+void ranks_applied_suite();
+void ranks_large_suite();
+
 }  // namespace dualfield::benchmarks
