@@ -58,7 +58,7 @@ std::string cube_name(int side) { return shape_name({side, side, side}); }
 void ranks_speed_suite() {
   const std::string model =
       " solve --prior membrane --shape 100x100x100 --nugget 1e-4 --seed 1 --method tiled --threads "
-      "1 --json > report.json";
+      "1 --json | tee report.json";
   const auto run = [&](int ranks) {
     const double bytes = child_peak_bytes([&] {
       output_of(ranks == 1 ? DUALFIELD_PROGRAM + model
@@ -122,7 +122,7 @@ void ranks_applied_suite() {
     for (const int ranks : {1, 2, 4}) {
       const double bytes = child_peak_bytes([&] {
         output_of(on_ranks(ranks, counting) + DUALFIELD_PROGRAM
-                  "-mpi solve J.mtx --seed 1 --method sampled --threads 1 --json > report.json");
+                  "-mpi solve J.mtx --seed 1 --method sampled --threads 1 --json | tee report.json");
       });
       const auto report = nlohmann::json::parse(std::ifstream("report.json"));
       const Traffic sent = of_busiest_rank(ranks);
