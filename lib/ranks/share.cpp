@@ -46,7 +46,8 @@ Share::Share(const Ranks& ranks, std::vector<int> own_names, std::vector<Address
   if (!are_several()) return;
   const auto lists = std::make_shared<Lists>();
   std::ranges::sort(ghosts, {}, &Address::name);
-  ghosts.erase(std::ranges::unique(ghosts, {}, &Address::name).begin(), ghosts.end());
+  const auto are_one = [](Address one, Address other) { return one.name == other.name; };
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end(), are_one), ghosts.end());
   lists->own_count = count_of(own_names);
   lists->names = std::move(own_names);
   lists->names.reserve(lists->names.size() + ghosts.size());
