@@ -1,8 +1,11 @@
 #include "gaussian/on_ranks/compact_model.hpp"
 
 #include "gaussian/border/border.hpp"
+#include "gaussian/model/lattice_edges.hpp"
 #include "gaussian/model/shared_assembly.hpp"
+#include "graph/decomposition/boxes.hpp"
 #include "graph/decomposition/rank_partition.hpp"
+#include "graph/lattice/lattice_guess.hpp"
 #include "support/compressed.hpp"
 
 namespace dualfield::gaussian {
@@ -39,14 +42,41 @@ graph::Adjacency graph_of_field(const ModelData& model) {
   return graph;
 }
 
+// A lattice needs no partitioner, whose indices a large one would outgrow.
+std::vector<int> boxes_among_ranks(const graph::Grid& grid, const ModelData& model) {
+  constexpr double boxes_per_rank = 64;
+  const double box_nodes = grid.node_count() / (boxes_per_rank * model.share.rank_count());
+  const int width =
+      static_cast<int>(std::ceil(std::pow(box_nodes, 1.0 / std::max(grid.dimension(), 1))));
+  graph::Cuts cuts;
+  graph::Cuts ends;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int count = (grid.extent(axis) - 1) / width + 1;
+    for (int cut = 0; cut <= count; ++cut)
+      cuts[axis].push_back(static_cast<int>(Index{grid.extent(axis)} * cut / count));
+    ends[axis] = {0, grid.extent(axis)};
+  }
+  const graph::Boxes boxes(grid, cuts, ends);
+  return boxes.destinations(model.share, model.node_count(),
+                            boxes.owners(model.share.rank_count()));
+}
+
+std::vector<int> compact_parts(const ModelData& model) {
+  const graph::Adjacency graph = graph_of_field(model);
+  const std::optional<Lattice> lattice =
+      model.lattice ? model.lattice : graph::guess_lattice(graph, model.share);
+  if (lattice && LatticeEdges(*model.information, graph::Grid(*lattice), model.share).are_local())
+    return boxes_among_ranks(graph::Grid(*lattice), model);
+  return graph::partition_among_ranks(graph, model.share, {}, least_nodes_on_rank);
+}
+
 }  // namespace
 
 CompactModel::CompactModel(const GaussianModel& given, bool always_moves)
     : model_(given), given_count_(given.node_count()) {
   const ModelData& data = ModelData::of(given);
   if (!data.share.are_several() || (!always_moves && is_compact(data))) return;
-  const std::vector<int> destinations =
-      graph::partition_among_ranks(graph_of_field(data), data.share, {}, least_nodes_on_rank);
+  const std::vector<int> destinations = compact_parts(data);
   window_.emplace(*data.information, data.share, destinations);
   ModelData here{window_->shared_matrix(),
                  *window_->seen(data.potential),

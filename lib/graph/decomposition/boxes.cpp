@@ -60,9 +60,13 @@ void Boxes::share_out(std::span<int> tiles, int first_rank, int ranks,
     return;
   }
   const int axis = Bounding(tiles, [&](int tile) { return tiles_.point(tile); }).longest_axis();
-  std::ranges::sort(tiles, {}, [&](int tile) {
-    return std::tuple(group_of(tile)[axis], group_of(tile), tiles_.point(tile)[axis], tile);
+  std::vector<std::array<int, 4>> keys(tiles.size());
+  std::ranges::transform(tiles, keys.begin(), [&](int tile) {
+    const Point group = group_of(tile);
+    return std::array{group[axis], tiles_.node(group), tiles_.point(tile)[axis], tile};
   });
+  std::ranges::sort(keys);
+  std::ranges::transform(keys, tiles.begin(), [](const auto& key) { return key[3]; });
   const auto nodes_in = [&](int tile) {
     const auto [first, last] = box(tile);
     return Index{last[0] - first[0]} * (last[1] - first[1]) * (last[2] - first[2]);
@@ -83,6 +87,14 @@ std::vector<int> Boxes::owners(int rank_count) const {
   std::vector<int> found(tiles.size());
   share_out(tiles, 0, rank_count, found);
   return found;
+}
+
+std::vector<int> Boxes::destinations(const Share& share, int own_count,
+                                     std::span<const int> owners) const {
+  std::vector<int> ranks(own_count + share.ghost_count());
+  for (int node = 0; node < count_of(ranks); ++node)
+    ranks[node] = owners[tile_at(grid_.point(share.name(node)))];
+  return ranks;
 }
 
 // Between groups while there are several, since fewer variables lie there.

@@ -22,6 +22,9 @@ class Boxes {
 
   /// A rank for each tile. Ranks are halved along with the grid, and get about equally many nodes.
   [[nodiscard]] std::vector<int> owners(int rank_count) const;
+  /// That of each own node and ghost.
+  [[nodiscard]] std::vector<int> destinations(const Share& share, int own_count,
+                                              std::span<const int> owners) const;
   /// For a rank that owns whole tiles.
   [[nodiscard]] Tiling tiling(const Share& share, int own_count) const;
 

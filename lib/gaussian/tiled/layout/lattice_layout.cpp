@@ -36,10 +36,8 @@ gaussian::Window window_on(const graph::Grid& grid, const graph::Boxes& boxes,
   const Share& home = fields.share;
   if (!home.are_several()) return {*fields.information, home};
   const std::vector<int> owners = boxes.owners(home.rank_count());
-  std::vector<int> destinations(fields.information->rows());
-  for (int node = 0; node < count_of(destinations); ++node)
-    destinations[node] = owners[boxes.tile_at(grid.point(home.name(node)))];
-  return {*fields.information, home, destinations,
+  return {*fields.information, home,
+          boxes.destinations(home, static_cast<int>(fields.information->cols()), owners),
           possible_knots(grid, boxes, scales, owners, home.rank())};
 }
 
