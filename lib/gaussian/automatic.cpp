@@ -13,10 +13,9 @@
 namespace dualfield::gaussian {
 namespace {
 
-// Exact variances and a log determinant are worth some waiting: this long, or this many times the
-// tiled method's time.
-constexpr double negligible_seconds = 4;
-constexpr double worthwhile_speedup = 2;
+using tiled::negligible_seconds;
+using tiled::worthwhile_speedup;
+
 constexpr double recomputing_slowdown = 1.3;
 // A smaller analysis is made whatever the limit, since it tells the least limit that works.
 constexpr double negligible_bytes = 16e6;

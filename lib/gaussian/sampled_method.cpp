@@ -50,6 +50,13 @@ void SampledMethod::keep_checkpoint(const std::filesystem::path& folder) {
       .failure_probability = earlier.failure_probability + options_.failure_probability};
 }
 
+double SampledMethod::whole_operations() {
+  if (share().sum(field().node_count()) == 0) return 0;
+  problem_.emplace(*field().information, field().lattice, options_, share());
+  const sampled::ConfinedSpace::Work work = problem_->whole_space().work();
+  return 2 * (work.tiles + work.patches);
+}
+
 // False if tiles cannot help.
 bool SampledMethod::prepare() {
   const SparseMatrix& matrix = *field().information;
@@ -81,8 +88,7 @@ void SampledMethod::add_mean(GaussianResult& result) {
 
 // Any bounds stay in the result until there are better ones.
 sampled::Ending SampledMethod::bound_as_a_whole(const Bounding& bound, GaussianResult& result) {
-  problem_.reset();
-  is_whole_ = true;
+  if (!std::exchange(is_whole_, true)) problem_.reset();
   GaussianResult exact;
   exact.method = result.method;
   exact.reason = result.reason;

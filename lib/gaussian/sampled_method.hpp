@@ -27,6 +27,8 @@ class SampledMethod {
     is_whole_ = true;
     name_ = name;
   }
+  /// After that, analyses. Returns the operations of the factorization.
+  double whole_operations();
 
   /// These fill in the result as they go, within some seconds or 0 for no limit.
   void estimate(double seconds, GaussianResult& result);

@@ -78,6 +78,23 @@ TEST(OnRanks, MeshesWithFixedEffectsMeetAPercentInAnyOrder) {
   }
 }
 
+TEST(OnRanks, TheExactMethodIsChosenUnlessItIsSlowOrDoesNotFit) {
+  const mpi::Model mesh = part_of(observed_field(40, 1, 500), Form::information);
+  EXPECT_EQ(mpi::estimate(mesh).method, GaussianMethod::exact);
+  const Lattice lattice{64, 70};
+  const mpi::Model membrane = mpi::Model::thin_membrane(MPI_COMM_WORLD, lattice, 0.01);
+  EstimateOptions options = by_method(GaussianMethod::automatic, 12);
+  options.exact.memory_limit = is_last_rank() ? 1e4 : 0;
+  for (const double probability : {1e-9, 0.0}) {
+    options.sampled.failure_probability = probability;
+    const GaussianResult result = mpi::estimate(membrane, options);
+    EXPECT_NE(result.method, GaussianMethod::exact);
+    EXPECT_TRUE(result.converged);
+    EXPECT_LE(result.failure_probability, probability);
+    expect_enclosed(result, membrane_variances(lattice, 0.01), membrane.first_node());
+  }
+}
+
 TEST(OnRanks, ThereMayBeMoreRanksThanTilesOrNodes) {
   for (const Lattice& lattice : {Lattice{1}, Lattice{2}, Lattice{3, 3}, Lattice{9, 5}}) {
     const mpi::Model model =

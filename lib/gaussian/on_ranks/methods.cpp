@@ -1,14 +1,13 @@
 #include "gaussian/on_ranks/methods.hpp"
 
 #include "gaussian/model/input_checks.hpp"
+#include "gaussian/sampled/costs.hpp"
 #include "gaussian/sampled_method.hpp"
+#include "gaussian/tiled/costs.hpp"
 #include "gaussian/tiled_method.hpp"
 
 namespace dualfield::gaussian {
 namespace {
-
-// The ranks factor a J with fewer entries within seconds, whatever its graph.
-constexpr Index most_entries_to_factor = 200'000;
 
 class RankMethods {
  public:
@@ -25,7 +24,8 @@ class RankMethods {
       case GaussianMethod::automatic:
         return choose();
       case GaussianMethod::exact:
-        return run_whole(whole_factor_options(*options_), GaussianMethod::exact);
+        run_whole(whole_factor_options(*options_), GaussianMethod::exact);
+        return;
       case GaussianMethod::tiled:
         if (!run_tiles(false)) run_whole(bounding_by_factor(), GaussianMethod::tiled);
         return;
@@ -39,21 +39,49 @@ class RankMethods {
   }
 
  private:
-  // Tiles are the quicker on a lattice, and samples elsewhere.
+  // By the rules of one process, whose predictions the ranks shorten about alike.
   void choose() {
     check_bounding_options(options_->tiled);
+    if (tries_tiles(true, "the model lies on a lattice, and is slow to factor")) return;
     const bool may_sample = options_->sampled.failure_probability != 0;
-    if (share_.sum(model_->information().nonZeros()) <= most_entries_to_factor) {
-      result_->reason = "the model is small";
-      return run_whole(whole_factor_options(*options_), GaussianMethod::exact);
-    }
+    const double patience =
+        std::max(tiled::negligible_seconds,
+                 tiled::worthwhile_speedup *
+                     share_.sum(sampled::sampled_seconds(*ModelData::of(*model_).information)));
     bool has_run = false;
-    result_->reason = may_sample ? "the model lies on a lattice" : "the bounds must be certain";
-    static_cast<void>(share_.catching<NoValidSplit>([&] { has_run = run_tiles(may_sample); }));
+    result_->reason = "the factor fits in memory";
+    const std::optional<OutOfMemory> shortage = share_.catching<OutOfMemory>([&] {
+      has_run = run_whole(whole_factor_options(*options_), GaussianMethod::exact,
+                          may_sample ? patience : HUGE_VAL);
+    });
     if (has_run) return;
-    result_->reason = "the model does not suit the tiled method";
-    may_sample ? run_sampled(automatic_sampling(*options_))
-               : run_whole(whole_factor_options(*options_), GaussianMethod::exact);
+    const std::string reason =
+        shortage ? shortage->what() : "the exact method is expected to take over twice as long";
+    if (may_sample) {
+      result_->reason = reason;
+      return run_sampled(automatic_sampling(*options_));
+    }
+    if (!tries_tiles(false, reason)) throw OutOfMemory(*shortage);
+  }
+
+  bool tries_tiles(bool only_where_quick, const std::string& reason) {
+    bool has_run = false;
+    result_->reason = reason;
+    static_cast<void>(
+        share_.catching<NoValidSplit>([&] { has_run = run_tiles(only_where_quick); }));
+    return has_run;
+  }
+
+  [[nodiscard]] double entries() const {
+    return share_.sum(static_cast<double>(model_->information().nonZeros()));
+  }
+
+  // Off a lattice tiles share no analysis, and a volume's curvature needs much refinement.
+  [[nodiscard]] bool tiles_are_quicker(const tiled::Problem& problem) const {
+    const tiled::TileSizes sizes = problem.tiler->sizes();
+    if (!sizes.on_lattice || (sizes.order > 1 && sizes.dimension > 2)) return false;
+    return tiled::exact_seconds(tiled::dissection_operations(*problem.lattice, sizes.order),
+                                entries()) > tiled::negligible_seconds;
   }
 
   // False if tiles do not suit the model.
@@ -61,10 +89,9 @@ class RankMethods {
     check_bounding_options(options_->tiled);
     const Context context = Context::of(options_->tiled);
     TiledMethod method(*model_, options_->tiled);
-    const tiled::Tiler& tiler = *method.problem().tiler;
-    const tiled::TileSizes sizes = tiler.sizes();
-    const bool is_quick = sizes.on_lattice && (sizes.order == 1 || sizes.dimension < 3);
-    if (!tiler.helps() || (only_where_quick && !is_quick)) return false;
+    if (!method.problem().tiler->helps() ||
+        (only_where_quick && !tiles_are_quicker(method.problem())))
+      return false;
     method.keep_checkpoint(options_->checkpoint);
     method.estimate(stopwatch_.left_of(time_limit_), *result_);
     return true;
@@ -83,12 +110,16 @@ class RankMethods {
     return automatic_sampling(certain);
   }
 
-  void run_whole(const SampledOptions& settings, GaussianMethod named) {
+  // False if it is expected to take more than some seconds.
+  bool run_whole(const SampledOptions& settings, GaussianMethod named,
+                 double most_seconds = HUGE_VAL) {
     const Context context = Context::of(settings);
     SampledMethod method(*model_, settings);
     method.use_whole_factor(named);
+    if (tiled::exact_seconds(method.whole_operations(), entries()) > most_seconds) return false;
     method.keep_checkpoint(options_->checkpoint);
     method.estimate(stopwatch_.left_of(time_limit_), *result_);
+    return true;
   }
 
   const GaussianModel* model_;

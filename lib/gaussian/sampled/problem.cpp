@@ -87,11 +87,16 @@ bool Problem::prepare() {
   return true;
 }
 
+const ConfinedSpace& Problem::whole_space() {
+  return whole_space_ ? *whole_space_ : whole_space_.emplace(unconfined_space(model));
+}
+
 void Problem::factor_whole() {
   if (whole_) return;
   const Context rest = holding(model.bytes());
+  whole_space();
   auto factor = std::make_unique<ConfinedFactor>(
-      unconfined_space(model),
+      *std::exchange(whole_space_, std::nullopt),
       Cycle::bytes_for_sweeps(model) + GroupWorkers::bytes(model.size(), 0));
   WholeInverse inverse(*factor);
   cycle_.emplace(std::move(factor));

@@ -43,6 +43,8 @@ class Problem {
   bool prepare();
   /// Instead, on several ranks: a cycle around a factor of all of J.
   void factor_whole();
+  /// Its analysis, until then.
+  const ConfinedSpace& whole_space();
 
   /// The calls below need one of those to have succeeded.
   [[nodiscard]] const std::optional<WholeInverse>& whole() const { return whole_; }
@@ -65,6 +67,7 @@ class Problem {
 
   double first_tile_size_;
   std::optional<Cycle> cycle_;
+  std::optional<ConfinedSpace> whole_space_;
   std::optional<WholeInverse> whole_;
   Certificate certificate_;
   FailureBudget failures_;

@@ -47,8 +47,8 @@ double tiled_bytes(const TileSizes& sizes, const SparseMatrix& information) {
          static_cast<double>(information.cols());
 }
 
-double exact_seconds(double operations, const SparseMatrix& information) {
-  return operations / 5e10 + 6e-7 * static_cast<double>(information.nonZeros());
+double exact_seconds(double operations, double entries) {
+  return operations / 5e10 + 6e-7 * entries;
 }
 
 double dissection_operations(const Lattice& lattice, int order) {

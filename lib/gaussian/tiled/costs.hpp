@@ -20,7 +20,15 @@ double tiled_seconds(const TileSizes& sizes, const SparseMatrix& information);
 double tiled_bytes(const TileSizes& sizes, const SparseMatrix& information);
 
 /// The exact method, from the operations of its factorization.
-double exact_seconds(double operations, const SparseMatrix& information);
+double exact_seconds(double operations, double entries);
+inline double exact_seconds(double operations, const SparseMatrix& information) {
+  return exact_seconds(operations, static_cast<double>(information.nonZeros()));
+}
+
+/// Exact variances and a log determinant are worth some waiting: this long, or this many times as
+/// long as bounds would take.
+constexpr double negligible_seconds = 4;
+constexpr double worthwhile_speedup = 2;
 
 /// Those operations under nested dissection of a full lattice, without an analysis.
 double dissection_operations(const Lattice& lattice, int order);
