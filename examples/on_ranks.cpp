@@ -10,7 +10,7 @@ namespace {
 constexpr Index side = 30;
 constexpr Index node_count = side * side * side;
 
-// Diffusion in a cube, through layers that conduct ten times as well as those between them.
+// Diffusion in a cube, whose layers conduct the better the deeper they lie.
 dualfield::mpi::RowBlock rows_of_information(Index first, Index count) {
   dualfield::mpi::RowBlock rows(count, node_count);
   rows.reserve(Eigen::VectorXi::Constant(count, 7));
@@ -18,7 +18,8 @@ dualfield::mpi::RowBlock rows_of_information(Index first, Index count) {
     double diagonal = 1e-3;
     for (const Index step : {Index{1}, side, side * side}) {
       const Index place = node / step % side;
-      const double conductance = step < side * side && node / (5 * side * side) % 2 == 0 ? 10 : 1;
+      const Index layer = node / (side * side);
+      const double conductance = step < side * side ? 1 + static_cast<double>(layer) / side : 1;
       for (const Index way : {-1, 1}) {
         if (place + way < 0 || place + way == side) continue;
         rows.insert(node - first, node + way * step) = -conductance;

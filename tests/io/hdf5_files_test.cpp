@@ -14,7 +14,7 @@ class Hdf5Files : public Program {
     std::string description = R"(netcdf J {
       dimensions: two = 2; starts = 4; entries = 5; nodes = 3;
       variables: int64 shape(two); int indptr(starts); short indices(entries); double data(entries);
-        data:_DeflateLevel = 1; float values(nodes); :dualfield_format = 1;
+        data :_DeflateLevel = 1; float values(nodes); :dualfield_format = 1;
       data: shape = 3, 3; indptr = 0, 2, 3, 5; indices = 2, 0, 1, 0, 2; data = -1, 2, 4, -1, 2; values = 1, 2, 1;
       })";
     for (std::size_t at = 0;

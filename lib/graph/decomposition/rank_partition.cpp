@@ -6,7 +6,7 @@ namespace dualfield::graph {
 
 std::vector<int> partition_among_ranks(const Adjacency& graph, const Share& share,
                                        std::span<const int> costs, int least_size) {
-  const Stage stage("sharing out the nodes");
+  const dualfield::Stage stage("sharing out the nodes");
   const Blocks blocks(share, graph.size());
   const int parts = std::min(share.rank_count(), (blocks.total() - 1) / least_size + 1);
   if (parts == 1) return std::vector<int>(graph.size() + share.ghost_count(), 0);

@@ -74,16 +74,13 @@ mpi::Model OnRanks::load_graph(const SolveRequest& request, SolveReport& report)
   Vector values;
   OwnParts::together([&] {
     const GaussianModel whole = load_intrinsic(request, report);
-    const auto start = [&](Index count, int rank) { return count * rank / size_; };
-    const auto share = [&](Index count) { return start(count, rank_ + 1) - start(count, rank_); };
-    const mpi::RowBlock factors = whole.factors().value();
-    rows = factors.middleRows(start(factors.rows(), rank_), share(factors.rows()));
-    columns = whole.constraint_rows().middleCols(start(whole.node_count(), rank_),
-                                                 share(whole.node_count()));
+    const Index first = whole.node_count() * rank_ / size_;
+    const Index count = whole.node_count() * (rank_ + 1) / size_ - first;
+    rows = whole.information().middleCols(first, count).transpose();
+    columns = whole.constraint_rows().middleCols(first, count);
     values = whole.constraint_values();
   });
-  return mpi::Model::from_factors(MPI_COMM_WORLD, rows, columns.cols())
-      .with_constraints(columns, values);
+  return mpi::Model::from_information(MPI_COMM_WORLD, rows).with_constraints(columns, values);
 }
 
 void OnRanks::load(const SolveRequest& request, SolveReport& report) {
