@@ -2,6 +2,7 @@
 
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/results.hpp"
+#include "gaussian/model/rounding.hpp"
 #include "gaussian/sampled/combinations.hpp"
 #include "gaussian/sampled/costs.hpp"
 #include "support/messages.hpp"
@@ -108,7 +109,7 @@ sampled::Ending SampledMethod::bound_as_a_whole(const Bounding& bound, GaussianR
   }
   if (shortage && !share().has(result.variance_upper)) throw OutOfMemory(*shortage);
   if (shortage) return {text("tiles cannot help, and ", shortage->what())};
-  exact.error_estimate = problem_->whole()->allowance;
+  exact.error_estimate = share().most(largest_gap(exact.variance_lower, exact.variance_upper));
   if (!ModelData::of(model_).constraints)
     exact.log_determinant =
         problem_->whole()->log_determinant + (border_ ? border_->log_determinant() : 0);

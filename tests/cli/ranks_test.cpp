@@ -61,9 +61,10 @@ TEST_F(RanksProgram, TakesTheOptionsOfSolveAndWritesTheSameFiles) {
 
   write("graph", "4\n1 1 2\n2 2 1 3\n3 1 2\n4 0\n");
   ASSERT_EQ(run("solve --graph graph --scaled --seed 1 --out one.csv").status, 0);
-  write(
-      "all.csv",
-      shell(mpirun() + ranks(2, "--graph graph --scaled --seed 1 --quiet --out /dev/stdout")).out);
+  const Outcome piped =
+      shell(mpirun() + ranks(2, "--graph graph --scaled --seed 1 --quiet --out /dev/stdout"));
+  ASSERT_EQ(piped.status, 0) << piped.error;
+  write("all.csv", piped.out);
   EXPECT_TRUE(table("all.csv").isApprox(table("one.csv"), 1e-7));
 }
 

@@ -30,5 +30,12 @@ read -ra found <<<"$(PKG_CONFIG_PATH=$folder/pkgconfig pkg-config --cflags --lib
 "$CXX" -std=c++20 -march=native caller/caller.cpp "${found[@]}" -o with_pkg_config
 LD_LIBRARY_PATH=$folder ./with_pkg_config
 
-prefix/bin/dualfield solve J.mtx
+prefix/bin/dualfield solve J.mtx --out result.h5
 prefix/bin/dualfield fill maps/sample_1.csv --out filled
+
+# The part for ranks is a component of its own.
+[[ -x $2/bin/dualfield-mpi ]] || exit 0
+cmake --install "$2" --prefix whole
+whole/bin/dualfield-mpi --version
+cmake -S caller -B with_mpi -G Ninja -DCMAKE_PREFIX_PATH="$work/whole" -DMPI_EXAMPLE="$1/examples/on_ranks.cpp"
+cmake --build with_mpi --target on_ranks

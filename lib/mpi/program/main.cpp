@@ -73,6 +73,11 @@ int run_on_ranks(int count, const char* const* arguments) {
       signal = static_cast<int>(site.most(cli::interrupting_signal()));
       std::cerr << "dualfield: interrupted; earlier outputs are as they were\n";
       return ExitStatus::bad_input;
+    } catch (const std::bad_alloc&) {
+      // It comes from the program's own code, so the other ranks have not heard of it.
+      std::ostream(errors) << "dualfield: out of memory\n" << std::flush;
+      MPI_Abort(MPI_COMM_WORLD, static_cast<int>(ExitStatus::bad_input));
+      return ExitStatus::bad_input;
     }
   });
   std::cout.rdbuf(out);
