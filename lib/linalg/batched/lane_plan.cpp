@@ -39,11 +39,15 @@ std::vector<int> private_first_order(const graph::Hypergraph& couplings, int pri
 
 // The root holds the shared variables and nothing else. It gets one spare variable, so that it
 // exists even when none is shared.
-graph::JunctionTree tree_of(const LanePattern& pattern, int uses) {
-  const int count = pattern.private_count + pattern.shared_count;
-  graph::Hypergraph couplings{count + 1, {}};
+graph::Hypergraph couplings_of(const LanePattern& pattern) {
+  graph::Hypergraph couplings{pattern.private_count + pattern.shared_count + 1, {}};
   for (const auto& [row, column] : pattern.entries) couplings.edges.push_back({row, column});
-  const std::vector<int> order = private_first_order(couplings, pattern.private_count, uses);
+  return couplings;
+}
+
+graph::JunctionTree tree_of(const LanePattern& pattern, int uses, std::vector<int> order) {
+  const graph::Hypergraph couplings = couplings_of(pattern);
+  if (order.empty()) order = private_first_order(couplings, pattern.private_count, uses);
   IndexLists root;
   root.push_back(std::span(order).subspan(pattern.private_count));
   return graph::build_junction_tree(couplings, root, order, lane_front_cost,
@@ -63,9 +67,13 @@ std::size_t LanePattern::hash() const {
   return sums[0] + 3 * sums[1] + 5 * sums[2] + 7 * sums[3] + private_count;
 }
 
-LanePlan::LanePlan(const LanePattern& pattern, int uses)
+std::vector<int> lane_order(const LanePattern& pattern, int uses) {
+  return private_first_order(couplings_of(pattern), pattern.private_count, uses);
+}
+
+LanePlan::LanePlan(const LanePattern& pattern, int uses, std::vector<int> known_order)
     : private_count(pattern.private_count), shared_count(pattern.shared_count) {
-  const graph::JunctionTree drafted = tree_of(pattern, uses);
+  const graph::JunctionTree drafted = tree_of(pattern, uses, std::move(known_order));
   std::vector<int> postorder = drafted.preorder(drafted.size() - 1);
   std::ranges::reverse(postorder);
   const std::vector<int> step_of = inverse_permutation(postorder);

@@ -33,7 +33,7 @@ struct LanePattern {
 /// workspace. The last clique holds the shared variables, and eliminates none.
 struct LanePlan {
   /// `uses` is how many factorizations will follow, which decides how hard to look for an order.
-  LanePlan(const LanePattern& pattern, int uses);
+  LanePlan(const LanePattern& pattern, int uses, std::vector<int> known_order = {});
 
   struct Step {
     int size;
@@ -59,5 +59,8 @@ struct LanePlan {
   std::ptrdiff_t panel_items = 0;
   double multiplications = 0;  ///< Of one lane's factorization.
 };
+
+/// The order that such a plan would find, which is most of its cost.
+std::vector<int> lane_order(const LanePattern& pattern, int uses);
 
 }  // namespace dualfield::linalg

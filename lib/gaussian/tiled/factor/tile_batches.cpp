@@ -5,6 +5,7 @@
 #include <mutex>
 #include <unordered_map>
 
+#include "gaussian/tiled/factor/shared_orders.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::tiled {
@@ -36,11 +37,14 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
   std::ranges::sort(shapes, {}, [](const TileShape& shape) {
     return std::pair(-count_of(shape.tiles), shape.tiles[0]);
   });
+  const Ranks& ranks = model.coarse_share;
+  std::vector<std::vector<int>> orders = ranks.are_several()
+                                             ? shared_orders(shapes, ranks)
+                                             : std::vector<std::vector<int>>(shapes.size());
   parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
     TileShape& shape = shapes[index];
-    // Bounds factor a batch twice, and its inversion costs two more.
-    const int batches = (count_of(shape.tiles) - 1) / linalg::lane_count + 1;
-    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, 4 * batches);
+    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, plan_uses(count_of(shape.tiles)),
+                                                    std::move(orders[index]));
     shape.pattern = {};
   });
 }

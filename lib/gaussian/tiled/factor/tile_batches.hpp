@@ -13,6 +13,10 @@ struct TileShape {
   std::unique_ptr<const linalg::LanePlan> plan;
 };
 
+/// How often the plan for so many tiles is used. Bounds factor a batch twice, and its inversion
+/// costs two more.
+inline int plan_uses(int tiles) { return 4 * ((tiles - 1) / linalg::lane_count + 1); }
+
 /// Up to lane_count tiles of one shape.
 struct Batch {
   const TileShape* shape;
