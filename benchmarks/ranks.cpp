@@ -54,28 +54,35 @@ std::string cube_name(int side) { return shape_name({side, side, side}); }
 
 }  // namespace
 
-// The rounds take turns, so that a slow spell of the machine touches both alike.
+// The rounds take turns, so that a slow spell of the machine touches all alike. Two whole runs side
+// by side show what two cores can give at best.
 void ranks_speed_suite() {
   const std::string model =
       " solve --prior membrane --shape 100x100x100 --nugget 1e-4 --seed 1 --method tiled --threads "
-      "1 --json | tee report.json";
-  const auto run = [&](int ranks) {
-    const double bytes = child_peak_bytes([&] {
-      output_of(ranks == 1 ? DUALFIELD_PROGRAM + model
-                           : on_ranks(ranks) + DUALFIELD_PROGRAM "-mpi" + model);
-    });
+      "1 --json";
+  const std::string alone = DUALFIELD_PROGRAM + model;
+  const auto shared = [&](int ranks) { return on_ranks(ranks) + DUALFIELD_PROGRAM "-mpi" + model; };
+  const auto run = [&](const std::string& command) {
+    const double bytes = child_peak_bytes([&] { output_of(command + " | tee report.json"); });
     return ProgramCost{nlohmann::json::parse(std::ifstream("report.json"))["seconds"], bytes};
   };
-  std::array<ProgramCost, 2> best{run(1), run(2)};
-  for (int round = 1; round < 4; ++round) {
-    for (const int ranks : {1, 2})
-      best[ranks - 1].seconds = std::min(best[ranks - 1].seconds, run(ranks).seconds);
+  std::array<ProgramCost, 2> best{};
+  print_header("A 100^3 membrane at 1e-4, with one thread on each rank",
+               {"round", "one process (s)", "two ranks (s)", "speed-up"});
+  for (int round = 1; round <= 4; ++round) {
+    const std::array<ProgramCost, 2> costs{run(alone), run(shared(2))};
+    for (int i = 0; i < 2; ++i)
+      best[i] = round == 1 || costs[i].seconds < best[i].seconds ? costs[i] : best[i];
+    print_row({std::to_string(round), figure(costs[0].seconds), figure(costs[1].seconds),
+               figure(costs[0].seconds / costs[1].seconds)});
   }
-  print_header(
-      "A 100^3 membrane at 1e-4, with one thread on each rank",
-      {"ranks", "seconds", "speed over one process", "largest peak (MB)", "of one process's"});
+  const double side_by_side = run("(" + alone + " >other.json & " + alone + "; wait)").seconds;
+  print_row({"two whole runs at once", figure(side_by_side), "",
+             figure(2 * best[0].seconds / side_by_side)});
+  print_header("The best of those, and more ranks on the same cores",
+               {"ranks", "seconds", "speed-up", "largest peak (MB)", "of one process's"});
   for (const int ranks : {1, 2, 4, 8}) {
-    const ProgramCost cost = ranks <= 2 ? best[ranks - 1] : run(ranks);
+    const ProgramCost cost = ranks <= 2 ? best[ranks - 1] : run(shared(ranks));
     print_row({std::to_string(ranks), figure(cost.seconds), figure(best[0].seconds / cost.seconds),
                figure(cost.bytes / 1e6), percent(cost.bytes / best[0].bytes)});
   }
@@ -87,7 +94,7 @@ void ranks_traffic_suite() {
   print_header("What the busiest rank sends, on membranes at 1e-4",
                {"lattice", "ranks", "MB", "bytes per own node", "messages", "critical path (s)",
                 "serial share", "outside the closed form"});
-  for (const int side : {68, 100, 132}) {
+  for (const int side : {68, 100, 124}) {
     double alone = 0;
     for (const int ranks : {1, 2, 4, 8}) {
       const nlohmann::json run = measured(side, ranks);
@@ -121,8 +128,9 @@ void ranks_applied_suite() {
     write_information(build, true);
     for (const int ranks : {1, 2, 4}) {
       const double bytes = child_peak_bytes([&] {
-        output_of(on_ranks(ranks, counting) + DUALFIELD_PROGRAM
-                  "-mpi solve J.mtx --seed 1 --method sampled --threads 1 --json | tee report.json");
+        output_of(
+            on_ranks(ranks, counting) + DUALFIELD_PROGRAM
+            "-mpi solve J.mtx --seed 1 --method sampled --threads 1 --json | tee report.json");
       });
       const auto report = nlohmann::json::parse(std::ifstream("report.json"));
       const Traffic sent = of_busiest_rank(ranks);
