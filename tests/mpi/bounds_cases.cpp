@@ -4,7 +4,7 @@
 #include "helpers/closed_form.hpp"
 #include "mpi/parts.hpp"
 
-namespace dualfield::test {
+namespace dualfield::test::on_ranks {
 namespace {
 
 TEST(OnRanks, BoundsEncloseTheClosedFormOnLattices) {
@@ -188,4 +188,4 @@ TEST(OnRanks, SubcommunicatorsSolveTheirOwnModelsAtOnce) {
 }
 
 }  // namespace
-}  // namespace dualfield::test
+}  // namespace dualfield::test::on_ranks

@@ -9,7 +9,7 @@
 #include "mpi/communicator.hpp"
 #include "mpi/parts.hpp"
 
-namespace dualfield::test {
+namespace dualfield::test::on_ranks {
 namespace {
 
 class Engines : public testing::Test {
@@ -142,4 +142,4 @@ TEST_F(Engines, TilesInGroupsShareFewerSummariesAndStillMeetTheTolerance) {
 }
 
 }  // namespace
-}  // namespace dualfield::test
+}  // namespace dualfield::test::on_ranks

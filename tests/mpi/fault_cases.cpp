@@ -6,7 +6,7 @@
 #include "helpers/expect_error.hpp"
 #include "mpi/parts.hpp"
 
-namespace dualfield::test {
+namespace dualfield::test::on_ranks {
 namespace {
 
 const Lattice square{48, 50};
@@ -198,4 +198,4 @@ TEST_F(Checkpoints, ThoseOfOtherModelsAndDamagedOnesAreRefused) {
 }
 
 }  // namespace
-}  // namespace dualfield::test
+}  // namespace dualfield::test::on_ranks

@@ -5,7 +5,7 @@
 #include "helpers/expect_error.hpp"
 #include "mpi/parts.hpp"
 
-namespace dualfield::test {
+namespace dualfield::test::on_ranks {
 namespace {
 
 class SharedFiles : public InSharedFolder {
@@ -101,7 +101,7 @@ TEST_F(SharedFiles, ResultsHaveTheBytesOfOneProcessOrLeaveNoFile) {
     whole.*member = uniform_draws(40'000, 1, bits);
     part.*member = (whole.*member).segment(own.first, own.count);
   }
-  for (const std::string ending : {".csv", ".h5"}) {
+  for (const std::string& ending : std::vector<std::string>{".csv", ".h5"}) {
     mpi::write_result(MPI_COMM_WORLD, folder / ("shared" + ending), part);
     on_first_rank([&] { write_result(folder / ("alone" + ending), whole); });
     EXPECT_TRUE(contents_of(folder / ("shared" + ending)) ==
@@ -117,4 +117,4 @@ TEST_F(SharedFiles, ResultsHaveTheBytesOfOneProcessOrLeaveNoFile) {
 }
 
 }  // namespace
-}  // namespace dualfield::test
+}  // namespace dualfield::test::on_ranks

@@ -10,7 +10,7 @@
 
 /// Each rank makes the same whole model, gives the library its part, and checks its part of the
 /// result. No case may leave early on some ranks only, so none asserts fatally.
-namespace dualfield::test {
+namespace dualfield::test::on_ranks {
 
 inline int own_rank(MPI_Comm ranks = MPI_COMM_WORLD) {
   int rank = 0;
@@ -158,4 +158,4 @@ class InSharedFolder : public testing::Test {
   std::filesystem::path folder;
 };
 
-}  // namespace dualfield::test
+}  // namespace dualfield::test::on_ranks

@@ -41,7 +41,7 @@ struct FactorRows {
 
   /// Packs a row, and unpacks some. The functions go from a node to its name, and back.
   template <class Name>
-  void append_terms(int edge, Name name_of, std::vector<FactorTerm>& terms) const {
+  void append_terms(int edge, const Name& name_of, std::vector<FactorTerm>& terms) const {
     const auto scope = graph.edges[edge];
     for (int i = 0; i < count_of(scope); ++i)
       terms.push_back({row(edge)[i], name_of(scope[i]), count_of(scope) - 1 - i});

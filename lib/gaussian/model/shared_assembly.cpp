@@ -51,6 +51,38 @@ class SpreadNodes {
   std::vector<int> names;
 };
 
+// The rank that keeps an entry in its column, or -1 if none does.
+using Holder = std::function<int(int column, int row)>;
+
+// Each goes to the holders of its own place and of its mirror image's.
+Mail<Eigen::Triplet<double>> deliver_entries(const Ranks& ranks, NamedEntries entries,
+                                             const Holder& holder) {
+  Mail<Eigen::Triplet<double>> mail(ranks.rank_count());
+  for (const auto& entry : std::exchange(entries, NamedEntries())) {
+    const int of_column = holder(entry.col(), entry.row());
+    const int of_row = holder(entry.row(), entry.col());
+    if (of_column >= 0) mail[of_column].push_back(entry);
+    if (of_row >= 0 && of_row != of_column) mail[of_row].push_back(entry);
+  }
+  return ranks.deliver(std::move(mail));
+}
+
+// Those that this rank keeps, numbered as in its share.
+NamedEntries in_own_columns(const Mail<Eigen::Triplet<double>>& mail, bool transposes,
+                            const Holder& holder, const Share& share) {
+  NamedEntries own;
+  for (const NamedEntries& list : mail) {
+    checkpoint();
+    for (const auto& entry : list) {
+      const int row = transposes ? entry.col() : entry.row();
+      const int column = transposes ? entry.row() : entry.col();
+      if (holder(column, row) == share.rank())
+        own.emplace_back(share.find(row), share.find(column), entry.value());
+    }
+  }
+  return own;
+}
+
 // The entries of B'B among the spread nodes.
 Matrix products_among(const SpreadNodes& spread, const FactorRows& rows, const Ranks& ranks) {
   const int count = count_of(spread.names);
@@ -96,18 +128,11 @@ OwnColumns::OwnColumns(const Ranks& ranks, const Blocks& blocks, NamedEntries en
   const SpreadNodes spread(ranks, blocks, may_spread ? 2 * std::ssize(entries) : 0, [&](Index at) {
     return at % 2 == 0 ? entries[at / 2].row() : entries[at / 2].col();
   });
-  const auto holder = [&](int column, int row) {
+  const Holder holder = [&](int column, int row) {
     return spread.place(column) < 0 || spread.place(row) >= 0 ? blocks.owner(column) : -1;
   };
-  Mail<Eigen::Triplet<double>> mail(ranks.rank_count());
-  for (const auto& entry : std::exchange(entries, {})) {
-    const int of_column = holder(entry.col(), entry.row());
-    const int of_row = holder(entry.row(), entry.col());
-    if (of_column >= 0) mail[of_column].push_back(entry);
-    if (of_row >= 0 && of_row != of_column) mail[of_row].push_back(entry);
-  }
-  mail = ranks.deliver(std::move(mail));
-
+  const Mail<Eigen::Triplet<double>> mail =
+      deliver_entries(ranks, std::exchange(entries, NamedEntries()), holder);
   std::vector<int> needed;
   Index count = 0;
   for (const NamedEntries& list : mail) {
@@ -121,16 +146,7 @@ OwnColumns::OwnColumns(const Ranks& ranks, const Blocks& blocks, NamedEntries en
   share = Share(ranks, blocks, needed);
   spread_nodes = spread.names;
   for (SparseMatrix* half : {&matrix, &transposed}) {
-    NamedEntries own;
-    for (const NamedEntries& list : mail) {
-      checkpoint();
-      for (const auto& entry : list) {
-        const auto [row, column] = half == &matrix ? std::pair(entry.row(), entry.col())
-                                                   : std::pair(entry.col(), entry.row());
-        if (holder(column, row) == ranks.rank())
-          own.emplace_back(share.find(row), share.find(column), entry.value());
-      }
-    }
+    const NamedEntries own = in_own_columns(mail, half == &transposed, holder, share);
     half->resize(blocks.count() + share.ghost_count(), blocks.count());
     half->setFromTriplets(own.begin(), own.end());
   }

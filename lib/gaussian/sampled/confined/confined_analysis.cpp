@@ -64,6 +64,7 @@ class ConfinedSpace::Analysis {
   Share::Holders add_foreign_patches(const Share& share) {
     std::vector<Patch>& patches = space_->patches_;
     std::vector<int> names;
+    names.reserve(patches.size());
     for (int next = Blocks(share, space_->coarse_count()).first(); const Patch& patch : patches)
       names.push_back(std::exchange(next, next + patch.rank()));
     std::map<int, Patch> foreign;

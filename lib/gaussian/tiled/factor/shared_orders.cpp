@@ -27,6 +27,7 @@ struct HeldShape {
 std::map<ShapeKey, std::vector<HeldShape>, std::greater<>> holders_of(
     const std::vector<TileShape>& shapes, const Ranks& ranks) {
   std::vector<HeldShape> own;
+  own.reserve(shapes.size());
   for (int index = 0; const auto& [pattern, tiles, plan] : shapes)
     own.push_back({{pattern.private_count, pattern.shared_count, pattern.hash()},
                    ranks.rank(),

@@ -6,6 +6,14 @@
 #include "support/random.hpp"
 
 namespace dualfield::tiled {
+namespace {
+
+double spread_of(const Vector& values, const Ranks& ranks) {
+  const double highest = ranks.most(values.size() > 0 ? values.maxCoeff() : -HUGE_VAL);
+  return highest - ranks.least(values.size() > 0 ? values.minCoeff() : highest);
+}
+
+}  // namespace
 
 // The result is u_i d_i, where d starts at 1 and takes a few damped Jacobi steps on J (u d) = 0:
 //
@@ -38,9 +46,7 @@ Vector dipped_envelope(const SparseMatrix& information, const Vector& envelope,
     });
     dips.swap(next);
     share.update(dips.data());
-    if (sweep > 0) continue;
-    const double highest = share.most(count > 0 ? dips.maxCoeff() : 0);
-    if (highest - share.least(count > 0 ? dips.minCoeff() : highest) < least_dip) return envelope;
+    if (sweep == 0 && spread_of(dips, share) < least_dip) return envelope;
   }
   return envelope.size() == 0 ? dips : Vector(dips.cwiseProduct(envelope));
 }
