@@ -17,7 +17,7 @@ target_link_libraries(dualfield_hypre PRIVATE dualfield_measure dualfield_intern
 find_package(nlohmann_json REQUIRED)
 add_executable(dualfield_ranks)
 add_unit(dualfield_ranks ranks ranks/*)
-target_include_directories(dualfield_ranks PRIVATE ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/tests)
+target_include_directories(dualfield_ranks PRIVATE . ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(dualfield_ranks PRIVATE dualfield::mpi nlohmann_json::nlohmann_json)
 # The libraries must find its stand-ins for MPI's calls.
 set_target_properties(dualfield_ranks PROPERTIES ENABLE_EXPORTS ON)

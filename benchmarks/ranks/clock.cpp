@@ -1,6 +1,6 @@
 // MPI's profiling interface: these stand in for the calls in which a rank may wait.
 
-#include "clock.hpp"
+#include "ranks/clock.hpp"
 
 #include <mpi.h>
 

@@ -6,10 +6,10 @@
 #include <iostream>
 #include <nlohmann/json.hpp>
 
-#include "clock.hpp"
 #include "conventions/timer.hpp"
 #include "dualfield/mpi.hpp"
 #include "helpers/closed_form.hpp"
+#include "ranks/clock.hpp"
 
 namespace {
 
