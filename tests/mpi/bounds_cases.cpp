@@ -42,6 +42,7 @@ TEST(OnRanks, ALatticesTilesGiveTheBoundsOfOneProcess) {
   EstimateOptions options = by_method(GaussianMethod::tiled, 12, 0.001);
   const auto steps_of = [](const GaussianResult& result) {
     std::vector<std::array<Index, 3>> steps;
+    steps.reserve(result.tilings.size());
     for (const TilingRecord& record : result.tilings)
       steps.push_back({record.summaries, record.refinement, record.nodes_left});
     return steps;

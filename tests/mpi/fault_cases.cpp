@@ -68,6 +68,9 @@ TEST(Faults, AnyMemoryLimitOnOneRankGivesBoundsOrOneRefusal) {
         expect_enclosed(mpi::estimate(model, by_method(method, 8)), variances, model.first_node());
       } catch (const OutOfMemory& error) {
         ++refusals;
+        EXPECT_EQ(std::string_view(error.what()).find("exact method") != std::string::npos,
+                  method == GaussianMethod::exact)
+            << error.what();
         EXPECT_GT(error.least_limit(), limit);
         if (size_of() > 1) {
           EXPECT_THAT(error.what(),

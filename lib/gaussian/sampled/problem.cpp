@@ -97,7 +97,8 @@ void Problem::factor_whole() {
   whole_space();
   auto factor = std::make_unique<ConfinedFactor>(
       *std::exchange(whole_space_, std::nullopt),
-      Cycle::bytes_for_sweeps(model) + GroupWorkers::bytes(model.size(), 0));
+      Cycle::bytes_for_sweeps(model) + GroupWorkers::bytes(model.size(), 0), HUGE_VAL,
+      "the exact method");
   WholeInverse inverse(*factor);
   cycle_.emplace(std::move(factor));
   certificate_ = {1 - 2 * inverse.allowance, 1};

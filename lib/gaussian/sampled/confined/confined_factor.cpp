@@ -4,12 +4,12 @@
 
 namespace dualfield::sampled {
 
-ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double most_bytes)
+ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double most_bytes,
+                               const char* job)
     : space_(std::move(space)), whole_(space_.tree()) {
   if (space_.model().share.all(
           whole_->panel_bytes() <= most_bytes &&
-          !memory_shortage(sampled_job,
-                           whole_->panel_bytes() + whole_->front_bytes() + working_bytes,
+          !memory_shortage(job, whole_->panel_bytes() + whole_->front_bytes() + working_bytes,
                            space_.bytes()))) {
     log_determinant_ = checked(whole_->factor(entries()));
     return;
@@ -18,7 +18,7 @@ ConfinedFactor::ConfinedFactor(ConfinedSpace space, double working_bytes, double
   pieces_.emplace(*space_.tree(), sizeof(double));
   // Pieces come and go many times, and the allocator keeps some of what they leave.
   working_bytes += Context::current().resources.memory_limit / 12;
-  check_fits(sampled_job, pieces_->bytes() + working_bytes, space_.bytes());
+  check_fits(job, pieces_->bytes() + working_bytes, space_.bytes());
   // The rest goes to right sides, so that few passes serve them all.
   pieces_->use_up_to(
       std::min((memory_budget(space_.bytes()) - working_bytes) / 2, 0.62 * most_bytes));

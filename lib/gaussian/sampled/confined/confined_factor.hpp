@@ -16,7 +16,8 @@ class ConfinedFactor {
  public:
   /// It leaves room for `working_bytes`, and holds no L larger than `most_bytes`. Throws
   /// OutOfMemory before it allocates.
-  ConfinedFactor(ConfinedSpace space, double working_bytes, double most_bytes = HUGE_VAL);
+  ConfinedFactor(ConfinedSpace space, double working_bytes, double most_bytes = HUGE_VAL,
+                 const char* job = sampled_job);
 
   [[nodiscard]] const ConfinedSpace& space() const { return space_; }
   [[nodiscard]] bool holds_factor() const { return whole_.has_value(); }
