@@ -15,13 +15,18 @@ std::vector<double>& working_seconds() {
 
 namespace {
 
+double now() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+double& last_return_from_mpi() {
+  static double seconds = 0;
+  return seconds;
+}
+
 template <class Call, class... Arguments>
 int off_the_clock(Call call, Arguments... arguments) {
-  const auto now = [] { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; };
-  static double since = now();
-  working_seconds().back() += now() - since;
+  working_seconds().back() += now() - last_return_from_mpi();
   const int status = call(arguments...);
-  since = now();
+  last_return_from_mpi() = now();
   return status;
 }
 
