@@ -89,17 +89,17 @@ TEST_F(RanksProgram, AKilledRunGoesOnWithOtherRanksAndInOneProcess) {
   const std::string model =
       "--prior membrane --shape 150x140 --nugget 1e-4 --method tiled --tile-width 10 --checkpoint "
       "saved --out r.csv --json ";
-  // The first two runs cannot end by themselves. Each gets its signal once it has saved.
-  const auto stop = [&](const std::string& command, const std::string& signal) {
-    return shell("touch -d @1 saved/bounds.checkpoint -c; " + command +
+  // The first two runs would refine for long. Their processes get the signal once they have saved,
+  // as from a scheduler: mpirun would hold it back for a second.
+  const auto stop = [&](const std::string& launcher, const std::string& executable) {
+    return shell("rm -f processes; touch -d @1 saved/bounds.checkpoint -c; " + launcher +
+                 " sh -c 'echo $$ >>processes; exec \"$@\"' - '" + executable + "' solve " + model +
                  " --variance-tolerance 0 & run=$!; "
                  "until [ -n \"$(find saved -name bounds.checkpoint -newermt @2 2>/dev/null)\" ] "
-                 "|| ! kill -0 $run; do sleep 0.01; done; kill -" +
-                 signal + " $run; wait $run");
+                 "|| ! kill -0 $run; do sleep 0.01; done; kill -TERM $(cat processes); wait $run");
   };
-  EXPECT_NE(stop(mpirun() + ranks(3, model), "TERM").status, 0);
-  std::filesystem::remove(path("r.csv"));
-  const Outcome alone = stop("'" + program().string() + "' solve " + model, "TERM");
+  EXPECT_THAT(stop(mpirun() + " -n 3", mpi_program()).error, testing::HasSubstr("interrupted"));
+  const Outcome alone = stop("", program().string());
   EXPECT_THAT(alone.error, testing::HasSubstr("interrupted"));
   EXPECT_FALSE(std::filesystem::exists(path("r.csv")));
   const Outcome last = shell(mpirun() + ranks(2, model));
