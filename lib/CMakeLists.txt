@@ -4,6 +4,7 @@ include(Plugins)
 # Tests and benchmarks link these objects, because the shared library hides its internals.
 add_library(dualfield_internals OBJECT)
 add_unit(dualfield_internals graph support/* ranks/* graph/*)
+add_unit(dualfield_internals simd simd/*)
 add_unit(dualfield_internals linalg linalg/*)
 add_unit(dualfield_internals relaxation gaussian/thin/* gaussian/relaxation/* gaussian/baselines/*)
 add_unit(dualfield_internals tiled gaussian/tiled/* gaussian/quadrature/*)

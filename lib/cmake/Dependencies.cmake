@@ -23,6 +23,8 @@ find_path(METIS_INCLUDE_DIR metis.h)
 find_library(METIS_LIBRARY metis)
 find_path(CADICAL_INCLUDE_DIR cadical.hpp PATH_SUFFIXES cadical)
 find_library(CADICAL_LIBRARY cadical)
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h)
+find_library(HIGHWAY_LIBRARY hwy)
 
 # One message names all that is missing, since pip and R show only the end of a failed build.
 set(missing_names)
@@ -41,6 +43,7 @@ need(Boost.Graph libboost-graph-dev Boost_FOUND)
 need(CHOLMOD libsuitesparse-dev cholmod)
 need(METIS libmetis-dev METIS_INCLUDE_DIR AND METIS_LIBRARY)
 need(CaDiCaL libcadical-dev CADICAL_INCLUDE_DIR AND CADICAL_LIBRARY)
+need(Highway libhwy-dev HIGHWAY_INCLUDE_DIR AND HIGHWAY_LIBRARY)
 if(missing_names)
   list(JOIN missing_names ", " missing_names)
   list(JOIN missing_packages " " missing_packages)
@@ -50,9 +53,9 @@ endif()
 
 add_library(dualfield_dependencies INTERFACE)
 target_include_directories(dualfield_dependencies SYSTEM INTERFACE
-  ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR} ${CADICAL_INCLUDE_DIR})
+  ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR} ${CADICAL_INCLUDE_DIR} ${HIGHWAY_INCLUDE_DIR})
 target_link_libraries(dualfield_dependencies INTERFACE
   ${cholmod} ${METIS_LIBRARY} LAPACK::LAPACK Boost::headers ZLIB::ZLIB LibLZMA::LibLZMA
-  ${CADICAL_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
+  ${CADICAL_LIBRARY} ${HIGHWAY_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 # Debian's CaDiCaL is a static library, which a shared one can take in only if it hides its symbols.
 target_link_options(dualfield_dependencies INTERFACE LINKER:--exclude-libs,libcadical.a)

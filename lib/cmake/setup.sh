@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
 build_packages=(g++ cmake ninja-build pkg-config libsuitesparse-dev libeigen3-dev
-  libboost-graph-dev libopenblas-dev libmetis-dev libcadical-dev zlib1g-dev liblzma-dev
+  libboost-graph-dev libopenblas-dev libmetis-dev libcadical-dev libhwy-dev zlib1g-dev liblzma-dev
   libcli11-dev nlohmann-json3-dev libcairo2-dev fonts-dejavu-core libgdal-dev)
 mpi_packages=(openmpi-bin libopenmpi-dev libptscotch-dev libscalapack-openmpi-dev)
 # shellcheck disable=SC2034

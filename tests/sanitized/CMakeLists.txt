@@ -14,6 +14,7 @@ add_compile_definitions(_GLIBCXX_ASSERTIONS EIGEN_MALLOC_ALREADY_ALIGNED=1)
 set(lib ${PROJECT_SOURCE_DIR}/lib)
 add_library(sanitized_internals OBJECT)
 add_unit(sanitized_internals graph ${lib}/support/* ${lib}/ranks/* ${lib}/graph/* ${lib}/discrete/* ${lib}/io/*)
+add_unit(sanitized_internals simd ${lib}/simd/*)
 add_unit(sanitized_internals numeric ${lib}/linalg/* ${lib}/gaussian/* ${lib}/spatial/*)
 target_compile_definitions(sanitized_internals PRIVATE
   $<TARGET_PROPERTY:dualfield_internals,COMPILE_DEFINITIONS>)

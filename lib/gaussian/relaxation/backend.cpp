@@ -7,7 +7,7 @@
 #include "dualfield/errors.hpp"
 #include "linalg/cholmod/cholmod_fronts.hpp"
 #include "linalg/dense/blas.hpp"
-#include "linalg/dense/small_kernels.hpp"
+#include "linalg/dense/front_steps.hpp"
 
 namespace dualfield::gaussian {
 namespace {
@@ -92,7 +92,8 @@ Backend choose_backend(const graph::Decomposition& decomposition, const graph::S
 }
 
 Eliminator eliminator_for(Backend backend) {
-  if (backend == Backend::kernels) return linalg::fastest_small_kernels().eliminate;
+  if (backend == Backend::kernels)
+    return [](linalg::Front front, int count) { return linalg::eliminate(front, count); };
   return [fronts = std::make_shared<linalg::CholmodFronts>()](linalg::Front front, int count) {
     return fronts->eliminate(front, count);
   };

@@ -7,7 +7,7 @@
 
 namespace dualfield::linalg {
 
-/// Memory for one batch of lanes. Sizes are in items of lane_count doubles.
+/// Memory for one batch of lanes. Sizes are in items, which have a double for each lane.
 struct LaneWorkspace {
   double* stack;      ///< LanePlan::stack_items.
   double* panels;     ///< LanePlan::panel_items, or null if the factor is not wanted.
@@ -24,11 +24,12 @@ struct LaneColumns {
   std::vector<float> values;  ///< In lanes.
 };
 
-LaneColumns compress(const LanePlan& plan, const double* panels);
+LaneColumns compress(const LanePlan& plan, const double* panels, int lanes);
 
 /// Lanes never mix, so a lane's result does not depend on its companions.
 struct LaneKernels {
   const char* name;
+  int lanes;
 
   /// Eliminates the private variables. Leaves the Schur complement on the shared ones as a packed
   /// triangle at the start of the stack, and 1 / L_jj in the diagonals. Where a pivot is not

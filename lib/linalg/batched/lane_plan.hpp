@@ -8,10 +8,8 @@
 
 /// Many small matrices with one pattern are factored side by side, one in each lane of a SIMD
 /// register. Every index is then read once for all lanes, and no front is too small to vectorize.
-/// Arrays of lane values are interleaved: item i of lane l is at i * lane_count + l.
+/// Arrays of lane values are interleaved: item i of lane l is at i * lanes + l.
 namespace dualfield::linalg {
-
-constexpr int lane_count = 4;
 
 /// The entries of one triangle of a symmetric matrix. Repeated entries add up. The private
 /// variables, which are eliminated, are numbered before the shared ones, which remain.

@@ -70,7 +70,7 @@ int CholmodFronts::eliminate(Front front, int count) {
   }
   const int rest = front.size - count;
   if (pivots < count || rest == 0) return pivots;
-  const Blas::Out below = Blas::Out{front.data, front.stride()}.from(count, 0);
+  const Blas::Out below = front.strided().from(count, 0);
   blas.divide_by_triangle('R', 'T', rest, count, root, below);
   blas.subtract_square(rest, count, below, below.from(0, count));
   return count;

@@ -1,21 +1,8 @@
 #pragma once
 
-#include <cstddef>
+#include "linalg/dense/front.hpp"
 
 namespace dualfield::linalg {
-
-/// Part of a matrix that is stored by columns.
-template <class Entry>
-struct Strided {
-  Entry* data;
-  int stride;
-
-  /// The part whose first entry is (row, column) of this one.
-  [[nodiscard]] Strided from(int row, int column) const {
-    return {data + row + static_cast<std::ptrdiff_t>(column) * stride, stride};
-  }
-  operator Strided<const Entry>() const { return {data, stride}; }
-};
 
 /// BLAS and LAPACK on the calling thread alone, for as long as this lives. Then the host's settings
 /// are restored. The library shares large jobs among its own threads, because those can be stopped,

@@ -1,7 +1,7 @@
 // The steps on one front in extended precision, which BLAS does not have.
 
+#include "linalg/dense/front_kernels.hpp"
 #include "linalg/dense/front_steps.hpp"
-#include "support/instruction_sets.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::linalg {
@@ -11,34 +11,9 @@ namespace {
 constexpr int extended_pivots_per_block = 24;
 constexpr int least_extended_rows_to_share = 128;
 
-struct Terms {
-  const Extended* first;
-  std::ptrdiff_t step;
-};
-
-[[gnu::always_inline]] inline void subtract_with(Extended* __restrict y, int rows, Terms columns,
-                                                 Terms weights, int depth) {
-  for (int k = 0; k < depth; ++k) {
-    const Extended weight = -weights.first[k * weights.step];
-    if (weight.high == 0) continue;
-    const Extended* __restrict const column = columns.first + k * columns.step;
-    for (int i = 0; i < rows; ++i) {
-      // Member by member, or GCC would not vectorize it.
-      const Extended sum =
-          Extended::multiply_add({column[i].high, column[i].low}, weight, {y[i].high, y[i].low});
-      y[i].high = sum.high;
-      y[i].low = sum.low;
-    }
-  }
-}
-
-// y -= the sum of `depth` columns, each times its weight.
-void subtract_columns(Extended* y, int rows, Terms columns, Terms weights, int depth) {
-  using Kernel = void (*)(Extended*, int, Terms, Terms, int);
-  static const Kernel kernel = for_supported_sets([]<class Set>(Set) -> Kernel {
-                                 return Set::template run<subtract_with>;
-                               }).front();
-  kernel(y, rows, columns, weights, depth);
+void subtract_columns(Extended* y, int rows, ExtendedTerms columns, ExtendedTerms weights,
+                      int depth) {
+  front_kernels().front().subtract_extended(y, rows, columns, weights, depth);
 }
 
 template <class Work>
@@ -55,7 +30,7 @@ int eliminate(FrontOf<Extended> front, int count) {
   for (int first = 0; first < count; first += extended_pivots_per_block) {
     const int last = std::min(count, first + extended_pivots_per_block);
     const auto update = [&](int j) {
-      const Terms factor{front.column(first) + j, front.stride()};
+      const ExtendedTerms factor{front.column(first) + j, front.stride()};
       subtract_columns(front.column(j) + j, front.size - j, factor, factor,
                        std::min(j, last) - first);
     };

@@ -10,14 +10,28 @@ namespace dualfield::linalg {
 /// The entries of a triangle, and so where row `size` starts in a lower one that is packed by rows.
 constexpr std::ptrdiff_t triangle(std::ptrdiff_t size) { return size * (size + 1) / 2; }
 
+/// Part of a matrix that is stored by columns.
+template <class Entry>
+struct Strided {
+  Entry* data;
+  int stride;
+
+  /// The part whose first entry is (row, column) of this one.
+  [[nodiscard]] Strided from(int row, int column) const {
+    return {data + row + static_cast<std::ptrdiff_t>(column) * stride, stride};
+  }
+  operator Strided<const Entry>() const { return {data, stride}; }
+};
+
 /// A dense symmetric matrix in columns, of which the lower triangle counts. Its storage is square
-/// and padded to a multiple of four, so that kernels need no code for edges.
+/// and padded to whole cache lines, so that kernels need no code for edges.
 template <class Real>
 struct FrontOf {
   Real* data = nullptr;
   int size = 0;
 
-  static int padded(int size) { return (size + 3) / 4 * 4; }
+  static constexpr int alignment = 8;
+  static int padded(int size) { return (size + alignment - 1) / alignment * alignment; }
   static std::size_t storage(int size) {
     return static_cast<std::size_t>(padded(size)) * padded(size);
   }
@@ -28,6 +42,7 @@ struct FrontOf {
   }
 
   [[nodiscard]] int stride() const { return padded(size); }
+  [[nodiscard]] Strided<Real> strided() const { return {data, stride()}; }
   [[nodiscard]] Real* column(int index) const {
     return data + static_cast<std::ptrdiff_t>(index) * stride();
   }
@@ -37,8 +52,10 @@ struct FrontOf {
     std::fill_n(data, storage(size), 0.0);
     return *this;
   }
-  /// Clears what kernels read of one column: from its group of four downwards.
-  void clear_lower(int j) const { std::fill(column(j) + j / 4 * 4, column(j + 1), 0.0); }
+  /// Clears what kernels read of one column: from the cache line of its diagonal on.
+  void clear_lower(int j) const {
+    std::fill(column(j) + j / alignment * alignment, column(j + 1), 0.0);
+  }
 
   /// Negates the lower triangle from column `first` on.
   void negate(int first = 0) const {

@@ -3,15 +3,23 @@
 #include <algorithm>
 
 #include "linalg/dense/blas.hpp"
-#include "linalg/dense/small_kernels.hpp"
+#include "linalg/dense/front_kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::linalg {
 namespace {
 
-// Where BLAS overtakes the small kernels.
-constexpr int largest_small_elimination = 128;
-constexpr int largest_small_inverse = 64;
+// Up to these sizes, the kernels work on a front where it lies.
+constexpr int largest_small_elimination = 192;
+constexpr int largest_small_inverse = 256;
+
+// A band of packed rows stays in the second-level cache while the columns pass it.
+constexpr int pivots_per_packing = 264;
+constexpr int rows_per_update = 192;
+constexpr int columns_per_update = 1024;
+constexpr int rows_per_division = 96;
+constexpr double least_products_to_share = 1e7;
+
 constexpr int least_panel_entries_for_blas = 512;
 
 // BLAS copies its operands, so a block must be a few hundred wide to reach full speed. A task on
@@ -72,12 +80,44 @@ int eliminate_in_blocks(Front front, int count) {
     const int first = blocks.first(block);
     const int own = blocks.width(block);
     const int rest = front.size - first - own;
-    const Blas::Out corner = Blas::Out{front.data, front.stride()}.from(first, first);
+    const Blas::Out corner = front.strided().from(first, first);
     if (const int pivots = Blas().factor(own, corner); pivots < own) return first + pivots;
     Bands::to_share(rest).in_parallel([&](const Blas& blas, int row, int height) {
       blas.divide_by_triangle('R', 'T', height, own, corner, corner.from(own + row, 0));
     });
     subtract_square_in_tiles(rest, own, corner.from(own, 0), corner.from(own, own));
+  }
+  return count;
+}
+
+// The same in the library's own kernels. BLAS would copy each block of the factor twice for every
+// tile, and its triangular solves reach half the speed of its products.
+int eliminate_packed(Front front, int count, const FrontKernels& kernels) {
+  Buffer packed(static_cast<std::size_t>(front.stride()) * std::min(count, pivots_per_packing));
+  const Bands blocks(count, pivots_per_packing - Front::alignment);
+  for (int block = 0; block < blocks.count; ++block) {
+    const int first = blocks.first(block);
+    const int own = blocks.width(block);
+    const int width = Front::padded(own);
+    const int rest = front.stride() - first - width;
+    const Strided<double> corner = front.strided().from(first, first);
+    if (const int pivots = kernels.eliminate(corner, width, own); pivots < own)
+      return first + pivots;
+    const Context sharing = threads_if(1.0 * rest * rest * own > least_products_to_share);
+    parallel_blocks(rest, rows_per_division, [&](Index row, Index last, int /*worker*/) {
+      kernels.divide_rows(corner, own, corner.from(width + static_cast<int>(row), 0),
+                          static_cast<int>(last - row), packed.data() + row * own);
+    });
+    // The lowest bands are the longest, so they start first.
+    const int bands = (rest + rows_per_update - 1) / rows_per_update;
+    const int parts = (rest + columns_per_update - 1) / columns_per_update;
+    parallel_for(bands * parts, [&](int task, int /*worker*/) {
+      const int last_row = rest - task / parts * rows_per_update;
+      const int column = task % parts * columns_per_update;
+      kernels.subtract_square(packed.data(), own, corner.from(width, width),
+                              std::max(0, last_row - rows_per_update), last_row, column,
+                              std::min(last_row, column + columns_per_update));
+    });
   }
   return count;
 }
@@ -126,23 +166,25 @@ bool suits_blas(Panel factor, int count) {
 
 }  // namespace
 
-int eliminate(Front front, int count) {
-  if (front.size > largest_small_elimination && Blas::is_usable()) {
-    return eliminate_in_blocks(front, count);
-  }
-  return fastest_small_kernels().eliminate(front, count);
+int eliminate(Front front, int count, const FrontKernels& kernels) {
+  if (front.size <= largest_small_elimination)
+    return kernels.eliminate(front.strided(), front.size, count);
+  // BLAS has vector code for processors on which the kernels have none.
+  if (kernels.lanes == 1 && Blas::is_usable()) return eliminate_in_blocks(front, count);
+  return eliminate_packed(front, count, kernels);
 }
 
 void extend_inverse(Panel factor, Front inverse, Buffer& scratch) {
   if (inverse.size <= largest_small_inverse || !Blas::is_usable()) {
-    return fastest_small_kernels().extend_inverse(factor, inverse, scratch.at_least(inverse.size));
+    return front_kernels().front().extend_inverse(
+        factor, inverse, scratch.at_least(std::size_t{Front::alignment} * inverse.stride()));
   }
   const Bands blocks(factor.columns, inversion_block(inverse.size));
   for (int block = blocks.count - 1; block >= 0; --block) {
     const int first = blocks.first(block);
     extend_inverse_by_block(Blas::In{factor.data, factor.stride}.from(first, first),
-                            Blas::Out{inverse.data, inverse.stride()}.from(first, first),
-                            blocks.width(block), inverse.size - blocks.first(block + 1), scratch);
+                            inverse.strided().from(first, first), blocks.width(block),
+                            inverse.size - blocks.first(block + 1), scratch);
   }
 }
 
@@ -155,8 +197,7 @@ void substitute_forward(Panel factor, double* x, int count) {
   const Blas::Out values{x, factor.stride};
   const int own = factor.columns;
   if (!suits_blas(factor, count)) {
-    for (int j = 0; j < count; ++j) fastest_small_kernels().forward(factor, values.from(0, j).data);
-    return;
+    return front_kernels().front().forward(factor, x, count);
   }
   const Blas blas;
   blas.divide_by_triangle('L', 'N', own, count, columns, values);
@@ -169,9 +210,7 @@ void substitute_backward(Panel factor, double* x, int count) {
   const Blas::Out values{x, factor.stride};
   const int own = factor.columns;
   if (!suits_blas(factor, count)) {
-    for (int j = 0; j < count; ++j)
-      fastest_small_kernels().backward(factor, values.from(0, j).data);
-    return;
+    return front_kernels().front().backward(factor, x, count);
   }
   const Blas blas;
   blas.subtract_product('T', 'N', own, count, factor.stride - own, columns.from(own, 0),

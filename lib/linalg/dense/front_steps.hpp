@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/dense/front.hpp"
+#include "linalg/dense/front_kernels.hpp"
 #include "support/extended.hpp"
 #include "support/memory.hpp"
 
@@ -12,7 +12,7 @@ namespace dualfield::linalg {
 /// Cholesky factor [L; B L^-T] of A, and C becomes the Schur complement C - B A^-1 B'. Only A need
 /// be definite. Returns the number of pivots that were positive, which is `count` on success.
 /// The padding must be zero.
-int eliminate(Front front, int count);
+int eliminate(Front front, int count, const FrontKernels& kernels = front_kernels().front());
 
 /// One step of selected inversion. The variables of `inverse` are the panel's columns C, then its
 /// other rows R. Given Z_RR, the inverse on R, this fills in the rest: with U = L_RC L_CC^-1,

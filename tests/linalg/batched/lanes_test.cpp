@@ -7,17 +7,16 @@
 namespace dualfield::test {
 namespace {
 
-using linalg::lane_count;
 using linalg::triangle;
 
-// Four dominant matrices on one random pattern.
+// A dominant matrix for each lane, on one random pattern.
 struct LaneCase {
-  explicit LaneCase(int seed) {
+  LaneCase(int seed, int lanes) {
     Random random(seed);
     pattern.private_count = random.between(0, 50);
     pattern.shared_count = random.between(0, 9);
     const int size = pattern.private_count + pattern.shared_count;
-    dense.fill(Eigen::MatrixXd::Zero(size, size));
+    dense.assign(lanes, Eigen::MatrixXd::Zero(size, size));
     const auto add = [&](int row, int column, double low, double high) {
       pattern.entries.push_back({row, column});
       for (Eigen::MatrixXd& matrix : dense) {
@@ -33,11 +32,12 @@ struct LaneCase {
 
   linalg::LanePattern pattern;
   std::vector<double> values;
-  std::array<Eigen::MatrixXd, lane_count> dense;
+  std::vector<Eigen::MatrixXd> dense;
 };
 
 void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int lane, int uses) {
   const linalg::LanePlan plan(example.pattern, uses);
+  const Index lane_count = kernels.lanes;
   const int own = plan.private_count;
   const int shared = plan.shared_count;
   const Buffer values(example.values.size());
@@ -66,7 +66,7 @@ void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int
   const Eigen::VectorXd solution = inverse.rowwise().sum();
   const Buffer x(lane_count * (own + shared));
   std::fill_n(x.data(), lane_count * (own + shared), 1.0);
-  const linalg::LaneColumns columns = linalg::compress(plan, work.panels);
+  const linalg::LaneColumns columns = linalg::compress(plan, work.panels, kernels.lanes);
   kernels.forward(columns, x.data());
   for (int i = own; i < own + shared; ++i) {
     double& value = x.data()[lane_count * i + lane];
@@ -81,7 +81,8 @@ TEST(Lanes, EveryKernelMatchesDenseAlgebra) {
   for (int seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     for (const linalg::LaneKernels& kernels : linalg::lane_kernels()) {
-      check_lane(LaneCase(seed), kernels, seed / 4 % lane_count, seed % 3 == 0 ? 100'000 : 1);
+      check_lane(LaneCase(seed, kernels.lanes), kernels, seed / 4 % kernels.lanes,
+                 seed % 3 == 0 ? 100'000 : 1);
     }
   }
 }

@@ -5,7 +5,6 @@
 #include "helpers/sizes.hpp"
 #include "linalg/cholmod/cholmod_fronts.hpp"
 #include "linalg/dense/front_steps.hpp"
-#include "linalg/dense/small_kernels.hpp"
 
 namespace dualfield::test {
 namespace {
@@ -31,23 +30,24 @@ double lower_distance(const MatrixXd& a, const MatrixXd& b) {
 
 std::vector<std::function<int(Front, int)>> every_eliminator() {
   std::vector<std::function<int(Front, int)>> eliminators{
-      [](Front front, int count) { return linalg::eliminate(front, count); },
       [fronts = std::make_shared<linalg::CholmodFronts>()](Front front, int count) {
         return fronts->eliminate(front, count);
       }};
-  for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
-    eliminators.emplace_back(kernels.eliminate);
+  for (const linalg::FrontKernels& kernels : linalg::front_kernels()) {
+    eliminators.emplace_back(
+        [&kernels](Front front, int count) { return linalg::eliminate(front, count, kernels); });
   }
   return eliminators;
 }
 
-TEST(Front, CholmodAndEverySmallKernelGiveTheSchurComplement) {
+TEST(Front, CholmodAndEveryKernelGiveTheSchurComplement) {
   Random random(1);
   const auto eliminators = every_eliminator();
   std::vector<int> sizes = first_indices(71);
-  sizes[0] = sized(700, 300);  // Several of BLAS's blocks.
+  sizes[0] = sized(700, 300);  // Several blocks of pivots.
+  for (int size = 190; size < sized(210, 195); ++size) sizes.push_back(size);
   for (const int size : sizes) {
-    const int count = size > 70 ? size - 270 : random.between(1, size);
+    const int count = size >= 300 ? size - 270 : random.between(1, size);
     const int rest = size - count;
     MatrixXd matrix = random_definite(random, size);
     matrix.diagonal().tail(rest).array() -= 5;  // Only the eliminated block need be definite.
@@ -100,9 +100,9 @@ TEST(Front, EveryKernelExtendsTheInverse) {
       linalg::extend_inverse(columns, front, scratch);
     });
 
-    for (const linalg::SmallKernels& kernels : linalg::small_kernels()) {
+    for (const linalg::FrontKernels& kernels : linalg::front_kernels()) {
       check([&](linalg::Panel columns, Front front) {
-        kernels.extend_inverse(columns, front, std::vector<double>(factor.rows() + 8).data());
+        kernels.extend_inverse(columns, front, std::vector<double>(8 * factor.rows()).data());
       });
     }
   }

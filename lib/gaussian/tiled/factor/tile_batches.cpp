@@ -49,13 +49,13 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
   });
 }
 
-std::vector<Batch> TileShapes::batches(std::span<const char> chosen) const {
+std::vector<Batch> TileShapes::batches(int lanes, std::span<const char> chosen) const {
   std::vector<Batch> batches;
   for (const TileShape& shape : shapes) {
     for (const int tile : shape.tiles) {
       if (!chosen.empty() && chosen[tile] == 0) continue;
       if (batches.empty() || batches.back().shape != &shape ||
-          count_of(batches.back().tiles) == linalg::lane_count) {
+          count_of(batches.back().tiles) == lanes) {
         batches.push_back({&shape, {}});
       }
       batches.back().tiles.push_back(tile);

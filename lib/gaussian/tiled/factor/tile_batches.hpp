@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "gaussian/tiled/models/tile_model.hpp"
+#include "linalg/batched/lane_kernels.hpp"
 
 namespace dualfield::tiled {
 
@@ -15,9 +16,11 @@ struct TileShape {
 
 /// How often the plan for so many tiles is used. Bounds factor a batch twice, and its inversion
 /// costs two more.
-inline int plan_uses(int tiles) { return 4 * ((tiles - 1) / linalg::lane_count + 1); }
+inline int plan_uses(int tiles) {
+  return 4 * ((tiles - 1) / linalg::lane_kernels().front().lanes + 1);
+}
 
-/// Up to lane_count tiles of one shape.
+/// Tiles of one shape, up to one for each lane.
 struct Batch {
   const TileShape* shape;
   std::vector<int> tiles;
@@ -31,7 +34,7 @@ struct TileShapes {
   TileShapes(const TileModel& model, const graph::Tiling& tiling);
 
   /// The chosen tiles in batches, the costliest first. An empty choice stands for all.
-  [[nodiscard]] std::vector<Batch> batches(std::span<const char> chosen = {}) const;
+  [[nodiscard]] std::vector<Batch> batches(int lanes, std::span<const char> chosen = {}) const;
 
   std::vector<TileShape> shapes;
   IndexLists coarse_variables;  ///< Of each tile.

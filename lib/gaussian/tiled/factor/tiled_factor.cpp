@@ -7,7 +7,6 @@
 
 namespace dualfield::tiled {
 
-using linalg::lane_count;
 using linalg::LanePlan;
 using linalg::triangle;
 
@@ -17,25 +16,26 @@ class TiledFactor::Worker {
   Worker(const TileModel& model, const linalg::LaneKernels& kernels)
       : model_(&model),
         kernels_(&kernels),
-        matrices_(lane_count, TileMatrix(model.coarse_count())) {}
+        lanes_(kernels.lanes),
+        matrices_(lanes_, TileMatrix(model.coarse_count())) {}
 
   void factor(const Batch& batch, bool among_coarse, bool keep_panels) {
     const LanePlan& plan = *batch.shape->plan;
-    std::array<const double*, lane_count> sources{};
-    for (int lane = 0; lane < lane_count; ++lane) {
+    std::vector<const double*> sources(lanes_);
+    for (int lane = 0; lane < lanes_; ++lane) {
       if (lane < count_of(batch.tiles))
         model_->gather(batch.tiles[lane], among_coarse, matrices_[lane]);
       sources[lane] = matrices_[std::min(lane, count_of(batch.tiles) - 1)].values.data();
     }
-    double* const values = values_.at_least(lane_count * plan.entry_slots.size());
+    double* const values = values_.at_least(lanes_ * plan.entry_slots.size());
     for (std::size_t entry = 0; entry < plan.entry_slots.size(); ++entry) {
-      for (int lane = 0; lane < lane_count; ++lane) {
-        values[lane_count * entry + lane] = sources[lane][entry];
+      for (int lane = 0; lane < lanes_; ++lane) {
+        values[lanes_ * entry + lane] = sources[lane][entry];
       }
     }
-    work_ = {stack_.at_least(lane_count * plan.stack_items + 1),
-             keep_panels ? panels_.at_least(lane_count * plan.panel_items + 1) : nullptr,
-             diagonals_.at_least(std::size_t{lane_count} * plan.private_count + 1)};
+    work_ = {stack_.at_least(lanes_ * plan.stack_items + 1),
+             keep_panels ? panels_.at_least(lanes_ * plan.panel_items + 1) : nullptr,
+             diagonals_.at_least(Index{lanes_} * plan.private_count + 1)};
     kernels_->factor(plan, values, work_);
   }
 
@@ -43,7 +43,7 @@ class TiledFactor::Worker {
   [[nodiscard]] int failed_pivot(const LanePlan& plan, int lane) const {
     for (int index = 0; index < count_of(plan.steps); ++index) {
       for (const int variable : plan.tree.own(index)) {
-        if (!std::isfinite(work_.diagonals[lane_count * variable + lane])) return variable;
+        if (!std::isfinite(work_.diagonals[lanes_ * variable + lane])) return variable;
       }
     }
     return -1;
@@ -52,7 +52,7 @@ class TiledFactor::Worker {
   void copy_complement(const LanePlan& plan, int lane, double* block) const {
     const std::vector<double>& direct = matrices_[lane].among_coarse;
     for (Index i = 0; i < triangle(plan.shared_count); ++i) {
-      block[i] = work_.stack[lane_count * i + lane] + (i < std::ssize(direct) ? direct[i] : 0);
+      block[i] = work_.stack[lanes_ * i + lane] + (i < std::ssize(direct) ? direct[i] : 0);
     }
   }
 
@@ -62,12 +62,12 @@ class TiledFactor::Worker {
               std::span<const char> wanted) {
     const LanePlan& plan = *batch.shape->plan;
     const Index size = plan.shared_count;
-    for (int lane = 0; lane < lane_count; ++lane) {
+    for (int lane = 0; lane < lanes_; ++lane) {
       const double* value = coarse.values(batch.tile_in(lane));
       for (Index i = 0; i < size; ++i) {
         for (Index j = 0; j <= i; ++j) {
-          work_.stack[lane_count * (i * size + j) + lane] =
-              work_.stack[lane_count * (j * size + i) + lane] = *value++;
+          work_.stack[lanes_ * (i * size + j) + lane] =
+              work_.stack[lanes_ * (j * size + i) + lane] = *value++;
         }
       }
     }
@@ -82,7 +82,7 @@ class TiledFactor::Worker {
     for (int variable = 0; variable < count_of(nodes); ++variable) {
       if (reached_[variable] == 0) continue;
       nodes_.push_back(nodes[variable]);
-      variances_.push_back(work_.diagonals[lane_count * variable + lane]);
+      variances_.push_back(work_.diagonals[lanes_ * variable + lane]);
     }
     return {batch.tiles[lane], matrices_[lane], coarse_covariance, nodes_, variances_};
   }
@@ -107,6 +107,7 @@ class TiledFactor::Worker {
 
   const TileModel* model_;
   const linalg::LaneKernels* kernels_;
+  int lanes_;
   std::vector<TileMatrix> matrices_;
   Buffer values_;
   Buffer stack_;
@@ -125,7 +126,7 @@ TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling,
       tiling_(&tiling),
       kernels_(&kernels),
       shapes_(model, tiling),
-      batches_(shapes_.batches()),
+      batches_(shapes_.batches(kernels.lanes)),
       coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents,
                      model.coarse_share),
       coarse_count_(model.coarse_count()) {}
@@ -141,7 +142,7 @@ double TiledFactor::held_bytes() const {
 }
 
 double TiledFactor::bytes(Use use) const {
-  constexpr double item = lane_count * sizeof(double);
+  const double item = 8.0 * kernels_->lanes;
   double workspace = 0;
   double kept = 0;
   for (const TileShape& shape : shapes_.shapes) {
@@ -153,11 +154,11 @@ double TiledFactor::bytes(Use use) const {
   for (const Batch& batch : batches_) {
     const LanePlan& plan = *batch.shape->plan;
     if (use == Use::solving)
-      kept += 20.0 * static_cast<double>(plan.panel_items + plan.private_count);
+      kept += (4 + item / 2) * static_cast<double>(plan.panel_items + plan.private_count);
   }
   return kept +
          std::min(thread_count(), count_of(batches_)) *
-             (workspace + 4.0 * lane_count * coarse_count_) +
+             (workspace + 4.0 * kernels_->lanes * coarse_count_) +
          coarse_factor_.bytes();
 }
 
@@ -179,7 +180,8 @@ std::optional<TiledFactor::Failure> TiledFactor::factor(Use use) {
       if (failed >= 0) failed_nodes[tile] = model_->private_nodes(tile)[failed];
       worker.copy_complement(plan, lane, coarse_factor_.values(tile));
     }
-    if (use == Use::solving) columns_[index] = linalg::compress(plan, worker.panels());
+    if (use == Use::solving)
+      columns_[index] = linalg::compress(plan, worker.panels(), kernels_->lanes);
     stage.advance(1);
   });
   workers.clear();
@@ -212,7 +214,7 @@ void TiledFactor::invert_tiles(std::span<const char> wanted, const std::function
     chosen[tile] = static_cast<char>(
         std::ranges::any_of(tiling_->nodes[tile], [&](int node) { return wanted[node] != 0; }));
   }
-  const std::vector<Batch> batches = shapes_.batches(chosen);
+  const std::vector<Batch> batches = shapes_.batches(kernels_->lanes, chosen);
   Stage stage("inverting tiles", count_of(batches));
   std::vector<std::optional<Worker>> workers(thread_count());
   parallel_for(count_of(batches), [&](int index, int thread) {
@@ -234,12 +236,13 @@ void TiledFactor::solve(Vector& x) const {
   const IndexLists& coarse_variables = coarse_factor_.blocks();
   std::vector<double> by_tile(coarse_variables.items().size(), 0);
   std::vector<Buffer> buffers(thread_count());
+  const int lane_count = kernels_->lanes;
   const auto sweep = [&](void (*kernel)(const linalg::LaneColumns&, double*)) {
     parallel_for(count_of(batches_), [&](int index, int thread) {
       const Batch& batch = batches_[index];
       const LanePlan& plan = *batch.shape->plan;
-      double* const lanes = buffers[thread].at_least(std::size_t{lane_count} *
-                                                     (plan.private_count + plan.shared_count));
+      double* const lanes =
+          buffers[thread].at_least(Index{lane_count} * (plan.private_count + plan.shared_count));
       const auto for_each_value = [&](int lane, auto visit) {
         const int tile = batch.tile_in(lane);
         Index at = lane - lane_count;

@@ -1,0 +1,300 @@
+#include <cmath>
+
+#include "linalg/dense/front_kernels.hpp"
+#include "linalg/dense/register_tile-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace dualfield::linalg::HWY_NAMESPACE {
+namespace {
+
+using GroupValues = std::array<double, group>;
+
+int whole_groups(int size) { return (size + group - 1) / group * group; }
+
+// Returns the number of good pivots.
+int factor_square(Strided<double> square, int pivots, GroupValues& reciprocals) {
+  for (int j = 0; j < pivots; ++j) {
+    double* const column = square.from(0, j).data;
+    if (!(column[j] > 0)) return j;
+    // The division and the square root do not wait for each other.
+    const double inverse = 1 / column[j];
+    reciprocals[j] = std::sqrt(column[j]) * inverse;
+    for (int later = j + 1; later < group; ++later) {
+      const Vec weight = all(column[later] * inverse);
+      for (int i = 0; i < group; i += lanes) {
+        double* const entries = square.from(i, later).data;
+        store(entries, hn::NegMulAdd(load(column + i), weight, load(entries)));
+      }
+    }
+    for (int i = 0; i < group; i += lanes)
+      store(column + i, load(column + i) * all(reciprocals[j]));
+  }
+  return pivots;
+}
+
+// Brings one group of columns up to date with the pivots before it, and then with its own.
+struct GroupStep {
+  template <int Squares>
+  HWY_INLINE void on(int row) const {
+    const Strided<double> place = front.from(row, first);
+    RegisterTile<Squares> tile(place);
+    tile.subtract({front.data + row, front.stride}, {front.data + first, front.stride}, depth);
+    tile.solve_forwards(front.from(first, first), reciprocals.data(), pivots);
+    tile.write(place.data, place.stride);
+  }
+
+  Strided<double> front;
+  int first;
+  int depth;
+  int pivots = 0;
+  GroupValues reciprocals{};
+};
+
+// Left-looking Cholesky.
+int eliminate_in_cache(Strided<double> front, int size, int count) {
+  const int end = whole_groups(size);
+  for (int first = 0; first < end; first += group) {
+    GroupStep step{front, first, std::min(first, count)};
+    int row = first;
+    if (first < count) {
+      step.on<1>(first);
+      step.pivots = std::min(group, count - first);
+      const int good = factor_square(front.from(first, first), step.pivots, step.reciprocals);
+      if (good < step.pivots) return first + good;
+      row += group;
+    }
+    for_each_tile(step, row, end);
+  }
+  return count;
+}
+
+// Packed rows lie square by square, and within a square column by column.
+struct DivisionStep {
+  template <int Squares>
+  HWY_INLINE void on(int row) const {
+    double* const own = packed + std::ptrdiff_t{row} * count;
+    const std::ptrdiff_t gap = std::ptrdiff_t{group} * count;
+    for (int first = 0; first < count; first += group) {
+      const int pivots = std::min(group, count - first);
+      GroupValues reciprocals{};
+      for (int j = 0; j < pivots; ++j) reciprocals[j] = 1 / *corner.from(first + j, first + j).data;
+      const Strided<double> place = rows.from(row, first);
+      RegisterTile<Squares> tile(place);
+      tile.subtract({own, group, gap}, {corner.data + first, corner.stride}, first);
+      tile.solve_forwards(corner.from(first, first), reciprocals.data(), pivots);
+      tile.write(place.data, place.stride);
+      tile.write(own + std::ptrdiff_t{first} * group, group, gap, pivots);
+    }
+    // Where a group is narrower than the alignment, the last may hold no pivot.
+    for (int first = whole_groups(count); first < Front::padded(count); first += group) {
+      const Strided<double> place = rows.from(row, first);
+      RegisterTile<Squares> tile(place);
+      tile.subtract({own, group, gap}, {corner.data + first, corner.stride}, count);
+      tile.write(place.data, place.stride);
+    }
+  }
+
+  Strided<const double> corner;
+  int count;
+  Strided<double> rows;
+  double* packed;
+};
+
+void divide_rows(Strided<const double> corner, int count, Strided<double> rows, int height,
+                 double* packed) {
+  for_each_tile(DivisionStep{corner, count, rows, packed}, 0, height);
+}
+
+struct SquareStep {
+  template <int Squares>
+  HWY_INLINE void on(int row) const {
+    const Strided<double> place = c.from(row, column);
+    RegisterTile<Squares> tile(place);
+    // C comes from memory, so the next tile is asked for while this one is worked on.
+    for (int j = 0; j < group; ++j) {
+      for (int i = 0; i < Squares * group; i += 8)
+        __builtin_prefetch(place.from(i + Squares * group, j).data, 1, 2);
+    }
+    tile.subtract({packed + std::ptrdiff_t{row} * count, group, std::ptrdiff_t{group} * count},
+                  {packed + std::ptrdiff_t{column} * count, group}, count);
+    tile.write(place.data, place.stride);
+  }
+
+  const double* packed;
+  int count;
+  Strided<double> c;
+  int column;
+};
+
+void subtract_square(const double* packed, int count, Strided<double> c, int first_row,
+                     int last_row, int first_column, int last_column) {
+  for (int column = first_column; column < last_column; column += group)
+    for_each_tile(SquareStep{packed, count, c, column}, std::max(first_row, column), last_row);
+}
+
+// Takahashi's recurrence, Z_ij = -(sum over k > j of Z_ik L_kj) / L_jj, on the rows below a group.
+// `weights` holds the group's columns of L by rows. Where the inverse is known already, those
+// columns are the identity's.
+struct InversionStep {
+  template <int Squares>
+  HWY_INLINE RegisterTile<Squares> beyond_group(int row, Strided<const double> start) const {
+    const int next = first + group;
+    RegisterTile<Squares> tile(start);
+    tile.subtract({inverse.from(row, next).data, inverse.stride}, {weights_at(next), group},
+                  size - next);
+    return tile;
+  }
+
+  template <int Squares>
+  HWY_INLINE void on(int row) const {
+    const Strided<double> place = inverse.from(row, first);
+    RegisterTile<Squares> tile = beyond_group<Squares>(row, place);
+    tile.solve_backwards(weights_at(first), reciprocals.data());
+    tile.write(place.data, place.stride);
+  }
+
+  // On the diagonal the recurrence gains 1 / L_jj^2.
+  HWY_INLINE void on_square(int pivots) const {
+    std::array<double, std::size_t{group} * group> sums{};
+    beyond_group<1>(first, {sums.data(), group}).write(sums.data(), group);
+    const Strided<double> square = inverse.from(first, first);
+    for (int j = pivots - 1; j >= 0; --j) {
+      for (int i = std::min(group, size - first) - 1; i >= j; --i) {
+        double sum = sums[j * group + i] + (i == j ? reciprocals[j] : 0);
+        for (int k = j + 1; k < group; ++k)
+          sum -= *square.from(k, i).data * weights_at(first + k)[j];
+        *square.from(i, j).data = *square.from(j, i).data = sum * reciprocals[j];
+      }
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE double* weights_at(int row) const {
+    return weights + std::ptrdiff_t{row} * group;
+  }
+
+  Strided<double> inverse;
+  int size;
+  int first;
+  double* weights;
+  GroupValues reciprocals{};
+};
+
+// Copies some columns of the lower triangle to the upper, from a row on.
+void mirror_columns(Strided<double> matrix, int first, int last, int row, int size) {
+  for (int i = row; i < size; ++i) {
+    for (int j = first; j < std::min(last, i); ++j)
+      *matrix.from(j, i).data = *matrix.from(i, j).data;
+  }
+}
+
+// Both triangles are filled, so that every row of the inverse is contiguous too.
+void extend_inverse_in_cache(Panel factor, Front front, double* weights) {
+  const Strided<double> inverse = front.strided();
+  const int size = front.size;
+  const int own = factor.columns;
+  const int end = whole_groups(size);
+  for (int j = 0; j < end; ++j) {
+    const int from = j < own ? j / group * group : j < size ? size : 0;
+    std::fill(front.column(j) + from, front.column(j) + end, 0.0);
+  }
+  for (int j = own; j < size; j += group) mirror_columns(inverse, j, j + group, j + 1, size);
+
+  for (int first = whole_groups(own) - group; first >= 0; first -= group) {
+    const int pivots = std::min(group, own - first);
+    InversionStep step{inverse, size, first, weights};
+    step.reciprocals.fill(1);
+    std::fill(step.weights_at(first), step.weights_at(end), 0.0);
+    for (int j = 0; j < pivots; ++j) {
+      const double* const column = factor.column(first + j);
+      step.reciprocals[j] = 1 / column[first + j];
+      for (int i = first + j + 1; i < size; ++i) step.weights_at(i)[j] = column[i];
+    }
+    for_each_tile(step, first + group, end);
+    mirror_columns(inverse, first, first + pivots, first + group, size);
+    step.on_square(pivots);
+  }
+}
+
+// Each column of L is read once for `Count` right-hand sides.
+template <int Count>
+HWY_INLINE void forward_on(Panel factor, double* x) {
+  const std::ptrdiff_t size = factor.stride;
+  for (int j = 0; j < factor.columns; ++j) {
+    const double* const column = factor.column(j);
+    std::array<double, Count> solved;
+    for (int side = 0; side < Count; ++side) solved[side] = x[side * size + j] /= column[j];
+    std::ptrdiff_t last = size;
+    for (; last - lanes > j; last -= lanes) {
+      const Vec entries = load(column + last - lanes);
+      for (int side = 0; side < Count; ++side) {
+        double* const values = x + side * size + last - lanes;
+        store(values, hn::NegMulAdd(entries, all(solved[side]), load(values)));
+      }
+    }
+    while (--last > j) {
+      for (int side = 0; side < Count; ++side) x[side * size + last] -= column[last] * solved[side];
+    }
+  }
+}
+
+template <int Count>
+HWY_INLINE void backward_on(Panel factor, double* x) {
+  const std::ptrdiff_t size = factor.stride;
+  for (int j = factor.columns - 1; j >= 0; --j) {
+    const double* const column = factor.column(j);
+    std::array<Vec, Count> products;
+    for (Vec& product : products) product = all(0);
+    std::ptrdiff_t last = size;
+    for (; last - lanes > j; last -= lanes) {
+      const Vec entries = load(column + last - lanes);
+      for (int side = 0; side < Count; ++side)
+        products[side] = hn::MulAdd(entries, load(x + side * size + last - lanes), products[side]);
+    }
+    for (int side = 0; side < Count; ++side) {
+      double* const values = x + side * size;
+      double sum = values[j] - hn::GetLane(hn::SumOfLanes(doubles, products[side]));
+      for (std::ptrdiff_t i = last - 1; i > j; --i) sum -= column[i] * values[i];
+      values[j] = sum / column[j];
+    }
+  }
+}
+
+void forward(Panel factor, double* x, int count) {
+  for (; count > 0; --count, x += factor.stride) forward_on<1>(factor, x);
+}
+
+void backward(Panel factor, double* x, int count) {
+  for (; count > 0; --count, x += factor.stride) backward_on<1>(factor, x);
+}
+
+// The compiler vectorizes this. Highway's MulAdd would not do, since it may round twice.
+void subtract_extended(Extended* __restrict y, int rows, ExtendedTerms columns,
+                       ExtendedTerms weights, int depth) {
+  for (int k = 0; k < depth; ++k) {
+    const Extended weight = -weights.first[k * weights.step];
+    if (weight.high == 0) continue;
+    const Extended* __restrict const column = columns.first + k * columns.step;
+    for (int i = 0; i < rows; ++i) {
+      // Member by member, or GCC would not vectorize it.
+      const Extended sum =
+          Extended::multiply_add({column[i].high, column[i].low}, weight, {y[i].high, y[i].low});
+      y[i].high = sum.high;
+      y[i].low = sum.low;
+    }
+  }
+}
+
+constexpr FrontKernels front_table{
+    target_name, lanes,       eliminate_in_cache, extend_inverse_in_cache, forward,
+    backward,    divide_rows, subtract_square,    subtract_extended};
+
+}  // namespace
+}  // namespace dualfield::linalg::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+std::span<const dualfield::linalg::FrontKernels> dualfield::linalg::front_kernels() {
+  static const std::vector<FrontKernels> supported = DUALFIELD_SUPPORTED(front_table);
+  return supported;
+}
+#endif
