@@ -4,8 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/batched/lane_fronts.hpp"
-#include "support/instruction_sets.hpp"
+#include "gaussian/quadrature/ball_kernel.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -13,16 +12,8 @@
 namespace dualfield::quadrature {
 namespace {
 
-using linalg::lane_count;
-using linalg::lane_fronts::Item;
-
-// Beyond this radius tiles are about as cheap.
-constexpr int largest_radius = 18;
-
-// A few steps of the recurrence move the spectrum by a few epsilon, and the result by that over
-// (1 - r)^2. With r at most 1 - least_margin, this slack covers both many times over.
+// Nearer to 1 than this, r would let rounding outgrow ball_slack.
 constexpr double least_margin = 1e-3;
-constexpr double ball_slack = 1e-7;
 
 // The r of the largest row of |R|, or 1 if J joins nodes that are not nearest neighbours.
 double dominance_ratio(const SparseMatrix& information, const graph::Grid& grid) {
@@ -52,15 +43,14 @@ int rim_width(const graph::Grid& grid, int axis) {
   return grid.extent(axis) == 1 ? 0 : std::min(largest_radius + 1, grid.extent(axis));
 }
 
-// R on a lattice with a rim of zeros, and the shape of the balls in it and in a scratch box.
-struct Balls {
-  Balls(const SparseMatrix& information, const graph::Grid& grid, double ratio)
-      : spectral_bound(ratio + ball_slack) {
+struct LatticeBalls : Balls {
+  LatticeBalls(const SparseMatrix& information, const graph::Grid& grid, double ratio) {
+    spectral_bound = ratio + ball_slack;
     for (int axis = 2; axis >= 0; --axis) {
       rim[axis] = rim_width(grid, axis);
       if (rim[axis] > 0) axes.push_back(axis);
       stride[axis] = std::exchange(
-          size, size * (grid.extent(axis) + 2 * rim[axis] + (axis == 2 ? lane_count : 0)));
+          size, size * (grid.extent(axis) + 2 * rim[axis] + (axis == 2 ? most_lanes : 0)));
       box_stride[axis] = std::exchange(box_size, box_size * (2 * rim[axis] + 1));
       box_centre += rim[axis] * box_stride[axis];
     }
@@ -109,131 +99,21 @@ struct Balls {
     return count;
   }
 
-  struct Run {  // Every other node along the last axis.
-    Index offset;
-    Index in_box;
-    int count;
-  };
-  double spectral_bound;
-  std::vector<int> axes;
   graph::Point rim{};
-  std::array<Index, 3> stride{};
-  std::array<Index, 3> box_stride{};
   Index size = 1;
   Index box_size = 1;
-  Index box_centre = 0;
-  std::array<std::vector<double>, 3> couplings;  // Of the edge that leads up each axis.
-  std::vector<std::vector<Run>> reached;
 };
 
-// J_vv P_vv for four neighbours in a row.
-struct BallResult {
-  std::array<double, lane_count> lower;
-  std::array<double, lane_count> upper;
-  int radius;
-  bool met;
-};
-
-// p = R p - b p_before, in place: the two lie on nodes of different parity. Adds up |p|^2.
-template <int Axes>
-[[gnu::always_inline]] inline void lanczos_step(const Balls& balls, int step, Index centre,
-                                                const Item& coefficient, Item* box, Item& norm) {
-  std::array<const double*, Axes> up;
-  std::array<const double*, Axes> down;
-  std::array<Index, Axes> across;
-  for (int i = 0; i < Axes; ++i) {
-    up[i] = balls.couplings[balls.axes[i]].data() + centre;
-    down[i] = up[i] - balls.stride[balls.axes[i]];
-    across[i] = balls.box_stride[balls.axes[i]];
-  }
-  for (const Balls::Run& run : balls.reached[step]) {
-    for (Index at = 0; at < 2 * run.count; at += 2) {
-      Item* const value = box + run.in_box + at;
-      Item forward = -coefficient * *value;
-      Item backward{};
-#pragma GCC unroll 3
-      for (int i = 0; i < Axes; ++i) {
-        Item edge;
-        load(edge, up[i] + run.offset + at);
-        forward += edge * value[across[i]];
-        load(edge, down[i] + run.offset + at);
-        backward += edge * value[-across[i]];
-      }
-      *value = forward + backward;
-      norm += *value * *value;
-    }
-  }
-}
-
-// Every tail of the fraction lies between 1 and 1 / (1 - r^2). Holding it there keeps the noise
-// that follows a coefficient of nearly 0 from doing harm.
-[[gnu::always_inline]] inline void close_fraction(std::span<const Item> coefficients, double bound,
-                                                  Item& tail) {
-  const Item least = Item{} + (1 - bound * bound);
-  for (int k = count_of(coefficients) - 1; k >= 0; --k) {
-    const Item below = 1 - coefficients[k] * tail;
-    tail = 1 / (below > least ? below : least);
-  }
-}
-
-// The box holds zeros before and after.
-template <int Axes>
-[[gnu::always_inline]] inline void bound_four(const Balls& balls, Index centre, double widest,
-                                              double* scratch, BallResult& result) {
-  Item* const box = reinterpret_cast<Item*>(scratch);
-  const double bound = balls.spectral_bound;
-  std::array<Item, largest_radius + 1> coefficients{};
-  Item norm = box[balls.box_centre] = Item{} + 1;
-  Item pivot = Item{} + bound;
-  result.met = false;
-  for (result.radius = 0; result.radius < largest_radius && !result.met;) {
-    const Item before = norm;
-    norm = Item{};
-    lanczos_step<Axes>(balls, result.radius, centre, coefficients[result.radius], box, norm);
-    const Item coefficient = coefficients[++result.radius] =
-        before > 1e-200 ? norm / before : Item{};
-    pivot = bound - coefficient / pivot;
-    pivot = pivot > 0 ? pivot : Item{} + bound;
-    Item lower = Item{} + 1;
-    Item upper = 1 / (1 - bound * pivot);
-    close_fraction(std::span(coefficients).subspan(1, result.radius), bound, lower);
-    close_fraction(std::span(coefficients).subspan(1, result.radius), bound, upper);
-    result.met = true;
-    for (int lane = 0; lane < lane_count; ++lane) {
-      result.lower[lane] = lower[lane] * (1 - ball_slack);
-      result.upper[lane] = upper[lane] * (1 + ball_slack);
-      result.met &= result.upper[lane] <= widest * result.lower[lane];
-    }
-  }
-  box[balls.box_centre] = Item{};
-  for (int step = std::max(result.radius - 2, 0); step < result.radius; ++step) {
-    for (const Balls::Run& run : balls.reached[step]) {
-      for (Index at = 0; at < 2 * run.count; at += 2) box[run.in_box + at] = Item{};
-    }
-  }
-}
-
-using BallKernel = void (*)(const Balls&, Index, double, double*, BallResult&);
-
-BallKernel fastest_ball_kernel(int axes) {
-  return for_supported_sets([]<class Set>(Set) {
-           return std::array<BallKernel, 3>{Set::template run<bound_four<1>>,
-                                            Set::template run<bound_four<2>>,
-                                            Set::template run<bound_four<3>>};
-         })
-      .front()[axes - 1];
-}
-
-// Bounds four nodes of a line at a time, on any of the context's threads.
+// Bounds a few nodes of a line at a time, on any of the context's threads.
 class BallBounds {
  public:
   // Empty if balls do not apply, or miss the tolerance on a sample of nodes.
   static std::optional<BallBounds> of(const SparseMatrix& information, const graph::Grid& grid,
-                                      double tolerance) {
-    if (grid.extent(2) < 2 * lane_count || tolerance < 100 * ball_slack) return std::nullopt;
+                                      double tolerance, const BallKernel& kernel) {
+    if (grid.extent(2) < most_lanes || tolerance < 100 * ball_slack) return std::nullopt;
     const double ratio = dominance_ratio(information, grid);
     if (ratio > 1 - least_margin) return std::nullopt;
-    BallBounds bounds(Balls(information, grid, ratio), tolerance);
+    BallBounds bounds(LatticeBalls(information, grid, ratio), tolerance, kernel);
     auto random = probe_draws();
     for (int sample = 0; sample < 32; ++sample) {
       if (!bounds.at(grid.point(random.index(grid.node_count())), 0).met) return std::nullopt;
@@ -244,22 +124,23 @@ class BallBounds {
   BallResult at(const graph::Point& point, int worker) {
     Buffer& box = boxes_[worker];
     if (box.data() == nullptr)
-      std::fill_n(box.at_least(lane_count * balls_.box_size), lane_count * balls_.box_size, 0.0);
+      std::fill_n(box.at_least(kernel_->lanes * balls_.box_size), kernel_->lanes * balls_.box_size,
+                  0.0);
     BallResult result{};
-    kernel_(balls_, balls_.place(point), widest_, box.data(), result);
+    kernel_->bound(balls_, balls_.place(point), widest_, box.data(), result);
     return result;
   }
   [[nodiscard]] int nodes_within(int radius) const { return balls_.nodes_within(radius); }
 
  private:
-  BallBounds(Balls balls, double tolerance)
+  BallBounds(LatticeBalls balls, double tolerance, const BallKernel& kernel)
       : balls_(std::move(balls)),
-        kernel_(fastest_ball_kernel(count_of(balls_.axes))),
+        kernel_(&kernel),
         widest_(1 + 1.998 * std::min(tolerance, 0.1)),
         boxes_(thread_count()) {}
 
-  Balls balls_;
-  BallKernel kernel_;
+  LatticeBalls balls_;
+  const BallKernel* kernel_;
   double widest_;  // A little inside the tolerance, to leave room for the allowance for rounding.
   std::vector<Buffer> boxes_;
 };
@@ -268,30 +149,30 @@ class BallBounds {
 
 double ball_bytes(const graph::Grid& grid) {
   double couplings = 3;
-  double boxes = lane_count * thread_count();
+  double boxes = most_lanes * thread_count();
   for (int axis = 0; axis < 3; ++axis) {
-    couplings *= grid.extent(axis) + 2.0 * rim_width(grid, axis) + (axis == 2 ? lane_count : 0);
+    couplings *= grid.extent(axis) + 2.0 * rim_width(grid, axis) + (axis == 2 ? most_lanes : 0);
     boxes *= 2 * rim_width(grid, axis) + 1;
   }
   return sizeof(double) * (couplings + boxes);
 }
 
 bool balls_suffice(const SparseMatrix& information, const graph::Grid& grid, double tolerance) {
-  return BallBounds::of(information, grid, tolerance).has_value();
+  return BallBounds::of(information, grid, tolerance, ball_kernels().front()).has_value();
 }
 
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
-                     Vector& lower, Vector& upper) {
-  std::optional<BallBounds> balls = BallBounds::of(information, grid, tolerance);
+                     Vector& lower, Vector& upper, const BallKernel& kernel) {
+  std::optional<BallBounds> balls = BallBounds::of(information, grid, tolerance, kernel);
   if (!balls) return 0;
   std::vector<int> radii(grid.node_count() / grid.extent(2), 1);
   parallel_for(count_of(radii), [&](int line, int worker) {
     for (graph::Point at = grid.point(line * grid.extent(2)); at[2] < grid.extent(2);
-         at[2] += lane_count) {
-      checkpoint(at[2] / lane_count);
+         at[2] += kernel.lanes) {
+      checkpoint(at[2] / kernel.lanes);
       const BallResult result = balls->at(at, worker);
       radii[line] = std::max(radii[line], result.radius);
-      for (int lane = 0; lane < std::min(lane_count, grid.extent(2) - at[2]); ++lane) {
+      for (int lane = 0; lane < std::min(kernel.lanes, grid.extent(2) - at[2]); ++lane) {
         const int node = grid.node(at) + lane;
         lower[node] = result.lower[lane] / information.coeff(node, node);
         upper[node] = result.upper[lane] / information.coeff(node, node);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dualfield/matrices.hpp"
+#include "gaussian/quadrature/ball_kernel.hpp"
 #include "graph/lattice/grid.hpp"
 
 namespace dualfield::quadrature {
@@ -20,7 +21,8 @@ namespace dualfield::quadrature {
 /// Returns the nodes in the largest ball, or 0 if it does not apply or would not meet the tolerance
 /// on a sample of nodes. Then the bounds are unchanged.
 int bound_from_balls(const SparseMatrix& information, const graph::Grid& grid, double tolerance,
-                     Vector& lower, Vector& upper);
+                     Vector& lower, Vector& upper,
+                     const BallKernel& kernel = ball_kernels().front());
 
 /// Whether it would change them.
 bool balls_suffice(const SparseMatrix& information, const graph::Grid& grid, double tolerance);

@@ -3,12 +3,10 @@
 #include <functional>
 
 #include "dualfield/matrices.hpp"
+#include "gaussian/sampled/sampler/sweep_kernels.hpp"
 
 /// Passes over a matrix A whose rows are stored as columns, on the calling thread.
 namespace dualfield::sampled {
-
-/// Vectors go through a matrix in groups, so that each entry is read once for all of them.
-constexpr int group_size = 8;
 
 /// One vector or a group of them, interleaved: node i's values start at data[i * width].
 struct Block {
