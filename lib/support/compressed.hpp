@@ -7,6 +7,7 @@
 #include "dualfield/matrices.hpp"
 #include "support/context.hpp"
 #include "support/extended.hpp"
+#include "support/parallel.hpp"
 
 namespace dualfield {
 
@@ -62,6 +63,23 @@ template <class Visit>
 void for_each_in_column(const SparseMatrix& matrix, Index column, Visit visit) {
   for (SparseMatrix::InnerIterator entry(matrix, column); entry; ++entry)
     visit(entry.index(), entry.value());
+}
+
+/// For compressed matrices.
+inline bool have_one_pattern(const SparseMatrix& a, const SparseMatrix& b) {
+  return &a == &b ||
+         (a.cols() == b.cols() &&
+          std::equal(a.outerIndexPtr(), a.outerIndexPtr() + a.cols() + 1, b.outerIndexPtr()) &&
+          std::equal(a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros(), b.innerIndexPtr()));
+}
+
+/// Eigen's own takes one thread.
+inline Vector diagonal_of(const SparseMatrix& matrix) {
+  Vector diagonal(matrix.cols());
+  parallel_ranges(matrix.cols(), [&](Index first, Index last) {
+    for (Index i = first; i < last; ++i) diagonal[i] = matrix.coeff(i, i);
+  });
+  return diagonal;
 }
 
 /// Eigen 3.4 copies a sparse matrix where it should move it.

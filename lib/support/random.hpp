@@ -62,8 +62,15 @@ inline RandomStream random_stream(std::uint64_t seed, std::uint64_t stream = 0) 
 
 /// For the library's own look at a model, which must repeat.
 inline Draws<std::minstd_rand> probe_draws() { return Draws(std::minstd_rand(1)); }
-/// The same in several independent streams.
-inline RandomStream probe_draws(int stream) { return random_stream(1, stream); }
+/// The same between -1 and 1, in independent streams whose draws can be had in any order. This is
+/// SplitMix64 (Steele, Lea and Flood, 2014).
+inline double probe_draw(int stream, Index position) {
+  std::uint64_t bits =
+      ((static_cast<std::uint64_t>(stream) << 32) + position + 1) * 0x9E37'79B9'7F4A'7C15;
+  bits = (bits ^ bits >> 30) * 0xBF58'476D'1CE4'E5B9;
+  bits = (bits ^ bits >> 27) * 0x94D0'49BB'1331'11EB;
+  return static_cast<double>(static_cast<std::int64_t>(bits ^ bits >> 31)) * 0x1p-63;
+}
 
 /// For breaking ties in a discrete search.
 using SearchDraws = Draws<std::mt19937>;

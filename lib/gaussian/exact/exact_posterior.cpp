@@ -56,7 +56,7 @@ ExactPosterior::ExactPosterior(const GaussianModel& model, const ExactOptions& o
 
 void ExactPosterior::refactor(const GaussianModel& model, Vector* diagonal) {
   ModelData data = ModelData::of(model);
-  if (data.information != model_.information)
+  if (!have_one_pattern(*data.information, *model_.information))
     data.information = to_shared(on_pattern(*data.information, *model_.information));
   has_factor_ = false;
   model_ = std::move(data);

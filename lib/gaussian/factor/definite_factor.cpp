@@ -29,12 +29,6 @@ double log_gram_determinant(const IndependentConstraints& constraints) {
                           " are nearly redundant. Remove one, or give A with more digits"));
 }
 
-bool have_one_pattern(const SparseMatrix& a, const SparseMatrix& b) {
-  return a.cols() == b.cols() &&
-         std::equal(a.outerIndexPtr(), a.outerIndexPtr() + a.cols() + 1, b.outerIndexPtr()) &&
-         std::equal(a.innerIndexPtr(), a.innerIndexPtr() + a.nonZeros(), b.innerIndexPtr());
-}
-
 }  // namespace
 
 DefiniteFactor::DefiniteFactor(const ModelData& model, double error_tolerance)

@@ -1,9 +1,12 @@
 #include "gaussian/factor/error_estimate.hpp"
 
 #include <numbers>
+#include <numeric>
 
 #include "linalg/sparse_products.hpp"
+#include "support/compressed.hpp"
 #include "support/extended.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace dualfield::gaussian {
@@ -17,25 +20,25 @@ constexpr double error_margin = 16;
 ErrorProbes::ErrorProbes(const SparseMatrix& matrix, const SaddlePoint* saddle)
     : matrix_(&matrix), saddle_(saddle), count_(on_nodes(saddle != nullptr)) {
   const Index nodes = saddle != nullptr ? saddle->node_count() : matrix.cols();
-  scales_ = node_stiffnesses(Vector(matrix.diagonal()).head(nodes)).cwiseSqrt();
+  scales_ = node_stiffnesses(diagonal_of(matrix).head(nodes)).cwiseSqrt();
 }
 
 // Independent entries, of variance 1 at a unit diagonal.
-Vector ErrorProbes::probe(int index) const {
-  auto random = probe_draws(index);
-  Vector z = Vector::Zero(matrix_->cols());
-  for (Index node = 0; node < scales_.size(); ++node)
-    z[node] = scales_[node] * std::numbers::sqrt3 * (2 * random.uniform() - 1);
-  return z;
+double ErrorProbes::probe(int index, Index variable) const {
+  if (variable >= scales_.size()) return 0;
+  return scales_[variable] * std::numbers::sqrt3 * probe_draw(index, variable);
 }
 
 void ErrorProbes::start(Matrix& columns) const {
-  for (int index = 0; index < count_; ++index) columns.col(index) = probe(index);
+  parallel_ranges(columns.rows(), [&](Index first, Index last) {
+    for (int index = 0; index < count_; ++index) {
+      for (Index i = first; i < last; ++i) columns(i, index) = probe(index, i);
+    }
+  });
   for (int index = count_; saddle_ != nullptr && index < count(true); ++index) {
-    auto random = probe_draws(index);
     columns.col(index).setZero();
-    for (double& sign : columns.col(index).segment(scales_.size(), saddle_->constraints.size()))
-      sign = random.uniform() < 0.5 ? -1 : 1;
+    for (Index i = scales_.size(); i < scales_.size() + saddle_->constraints.size(); ++i)
+      columns(i, index) = std::copysign(1.0, probe_draw(index, i));
   }
 }
 
@@ -74,23 +77,41 @@ double ErrorProbes::constraint_error(const Matrix& solved, const linalg::Pivots&
          double_epsilon * std::sqrt(gains.cwiseProduct(lengths).maxCoeff() * norm);
 }
 
+// One pass over the matrix, which is bound by memory, serves all the probes.
+template <int Count>
+ErrorProbes::Sums ErrorProbes::sums_over(const Matrix& solved) const {
+  using Row = Eigen::Matrix<double, 1, Count>;
+  using Terms = Eigen::Matrix<double, Count + 2, Count>;
+  constexpr Index block = 8192;
+  std::vector<Terms> blocks(solved.rows() / block + 1, Terms::Zero());
+  parallel_blocks(solved.rows(), block, [&](Index first, Index last, int /*worker*/) {
+    Terms terms = Terms::Zero();
+    for (Index i = first; i < last; ++i) {
+      const Row y = solved.row(i).head<Count>();
+      Row z = Row::NullaryExpr([&](Index index) { return probe(static_cast<int>(index), i); });
+      if (i < scales_.size()) terms.row(Count) += (scales_[i] * y).cwiseAbs2();
+      terms.row(Count + 1) += z.cwiseProduct(y);
+      for_each_in_column(*matrix_, i,
+                         [&](Index j, double entry) { z -= entry * solved.row(j).head<Count>(); });
+      terms.template topRows<Count>().noalias() += y.transpose() * z;
+    }
+    blocks[first / block] = terms;
+  });
+  const Terms total =
+      std::accumulate(blocks.begin(), blocks.end(), Terms::Zero().eval(),
+                      [](const Terms& a, const Terms& b) -> Terms { return a + b; });
+  Sums sums{total.row(Count).sum(), total.row(Count + 1).sum(),
+            total.template topRows<Count>().squaredNorm()};
+  total.row(Count).maxCoeff(&sums.longest);
+  return sums;
+}
+
 Accuracy ErrorProbes::accuracy(const Matrix& solved, const linalg::Pivots& pivots,
                                bool extended) const {
-  double squares = 0;
-  double along = 0;
-  double measured = 0;
-  Accuracy found;
-  for (int index = 0; index < count_; ++index) {
-    Vector z = probe(index);
-    const Vector y = scales_.cwiseProduct(solved.col(index).head(scales_.size()));
-    squares += y.squaredNorm();
-    along += z.dot(solved.col(index));
-    if (index == 0 || y.squaredNorm() > found.mode.squaredNorm()) found.mode = y;
-    if (extended) continue;
-    // For the residual r of one solution, each y'r is a random projection of its error P r.
-    z -= linalg::transposed_product(*matrix_, solved.col(index));
-    for (int other = 0; other < count_; ++other) measured += std::pow(z.dot(solved.col(other)), 2);
-  }
+  auto [squares, along, measured, longest] =
+      saddle_ != nullptr ? sums_over<on_nodes(true)>(solved) : sums_over<on_nodes(false)>(solved);
+  if (extended) measured = 0;  // The solutions have been rounded to doubles.
+  Accuracy found{.mode = scales_.cwiseProduct(solved.col(longest).head(scales_.size()))};
   if (!std::isfinite(squares + measured)) return found;
   found.largest_variance = squares > 1 ? squares / std::abs(along) : 0;
   const double norm = std::max({1.0, std::sqrt(squares / count_), found.largest_variance});

@@ -44,7 +44,18 @@ class ErrorProbes {
                                   bool extended) const;
 
  private:
-  [[nodiscard]] Vector probe(int index) const;
+  struct Sums {
+    double squares;  // Of the y, at a unit diagonal.
+    double along;    // Of z'y.
+    // Of (y'r)^2 over all pairs. For the residual r of one solution, each y'r is a random
+    // projection of its error P r.
+    double measured;
+    Index longest = 0;  // Which y that is.
+  };
+
+  [[nodiscard]] double probe(int index, Index variable) const;
+  template <int Count>
+  [[nodiscard]] Sums sums_over(const Matrix& solved) const;
   [[nodiscard]] double constraint_error(const Matrix& solved, const linalg::Pivots& pivots,
                                         double norm, double unit) const;
 

@@ -5,6 +5,7 @@
 #include "dualfield/matrices.hpp"
 #include "ranks/share.hpp"
 #include "support/checks.hpp"
+#include "support/compressed.hpp"
 #include "support/context.hpp"
 
 /// Each check throws InvalidInput, or a kind of it, that names the fault and its node. With a
@@ -36,7 +37,7 @@ void check_square(Index rows, Index columns);
 void check_positive_diagonal(const VectorView& diagonal, const SparseMatrix& information,
                              const Share& share = {});
 inline void check_positive_diagonal(const SparseMatrix& information, const Share& share = {}) {
-  check_positive_diagonal(Vector(information.diagonal()), information, share);
+  check_positive_diagonal(diagonal_of(information), information, share);
 }
 
 /// A result that has left the range of doubles must not pass for an answer.
