@@ -260,10 +260,12 @@ HWY_INLINE void backward_on(Panel factor, double* x) {
 }
 
 void forward(Panel factor, double* x, int count) {
+  for (; count >= 4; count -= 4, x += std::ptrdiff_t{4} * factor.stride) forward_on<4>(factor, x);
   for (; count > 0; --count, x += factor.stride) forward_on<1>(factor, x);
 }
 
 void backward(Panel factor, double* x, int count) {
+  for (; count >= 4; count -= 4, x += std::ptrdiff_t{4} * factor.stride) backward_on<4>(factor, x);
   for (; count > 0; --count, x += factor.stride) backward_on<1>(factor, x);
 }
 

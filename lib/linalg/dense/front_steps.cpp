@@ -20,6 +20,8 @@ constexpr int columns_per_update = 1024;
 constexpr int rows_per_division = 96;
 constexpr double least_products_to_share = 1e7;
 
+// BLAS copies the panel, which only more right-hand sides repay.
+constexpr int most_columns_for_kernels = 5;
 constexpr int least_panel_entries_for_blas = 512;
 
 // BLAS copies its operands, so a block must be a few hundred wide to reach full speed. A task on
@@ -160,8 +162,8 @@ int inversion_block(int front_size) {
 }
 
 bool suits_blas(Panel factor, int count) {
-  return count > 1 && Index{factor.columns} * factor.stride >= least_panel_entries_for_blas &&
-         Blas::is_usable();
+  return count > most_columns_for_kernels &&
+         Index{factor.columns} * factor.stride >= least_panel_entries_for_blas && Blas::is_usable();
 }
 
 }  // namespace

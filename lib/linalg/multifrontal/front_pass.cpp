@@ -81,10 +81,12 @@ PanelOf<Real> FrontPass<Real>::panel(PanelStore<Real> store, int clique) const {
 template <class Real>
 std::vector<FrontWorkspace> FrontPass<Real>::workspaces_for(const TreePart& part) const {
   std::vector<FrontWorkspace> workspaces(thread_count());
-  if (!part.with_subtrees) {
-    workspaces[0].front.at_least<Real>(Front::storage(tree_->size_of(part.tops[0])) + 1,
-                                       Buffer::Pages::small);
-  }
+  // The first thread takes the largest fronts. Growing to them would touch new pages each time.
+  int largest = 0;
+  for (const int clique : part.postorder(*tree_))
+    largest = std::max(largest, tree_->size_of(clique));
+  workspaces[0].front.at_least<Real>(
+      Front::storage(largest) + 1, part.with_subtrees ? Buffer::Pages::huge : Buffer::Pages::small);
   return workspaces;
 }
 

@@ -134,6 +134,12 @@ template <class Real>
 FrontVisitor<Real> SparseCholesky::entries() const {
   return [this](int clique, FrontOf<Real> front) {
     const double* const values = values_.matrix->valuePtr();
+    // A clique's columns lie anywhere in the matrix.
+    for (const int node : tree_->own(clique)) {
+      const int start = values_.matrix->outerIndexPtr()[node];
+      __builtin_prefetch(values + start);
+      __builtin_prefetch(row_in_front_.data() + start);
+    }
     for_each_entry(clique, front, [&](int entry, Real& place) { place = values[entry]; });
     if (values_.rests.size() > 0)
       for_each_entry(clique, front, [&](int entry, Real& place) { place += values_.rests[entry]; });

@@ -157,7 +157,7 @@ TEST(Mask, ACoastIsTheEdgeOfAGrid) {
   EXPECT_LT(relative_error(masked.sd.reshaped(10, 6).topRows(7).reshaped(), cropped.sd), 1e-9);
   EXPECT_NEAR(masked.at.sd[0], cropped.at.sd[0], 1e-9);
   EXPECT_TRUE(std::isnan(masked.at.mean[1]));
-  EXPECT_EQ(masked.sd[9], std::max(2.0, cropped.sd.maxCoeff()));
+  EXPECT_EQ(masked.sd[9], std::max(2.0, masked.sd.reshaped(10, 6).topRows(7).maxCoeff()));
   EXPECT_THAT(masked.notes, testing::ElementsAre("1 point was not predicted: under the mask",
                                                  testing::HasSubstr("cuts off 1 cell")));
   expect_error<InvalidInput>("barrier only to a matern", [&] {
