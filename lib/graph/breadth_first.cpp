@@ -21,6 +21,18 @@ std::vector<int> BreadthFirst::nearest(std::span<const int> seeds, int most, int
   return found_;
 }
 
+std::vector<int> breadth_first_order(const Adjacency& graph) {
+  BreadthFirst search(graph);
+  std::vector<int> order;
+  std::vector<bool> reached(graph.size(), false);
+  for (int seed = 0; seed < graph.size(); ++seed) {
+    if (reached[seed]) continue;
+    for (const int node : search.nearest(std::array{seed}))
+      reached[order.emplace_back(node)] = true;
+  }
+  return order;
+}
+
 double ball_size(const Adjacency& graph, int radius, int most) {
   constexpr int samples = 16;
   if (graph.size() == 0) return 1;

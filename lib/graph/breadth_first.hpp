@@ -27,6 +27,9 @@ class BreadthFirst {
   std::vector<int> found_;
 };
 
+/// All nodes, one connected part after another, each by distance from its lowest node.
+std::vector<int> breadth_first_order(const Adjacency& graph);
+
 /// The mean number of nodes within `radius` edges of a node, counted up to `most`.
 double ball_size(const Adjacency& graph, int radius, int most);
 

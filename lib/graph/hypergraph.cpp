@@ -63,4 +63,37 @@ Adjacency induced_adjacency(const Adjacency& graph, std::span<const int> nodes,
   return induced;
 }
 
+Adjacency adjacency_with_halo(const Adjacency& graph, std::span<const int> nodes,
+                              SubsetNumbering& numbering) {
+  numbering.select(nodes);
+  std::vector<int> all;
+  for (const int node : nodes) {
+    std::ranges::copy_if(graph[node], std::back_inserter(all),
+                         [&](int other) { return numbering[other] < 0; });
+  }
+  sort_unique(all);
+  all.insert(all.begin(), nodes.begin(), nodes.end());
+  numbering.select(all);
+  Adjacency unsorted;
+  std::vector<int> inside;
+  for (const int node : all) {
+    inside.clear();
+    const int limit = numbering[node] < count_of(nodes) ? count_of(all) : count_of(nodes);
+    for (const int other : graph[node]) {
+      if (numbering[other] >= 0 && numbering[other] < limit) inside.push_back(numbering[other]);
+    }
+    unsorted.push_back(inside);
+  }
+  return unsorted.transposed(count_of(all));
+}
+
+Adjacency renumbered(const Adjacency& graph, std::span<const int> order) {
+  Adjacency unsorted;
+  unsorted.reserve(order.size(), graph.items().size());
+  for (const int node : order) unsorted.push_back(graph[node]);
+  checkpoint();
+  unsorted.rename(inverse_permutation(order));
+  return unsorted.transposed(graph.size());
+}
+
 }  // namespace dualfield::graph

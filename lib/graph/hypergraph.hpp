@@ -43,4 +43,12 @@ class SubsetNumbering {
 Adjacency induced_adjacency(const Adjacency& graph, std::span<const int> nodes,
                             SubsetNumbering& numbering);
 
+/// The edges that touch `nodes`. Those are numbered by their positions, and their other neighbours
+/// after them.
+Adjacency adjacency_with_halo(const Adjacency& graph, std::span<const int> nodes,
+                              SubsetNumbering& numbering);
+
+/// The graph whose node i is order[i].
+Adjacency renumbered(const Adjacency& graph, std::span<const int> order);
+
 }  // namespace dualfield::graph

@@ -35,6 +35,11 @@ class IndexLists {
   }
   void push_back(std::initializer_list<int> list) { push_back({list.begin(), list.size()}); }
 
+  /// Replaces each index i by names[i].
+  void rename(std::span<const int> names) {
+    for (int& item : items_) item = names[item];
+  }
+
   /// For each index below `index_count`, the lists that hold it, in rising order.
   [[nodiscard]] IndexLists transposed(int index_count) const;
 

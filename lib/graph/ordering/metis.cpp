@@ -77,6 +77,17 @@ std::vector<int> nested_dissection_order(const Adjacency& graph) {
   return {order.begin(), order.end()};
 }
 
+IndexLists vertex_cut(const Adjacency& graph) {
+  MetisGraph copy = to_metis(graph);
+  std::vector<idx_t> side_of(graph.size());
+  idx_t separator_size = 0;
+  const MetisGuard guard;
+  check_metis(METIS_ComputeVertexSeparator(&copy.node_count, copy.starts.data(),
+                                           copy.neighbours.data(), nullptr, nullptr,
+                                           &separator_size, side_of.data()));
+  return IndexLists::grouped(std::vector<int>(side_of.begin(), side_of.end()), 3);
+}
+
 IndexLists partition(const Adjacency& graph, int parts, std::span<const int> cost) {
   // METIS prints a complaint when parts come out empty, so it only gets graphs with room to spare.
   if (parts >= 2 && graph.size() / parts >= 4 && !graph.items().empty()) {

@@ -10,6 +10,9 @@ namespace dualfield::graph {
 /// The nodes in a nested dissection order.
 std::vector<int> nested_dissection_order(const Adjacency& graph);
 
+/// Two sides of about equal size that no edge joins, and then the few nodes between them.
+IndexLists vertex_cut(const Adjacency& graph);
+
 /// At most `parts` non-empty groups of about equal size, with few edges between them. A graph of
 /// two or more nodes always gives at least two if two are asked for.
 /// A `cost` of cutting each edge is parallel to the items of the graph, and equal both ways.

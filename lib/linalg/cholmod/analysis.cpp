@@ -107,9 +107,23 @@ Analysis analyse_supernodes(const graph::Adjacency& graph, std::span<const int> 
   return {tree_of_supernodes(*job->factor), job->workspace.get()->fl};
 }
 
-std::vector<int> constrained_minimum_degree(const graph::Adjacency& graph, int leading_count) {
+MinimumDegree approximate_minimum_degree(const graph::Adjacency& graph) {
+  if (graph.size() == 0) return {};
+  const auto found = std::make_shared<MinimumDegree>();
+  run_abandonable(graph.items().size(), [found, pattern = upper_pattern(graph)]() mutable {
+    cholmod_sparse matrix = pattern.view(CholmodMatrix::upper);
+    std::vector<std::int64_t> order(matrix.ncol);
+    CholmodWorkspace workspace;
+    cholmod_l_amd(&matrix, nullptr, 0, order.data(), workspace.get());
+    workspace.check("ordering");
+    *found = {{order.begin(), order.end()}, workspace.get()->fl};
+  });
+  return std::move(*found);
+}
+
+MinimumDegree constrained_minimum_degree(const graph::Adjacency& graph, int leading_count) {
   std::vector<int> order = first_indices(graph.size());
-  if (graph.items().empty() || leading_count == 0) return order;
+  if (graph.items().empty() || leading_count == 0) return {order};
   std::vector<std::int64_t> groups(graph.size(), 1);
   std::fill_n(groups.begin(), leading_count, 0);
   std::vector<std::int64_t> found(graph.size());
@@ -120,7 +134,7 @@ std::vector<int> constrained_minimum_degree(const graph::Adjacency& graph, int l
   workspace.check("ordering");
   // Dense rows are put last whatever their group.
   std::ranges::copy_if(found, order.begin(), [&](auto node) { return node < leading_count; });
-  return order;
+  return {order, workspace.get()->fl};
 }
 
 }  // namespace dualfield::linalg

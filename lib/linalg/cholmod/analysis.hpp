@@ -18,8 +18,14 @@ struct Analysis {
 /// empty. Either is then postordered. Throws OutOfMemory if CHOLMOD cannot allocate.
 Analysis analyse_supernodes(const graph::Adjacency& graph, std::span<const int> order = {});
 
+struct MinimumDegree {
+  std::vector<int> order;
+  double operations = 0;  ///< As in an Analysis, or a little more.
+};
+MinimumDegree approximate_minimum_degree(const graph::Adjacency& graph);
+
 /// An approximate minimum degree order of the first `leading_count` nodes of a graph that counts
 /// their edges to the others too. The others follow in rising order.
-std::vector<int> constrained_minimum_degree(const graph::Adjacency& graph, int leading_count);
+MinimumDegree constrained_minimum_degree(const graph::Adjacency& graph, int leading_count);
 
 }  // namespace dualfield::linalg

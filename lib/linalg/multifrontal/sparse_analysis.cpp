@@ -1,14 +1,19 @@
 #include "linalg/multifrontal/sparse_analysis.hpp"
 
+#include "graph/breadth_first.hpp"
 #include "graph/dense_rows.hpp"
 #include "graph/lattice/lattice_guess.hpp"
+#include "graph/ordering/graph_dissection.hpp"
 #include "graph/ordering/lattice_dissection.hpp"
-#include "graph/ordering/metis.hpp"
-#include "graph/ordering/ordering.hpp"
 #include "linalg/sparse_products.hpp"
 
 namespace dualfield::linalg {
 namespace {
+
+// A dissection takes about as long, for each entry of the matrix, as it saves on a factorization
+// and an inversion of this many operations.
+constexpr double dissection_cost_per_entry = 5e3;
+constexpr Index most_cached_entries = 500'000;
 
 // A graph without its dense rows.
 class SparsePart {
@@ -61,23 +66,75 @@ std::optional<GeometricOrder> geometric_order(const graph::Adjacency& adjacency,
                         2 * part.graph().items().size() < full};
 }
 
+// Minimum degree on each part. It must count the part's edges to the separators around it.
+std::vector<int> dissection_order(const graph::Adjacency& graph) {
+  graph::Dissection dissection = graph::dissect(graph);
+  std::vector<graph::SubsetNumbering> numberings(thread_count(),
+                                                 graph::SubsetNumbering(graph.size()));
+  parallel_for(count_of(dissection.parts), [&](int index, int worker) {
+    std::vector<int>& part = dissection.parts[index];
+    std::vector<int> order =
+        constrained_minimum_degree(graph::adjacency_with_halo(graph, part, numberings[worker]),
+                                   count_of(part))
+            .order;
+    order.resize(part.size());
+    for (int& node : order) node = part[node];
+    part = std::move(order);
+  });
+  std::vector<int> order;
+  for (const std::vector<int>& part : dissection.parts)
+    order.insert(order.end(), part.begin(), part.end());
+  order.insert(order.end(), dissection.separators.begin(), dissection.separators.end());
+  return order;
+}
+
+// The analysis under nested dissection, if that is worth the search and then takes fewer
+// operations.
+std::optional<Analysis> dissected_within(const graph::Adjacency& graph, double operations) {
+  if (operations <=
+      dissection_cost_per_entry * static_cast<double>(graph.items().size() + graph.size()))
+    return std::nullopt;
+  const std::vector<int> order = [&] {
+    const SparsePart part(graph);
+    return part.completed(dissection_order(part.graph()));
+  }();
+  Analysis dissected = analyse_supernodes(graph, order);
+  return dissected.operations < operations ? std::optional(std::move(dissected)) : std::nullopt;
+}
+
+// Minimum degree itself sets dense rows aside.
+Analysis analyse_graph(const graph::Adjacency& graph) {
+  const MinimumDegree by_degree = approximate_minimum_degree(graph);
+  std::optional<Analysis> dissected = dissected_within(graph, by_degree.operations);
+  return dissected ? std::move(*dissected) : analyse_supernodes(graph, by_degree.order);
+}
+
+// Every step is several times as quick if neighbours lie near each other in memory.
+Analysis analyse_renumbered(graph::Adjacency graph) {
+  const std::vector<int> nodes = [&] {
+    const SparsePart part(graph);
+    return part.completed(graph::breadth_first_order(part.graph()));
+  }();
+  graph = graph::renumbered(graph, nodes);
+  Analysis analysis = analyse_graph(graph);
+  analysis.tree.cliques.rename(nodes);
+  return analysis;
+}
+
 }  // namespace
 
 Analysis analyse_pattern(const SparseMatrix& pattern, const std::optional<Lattice>& lattice) {
   const Stage stage("ordering");
-  const graph::Adjacency adjacency = adjacency_of(pattern);
+  graph::Adjacency adjacency = adjacency_of(pattern);
   const auto geometric = geometric_order(adjacency, lattice);
-  // Without an order this is approximate minimum degree, which itself sets dense rows aside.
-  Analysis first = analyse_supernodes(adjacency, geometric ? geometric->order : std::vector<int>());
-  if ((geometric && !geometric->may_be_thick) ||
-      !graph::dissection_may_pay(adjacency, first.operations))
-    return first;
-  const std::vector<int> order = [&] {
-    const SparsePart part(adjacency);
-    return part.completed(graph::nested_dissection_order(part.graph()));
-  }();
-  Analysis dissected = analyse_supernodes(adjacency, order);
-  return std::move(dissected.operations < first.operations ? dissected : first);
+  if (!geometric) {
+    return pattern.nonZeros() > most_cached_entries ? analyse_renumbered(std::move(adjacency))
+                                                    : analyse_graph(adjacency);
+  }
+  Analysis analysis = analyse_supernodes(adjacency, geometric->order);
+  if (!geometric->may_be_thick) return analysis;
+  std::optional<Analysis> dissected = dissected_within(adjacency, analysis.operations);
+  return std::move(dissected ? *dissected : analysis);
 }
 
 // Fitted to measured peaks.

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "graph/lattice/lattice_guess.hpp"
+#include "graph/ordering/graph_dissection.hpp"
 #include "graph/ordering/lattice_dissection.hpp"
 #include "graph/ordering/metis.hpp"
 #include "helpers/expect_error.hpp"
@@ -50,6 +51,41 @@ TEST(Ordering, HandlesTheGraphsThatBreakBoost) {
       expect_permutation(graph::nested_dissection_order(adjacency), count);
     }
   }
+}
+
+TEST(Ordering, ADissectionLeavesPartsThatNoEdgeJoins) {
+  Random random(1);
+  const Adjacency grid = graph::Grid(Lattice{40, 50}).nearest_neighbours();
+  for (const Adjacency& adjacency :
+       {grid, graph::adjacency_of(random_hypergraph(random, 1200, 700, 3)),
+        graph::adjacency_of({1100, {}}), graph::adjacency_of(with_hub({900, {}}))}) {
+    const auto on_threads = [&](int threads) {
+      const Context context(Resources{.threads = threads});
+      return graph::dissect(adjacency);
+    };
+    const graph::Dissection dissection = on_threads(1);
+    EXPECT_EQ(on_threads(3).parts, dissection.parts);
+    EXPECT_GE(dissection.parts.size(), 2);
+    std::vector<int> all = dissection.separators;
+    for (const std::vector<int>& part : dissection.parts) {
+      std::set<int> allowed(dissection.separators.begin(), dissection.separators.end());
+      allowed.insert(part.begin(), part.end());
+      for (const int node : part)
+        EXPECT_TRUE(std::ranges::all_of(adjacency[node],
+                                        [&](int other) { return allowed.contains(other); }));
+      all.insert(all.end(), part.begin(), part.end());
+    }
+    expect_permutation(all, adjacency.size());
+  }
+}
+
+TEST(Ordering, AHaloKeepsOnlyTheEdgesThatTouchThePart) {
+  const Adjacency square = graph::Grid(Lattice{2, 3}).nearest_neighbours();
+  graph::SubsetNumbering numbering(square.size());
+  Adjacency expected;  // Of the nodes 1, 2, 0, 4 and 5.
+  for (const auto& neighbours : std::vector<std::vector<int>>{{1, 2, 3}, {0, 4}, {0}, {0}, {1}})
+    expected.push_back(neighbours);
+  EXPECT_EQ(graph::adjacency_with_halo(square, std::array{1, 2}, numbering), expected);
 }
 
 TEST(Ordering, LeavesNoFillOnAStar) {

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "helpers/closed_form.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/lattice_models.hpp"
 #include "helpers/sizes.hpp"
@@ -21,6 +22,22 @@ TEST(SparseCholesky, KeepsAGivenOrderThatMinimumDegreeWouldBeat) {
   for (int clique = 0; clique < by_rows.tree.size(); ++clique)
     std::ranges::copy(by_rows.tree.own(clique), std::back_inserter(order));
   EXPECT_EQ(order, first_indices(900));
+}
+
+TEST(SparseCholesky, SlowDissectsALargeShuffledGraph) {
+  const Lattice lattice{20, 64, 64};
+  const auto count = static_cast<int>(lattice.node_count());
+  Eigen::PermutationMatrix<Eigen::Dynamic> shuffle(count);
+  shuffle.setIdentity();
+  std::shuffle(shuffle.indices().begin(), shuffle.indices().end(), std::mt19937(1));
+  const SparseMatrix in_order = GaussianModel::thin_membrane(lattice, 0.01).information();
+  const SparseMatrix matrix = shuffle * in_order * shuffle.transpose();
+  linalg::SparseCholesky cholesky(matrix, std::nullopt);
+  EXPECT_LT(cholesky.operations(),
+            0.7 * linalg::approximate_minimum_degree(linalg::adjacency_of(matrix)).operations);
+  Vector variances;
+  EXPECT_TRUE(cholesky.factor({to_shared(matrix)}, {.diagonal = &variances}).failed.empty());
+  EXPECT_TRUE(variances.isApprox(shuffle * Vector(membrane_variances(lattice, 0.01)), 1e-12));
 }
 
 TEST(SparseCholesky, ReportsTheColumnOfABadPivot) {
