@@ -24,6 +24,8 @@ class Buffer {
     return reinterpret_cast<Real*>(data_.get());
   }
 
+  [[nodiscard]] std::size_t size() const { return count_; }
+
   /// Room for `count` numbers. Growing discards the contents.
   template <class Real = double>
   Real* at_least(std::size_t count, Pages pages = Pages::huge) {

@@ -53,8 +53,13 @@ std::optional<OutOfMemory> Problem::shortage(const TiledFactor& factor,
   return shortage(factor.bytes(use), factor.held_bytes());
 }
 
-void Problem::check_memory(const TiledFactor& factor) const {
-  if (const auto cause = shortage(factor, TiledFactor::Use::variances)) throw OutOfMemory(*cause);
+// The columns stay in memory while the next tiling is laid out, so they need room to spare.
+void Problem::make_room(TiledFactor& factor, Buffer& columns) const {
+  const double bytes = factor.bytes(TiledFactor::Use::variances);
+  if (!shortage(bytes + 3 * factor.kept_bytes(), factor.held_bytes()))
+    return factor.keep_columns_in(columns);
+  columns = {};
+  if (const auto cause = shortage(bytes, factor.held_bytes())) throw OutOfMemory(*cause);
 }
 
 OutOfMemory Problem::predicted_refusal() const {
@@ -97,7 +102,6 @@ void refuse_ill_conditioned(Index name) {
 
 double Problem::factor_confined(const ConfinedModel& confined, const Layout& layout,
                                 TiledFactor& factor) const {
-  check_memory(factor);
   if (const auto failure = factor.factor(TiledFactor::Use::variances)) {
     if (failure->node >= 0) refuse_ill_conditioned(layout.window.share().name(failure->node));
     if (failure->coarse_variable >= 0)

@@ -8,6 +8,7 @@
 #include "dualfield/errors.hpp"
 #include "gaussian/model/input_checks.hpp"
 #include "gaussian/model/rounding.hpp"
+#include "support/compressed.hpp"
 #include "support/messages.hpp"
 #include "support/parallel.hpp"
 
@@ -44,7 +45,7 @@ class Refinement {
         offsets_(&offsets),
         checkpoint_(checkpoint),
         result_(&result),
-        diagonal_(problem.information.diagonal()),
+        diagonal_(diagonal_of(problem.information)),
         lower_(diagonal_.cwiseInverse()),
         upper_(Vector::Constant(diagonal_.size(), std::numeric_limits<double>::infinity())),
         outside_(diagonal_.size(), 1) {}
@@ -160,7 +161,7 @@ class Refinement {
     std::atomic<int> tiles = 0;
     factor.invert_tiles(
         *layout.window.seen(outside_), [&] { return bounded_ && must_finish(); },
-        [&](const TiledFactor::TileResult& tile) {
+        [&](const TileResult& tile) {
           double trace = coarse_trace;
           for (int i = 0; i < count_of(tile.nodes); ++i) {
             trace += (*diagonal)[tile.nodes[i]] * std::abs(tile.variances[i]);
@@ -171,9 +172,10 @@ class Refinement {
     return share_.sum(tiles.load());
   }
 
-  void raise_lower(const Layout& layout, Vector& lower, TilingRecord& record) const {
+  void raise_lower(const Layout& layout, Vector& lower, TilingRecord& record) {
     const ConfinedModel model(layout);
     TiledFactor factor(model, layout.tiling);
+    problem_->make_room(factor, columns_);
     const double trace = problem_->factor_confined(model, layout, factor);
     record.summaries = summaries_in(model);
     record.tiles_inverted = invert(layout, factor, trace, [&](const auto& tile, double error) {
@@ -191,10 +193,10 @@ class Refinement {
   }
 
   // A relaxed model that is not definite bounds nothing, and a finer one is tried later.
-  void lower_upper(const Layout& layout, Vector& upper, TilingRecord& record) const {
+  void lower_upper(const Layout& layout, Vector& upper, TilingRecord& record) {
     const RelaxedModel model = problem_->relaxed(layout);
     TiledFactor factor(model, layout.tiling);
-    problem_->check_memory(factor);
+    problem_->make_room(factor, columns_);
     record.summaries = std::max(record.summaries, summaries_in(model));
     if (factor.factor(TiledFactor::Use::variances)) return;
     invert(layout, factor, scaled_trace(model, factor.invert_coarse()),
@@ -234,11 +236,13 @@ class Refinement {
             ? 0
             : std::max((1 + tolerance) / (1 - std::min(tolerance, 1.0)) / widening * (1 - 1e-12),
                        1 + floor);
-    for (Index node = 0; node < lower_.size(); ++node) {
-      const double offset = offsets_->size() > 0 ? (*offsets_)[node] : 0;
-      outside_[node] =
-          static_cast<char>(!(upper_[node] + offset <= widest * (lower_[node] + offset)));
-    }
+    parallel_ranges(lower_.size(), [&](Index first, Index last) {
+      for (Index node = first; node < last; ++node) {
+        const double offset = offsets_->size() > 0 ? (*offsets_)[node] : 0;
+        outside_[node] =
+            static_cast<char>(!(upper_[node] + offset <= widest * (lower_[node] + offset)));
+      }
+    });
     return share_.count(outside_);
   }
 
@@ -251,6 +255,7 @@ class Refinement {
   Vector lower_;  // Bounds for J as rounding has changed it, which `allowance_` makes up for.
   Vector upper_;
   std::vector<char> outside_;
+  Buffer columns_;  // Fresh pages for each factor would cost half of what keeping them saves.
   double allowance_ = 0;
   int pass_ = 0;
   int round_ = 0;

@@ -140,15 +140,14 @@ void link(JunctionTree& tree, const std::vector<DraftClique>& drafts,
   tree.active_children = IndexLists::grouped(parent_if_active, count);
 }
 
-}  // namespace
-
-JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& blocks,
-                                 std::span<const int> order, CliqueCost cost, int max_clique_size) {
-  const std::vector<int> rank = inverse_permutation(order);
-  std::vector<DraftClique> drafts = eliminate(graph, blocks, rank, cost, max_clique_size);
-
+// All but the placements. It also gives the clique that eliminates each rank.
+JunctionTree bare_tree(const Hypergraph& graph, const IndexLists& blocks,
+                       std::span<const int> order, CliqueCost cost, int max_clique_size,
+                       std::vector<int>& owner_by_rank) {
+  std::vector<DraftClique> drafts =
+      eliminate(graph, blocks, inverse_permutation(order), cost, max_clique_size);
   JunctionTree tree;
-  std::vector<int> owner_by_rank(graph.node_count);
+  owner_by_rank.resize(graph.node_count);
   for (DraftClique& draft : drafts) {
     for (const int own : draft.own) owner_by_rank[own] = tree.cliques.size();
     std::vector<int> members = draft.own;
@@ -159,7 +158,23 @@ JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& bloc
     tree.own_count.push_back(count_of(draft.own));
   }
   link(tree, drafts, owner_by_rank);
+  return tree;
+}
 
+}  // namespace
+
+AssemblyTree build_assembly_tree(const Hypergraph& graph, const IndexLists& blocks,
+                                 std::span<const int> order, CliqueCost cost) {
+  std::vector<int> owner_by_rank;
+  JunctionTree tree = bare_tree(graph, blocks, order, cost, graph.node_count, owner_by_rank);
+  return std::move(static_cast<AssemblyTree&>(tree));
+}
+
+JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& blocks,
+                                 std::span<const int> order, CliqueCost cost, int max_clique_size) {
+  std::vector<int> owner_by_rank;
+  JunctionTree tree = bare_tree(graph, blocks, order, cost, max_clique_size, owner_by_rank);
+  const std::vector<int> rank = inverse_permutation(order);
   IndexLists single_nodes;
   for (int node = 0; node < graph.node_count; ++node) single_nodes.push_back({node});
   tree.nodes = place(single_nodes, tree.cliques, rank, owner_by_rank);

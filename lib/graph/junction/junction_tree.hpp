@@ -38,6 +38,10 @@ using CliqueCost = double (*)(int size, int own);
 JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& blocks,
                                  std::span<const int> order, CliqueCost cost, int max_clique_size);
 
+/// The same cliques with no limit, and without the places of anything.
+AssemblyTree build_assembly_tree(const Hypergraph& graph, const IndexLists& blocks,
+                                 std::span<const int> order, CliqueCost cost);
+
 /// Calls up(clique) for each step from a clique to its parent, then down(clique) for each step
 /// into a clique, along the path between two cliques. `descent` is scratch space.
 template <class Up, class Down>

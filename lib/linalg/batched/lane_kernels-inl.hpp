@@ -12,8 +12,8 @@ using namespace simd::HWY_NAMESPACE;
 // Workspaces come from Buffer, which aligns them.
 Vec* items(double* values) { return reinterpret_cast<Vec*>(values); }
 
-void clear_front(Vec* stack, const LanePlan::Step& step) {
-  std::memset(static_cast<void*>(stack + step.packed_front), 0, triangle(step.size) * sizeof(Vec));
+void clear_front(const LanePlan::Step& step, const LaneWorkspace& work) {
+  std::memset(work.stack + lanes * step.packed_front, 0, triangle(step.size) * sizeof(Vec));
 }
 
 void keep_panel(const Vec* front, const LanePlan::Step& step, Vec* panels) {
@@ -32,36 +32,38 @@ void add_to_parent(const Vec* front, int own, std::span<const int> positions, Ve
   }
 }
 
-void factor_lanes(const LanePlan& plan, const double* values, LaneWorkspace work) {
+void factor_lanes(const LanePlan& plan, const double* values, const char* chosen,
+                  const LaneWorkspace& work) {
   Vec* const stack = items(work.stack);
-  const std::ptrdiff_t* slot = plan.entry_slots.data();
   for (int index = 0; index < count_of(plan.steps); ++index) {
+    if (chosen[index] == 0) continue;
     const LanePlan::Step& step = plan.steps[index];
-    Vec* const front = stack + step.packed_front;
-    if (plan.tree.children[index].empty()) clear_front(stack, step);
-    for (const int entry : plan.entries[index]) {
-      front[*slot++] += reinterpret_cast<const Vec*>(values)[entry];
-    }
     const int above = plan.tree.parent[index];
+    if (plan.tree.children[index].empty()) clear_front(step, work);
+    Vec* const front = stack + step.packed_front;
+    const std::ptrdiff_t* slot = plan.slots_of(index);
+    for (const int entry : plan.entries[index])
+      front[*slot++] += load(values + std::ptrdiff_t{lanes} * entry);
     if (above < 0) break;
     lane_fronts::eliminate(front, step.size, step.own);
     const auto variables = plan.tree.cliques[index];
     for (int j = 0; j < step.own; ++j) items(work.diagonals)[variables[j]] = front[triangle(j) + j];
-    if (work.panels != nullptr) keep_panel(front, step, items(work.panels));
+    if (double* const panels = work.panels_of(step)) keep_panel(front, step, items(panels));
+    if (chosen[above] == 0) continue;
     const LanePlan::Step& parent = plan.steps[above];
-    if (plan.tree.children[above].front() == index) clear_front(stack, parent);
+    if (plan.tree.children[above].front() == index) clear_front(parent, work);
     add_to_parent(front, step.own, plan.tree.separator_in_parent[index],
                   stack + parent.packed_front);
   }
 }
 
-void invert_lanes(const LanePlan& plan, const char* wanted, LaneWorkspace work) {
+void invert_lanes(const LanePlan& plan, const char* wanted, const LaneWorkspace& work) {
   for (int index = count_of(plan.steps) - 2; index >= 0; --index) {
     if (wanted[index] == 0) continue;
     const LanePlan::Step& step = plan.steps[index];
     const LanePlan::Step& above = plan.steps[plan.tree.parent[index]];
-    const lane_fronts::Inversion front{items(work.stack) + step.square_front, items(work.panels),
-                                       &step};
+    const lane_fronts::Inversion front{items(work.stack) + step.square_front,
+                                       items(work.panels_of(step)), &step};
     const lane_fronts::Inversion parent{items(work.stack) + above.square_front, nullptr, &above};
     const auto positions = plan.tree.separator_in_parent[index];
     for (int i = 0; i < count_of(positions); ++i) {

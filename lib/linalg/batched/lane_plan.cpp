@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
+#include <utility>
 
 #include "graph/junction/junction_tree.hpp"
 #include "graph/ordering/metis.hpp"
@@ -13,28 +13,31 @@
 namespace dualfield::linalg {
 namespace {
 
-// An operation in lanes takes this many times as long as one in BLAS.
-constexpr double lane_slowdown = 2.5;
+// Bounds factor each matrix and invert it, at less than the speed of BLAS.
+constexpr double eliminations_per_matrix = 4;
+constexpr int least_kept_front = 100;
+constexpr double kept_share = 0.55;
 
 // In multiplications: a fixed overhead, moving the front, and the arithmetic.
 double lane_front_cost(int size, int own) {
-  return 150 + 1.5 * size * size + elimination_multiplications(size, own);
+  return 150 + 2.0 * size * size + elimination_multiplications(size, own);
+}
+double dense_front_cost(int size, int own) {
+  return 3000 + 6.0 * size * size + elimination_multiplications(size, own);
 }
 
 std::vector<int> private_first_order(const graph::Hypergraph& couplings, int private_count,
-                                     int uses) {
+                                     int matrices) {
   const graph::Adjacency adjacency = graph::adjacency_of(couplings);
-  std::vector<int> by_degree = constrained_minimum_degree(adjacency, private_count);
-  const auto cost = [&](std::span<const int> order) {
-    return graph::elimination_cost(adjacency, order).operations;
-  };
-  const double degree_cost = cost(by_degree);
-  if (!graph::dissection_may_pay(adjacency, lane_slowdown * uses * degree_cost)) return by_degree;
+  const auto [by_degree, degree_cost] = constrained_minimum_degree(adjacency, private_count);
+  if (!graph::dissection_may_pay(adjacency, eliminations_per_matrix * matrices * degree_cost))
+    return by_degree;
   graph::SubsetNumbering numbering(adjacency.size());
   std::vector<int> dissected = graph::nested_dissection_order(
       graph::induced_adjacency(adjacency, first_indices(private_count), numbering));
   dissected.insert(dissected.end(), by_degree.begin() + private_count, by_degree.end());
-  return cost(dissected) < degree_cost ? dissected : by_degree;
+  return graph::elimination_cost(adjacency, dissected).operations < degree_cost ? dissected
+                                                                                : by_degree;
 }
 
 // The root holds the shared variables and nothing else. It gets one spare variable, so that it
@@ -45,13 +48,13 @@ graph::Hypergraph couplings_of(const LanePattern& pattern) {
   return couplings;
 }
 
-graph::JunctionTree tree_of(const LanePattern& pattern, int uses, std::vector<int> order) {
+graph::AssemblyTree tree_of(const LanePattern& pattern, int matrices, std::vector<int> order) {
   const graph::Hypergraph couplings = couplings_of(pattern);
-  if (order.empty()) order = private_first_order(couplings, pattern.private_count, uses);
+  if (order.empty()) order = private_first_order(couplings, pattern.private_count, matrices);
   IndexLists root;
   root.push_back(std::span(order).subspan(pattern.private_count));
-  return graph::build_junction_tree(couplings, root, order, lane_front_cost,
-                                    std::numeric_limits<int>::max());
+  return graph::build_assembly_tree(couplings, root, order,
+                                    matrices == 1 ? dense_front_cost : lane_front_cost);
 }
 
 }  // namespace
@@ -67,17 +70,18 @@ std::size_t LanePattern::hash() const {
   return sums[0] + 3 * sums[1] + 5 * sums[2] + 7 * sums[3] + private_count;
 }
 
-std::vector<int> lane_order(const LanePattern& pattern, int uses) {
-  return private_first_order(couplings_of(pattern), pattern.private_count, uses);
+std::vector<int> lane_order(const LanePattern& pattern, int matrices) {
+  return private_first_order(couplings_of(pattern), pattern.private_count, matrices);
 }
 
-LanePlan::LanePlan(const LanePattern& pattern, int uses, std::vector<int> known_order)
-    : private_count(pattern.private_count), shared_count(pattern.shared_count) {
-  const graph::JunctionTree drafted = tree_of(pattern, uses, std::move(known_order));
+LanePlan::LanePlan(const LanePattern& pattern, int matrices, std::vector<int> known_order)
+    : private_count(pattern.private_count),
+      shared_count(pattern.shared_count),
+      is_dense(matrices == 1) {
+  const graph::AssemblyTree drafted = tree_of(pattern, matrices, std::move(known_order));
   std::vector<int> postorder = drafted.preorder(drafted.size() - 1);
   std::ranges::reverse(postorder);
   const std::vector<int> step_of = inverse_permutation(postorder);
-  const IndexLists entries_in = IndexLists::grouped(drafted.edges.clique, drafted.size());
   for (const int clique : postorder) {
     const int parent = drafted.parent[clique];
     const int size = parent < 0 ? shared_count : drafted.size_of(clique);
@@ -85,25 +89,79 @@ LanePlan::LanePlan(const LanePattern& pattern, int uses, std::vector<int> known_
     tree.cliques.push_back(drafted.cliques[clique].first(size));
     tree.own_count.push_back(own);
     tree.parent.push_back(parent < 0 ? -1 : step_of[parent]);
-    steps.push_back({size, own, 0, 0, panel_items});
-    panel_items += triangle(size) - triangle(size - own);
+    steps.push_back({size, own});
     multiplications += elimination_multiplications(size, own);
-    entries.push_back(entries_in[clique]);
-    for (const int entry : entries_in[clique]) {
-      const auto [low, high] = std::ranges::minmax(drafted.edges.positions[entry]);
-      entry_slots.push_back(triangle(high) + low);
-    }
   }
   tree.link(private_count + shared_count);
+  choose_kept_steps();
+  lay_out();
+  place_entries(pattern);
+}
+
+// An entry goes to the step that eliminates the first of its two variables.
+void LanePlan::place_entries(const LanePattern& pattern) {
+  std::vector<int> step_of(private_count + shared_count, tree.size() - 1);
+  for (int index = 0; index < tree.size(); ++index) {
+    for (const int variable : tree.own(index)) step_of[variable] = index;
+  }
+  std::vector<int> takers(pattern.entries.size());
+  std::ranges::transform(pattern.entries, takers.begin(), [&](LanePattern::Entry entry) {
+    return std::min(step_of[entry.row], step_of[entry.column]);
+  });
+  entries = IndexLists::grouped(takers, tree.size());
+  entry_slots.reserve(pattern.entries.size());
+  std::vector<int> position(step_of.size());
+  for (int index = 0; index < tree.size(); ++index) {
+    for (int next = 0; const int variable : tree.cliques[index]) position[variable] = next++;
+    const std::ptrdiff_t stride = Front::padded(steps[index].size);
+    for (const int entry : entries[index]) {
+      const auto [row, column] = pattern.entries[entry];
+      const auto [low, high] = std::minmax(position[row], position[column]);
+      entry_slots.push_back(is_dense ? low * stride + high : triangle(high) + low);
+    }
+  }
+}
+
+// The kept columns take no more memory than compress() does for the whole factor. In lanes, a
+// small front is quicker to eliminate again than to fetch from memory.
+void LanePlan::choose_kept_steps() {
+  std::vector<int> largest_below(steps.size(), 0);
+  std::vector<int> candidates;
+  for (int index = 0; index + 1 < count_of(steps); ++index) {
+    const int largest = largest_below[index] = std::max(largest_below[index], steps[index].size);
+    largest_below[tree.parent[index]] = std::max(largest_below[tree.parent[index]], largest);
+    if (is_dense || largest >= least_kept_front) candidates.push_back(index);
+    panel_items += steps[index].panel_items();
+  }
+  // Parents come before their children in this order.
+  std::ranges::sort(candidates, std::greater<>(),
+                    [&](int index) { return std::pair(largest_below[index], index); });
+  for (const int index : candidates) {
+    Step& step = steps[index];
+    if (!is_dense && static_cast<double>(kept_items + step.panel_items()) >
+                         kept_share * static_cast<double>(panel_items))
+      break;
+    step.is_kept = true;
+    step.panel = std::exchange(kept_items, kept_items + step.panel_items());
+  }
+}
+
+void LanePlan::lay_out() {
+  const auto square = [&](const Step& step) {
+    return is_dense ? static_cast<std::ptrdiff_t>(Front::storage(step.size))
+                    : std::ptrdiff_t{step.size} * step.size;
+  };
+  for (std::ptrdiff_t next = kept_items; Step & step : steps) {
+    if (!step.is_kept) step.panel = std::exchange(next, next + step.panel_items());
+  }
   for (int index = count_of(steps) - 1; index >= 0; --index) {
-    Step* const step = &steps[index];
+    Step& step = steps[index];
     if (tree.parent[index] >= 0) {
       const Step& parent = steps[tree.parent[index]];
-      step->packed_front = parent.packed_front + triangle(parent.size);
-      step->square_front = parent.square_front + std::ptrdiff_t{parent.size} * parent.size;
+      step.packed_front = parent.packed_front + triangle(parent.size);
+      step.square_front = parent.square_front + square(parent);
     }
-    stack_items =
-        std::max(stack_items, step->square_front + std::ptrdiff_t{step->size} * step->size);
+    stack_items = std::max(stack_items, step.square_front + square(step));
   }
 }
 

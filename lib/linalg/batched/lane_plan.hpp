@@ -30,15 +30,21 @@ struct LanePattern {
 /// The symbolic analysis of a pattern: its tree in postorder, and each front's place in the
 /// workspace. The last clique holds the shared variables, and eliminates none.
 struct LanePlan {
-  /// `uses` is how many factorizations will follow, which decides how hard to look for an order.
-  LanePlan(const LanePattern& pattern, int uses, std::vector<int> known_order = {});
+  /// The number of `matrices` with this pattern decides how hard to look for an order.
+  LanePlan(const LanePattern& pattern, int matrices, std::vector<int> known_order = {});
 
   struct Step {
     int size;
     int own;
-    std::ptrdiff_t packed_front;  ///< Offsets, in items. A front lies just above its parent's.
-    std::ptrdiff_t square_front;
-    std::ptrdiff_t panel;
+    /// The topmost steps hold most of the work in few columns, which are worth keeping.
+    bool is_kept = false;
+    std::ptrdiff_t packed_front = 0;  ///< Offsets, in items. A front lies just above its parent's.
+    std::ptrdiff_t square_front = 0;
+    std::ptrdiff_t panel = 0;
+
+    [[nodiscard]] std::ptrdiff_t panel_items() const {
+      return triangle(size) - triangle(size - own);
+    }
 
     /// Entry i of the factor's column j, for i >= j, is item column(j) + i of the panels.
     [[nodiscard]] std::ptrdiff_t column(int j) const {
@@ -48,17 +54,28 @@ struct LanePlan {
 
   int private_count;
   int shared_count;
+  bool is_dense;  ///< For a lone matrix, each front is a Front, and lies at its square offset.
   graph::AssemblyTree tree;
   std::vector<Step> steps;                  ///< Of each clique.
   IndexLists entries;                       ///< The entries that each step takes in.
   std::vector<std::ptrdiff_t> entry_slots;  ///< Their places in its front, in the same order.
 
+  [[nodiscard]] const std::ptrdiff_t* slots_of(int step) const {
+    return entry_slots.data() + entries.start(step);
+  }
+
   std::ptrdiff_t stack_items = 0;
   std::ptrdiff_t panel_items = 0;
-  double multiplications = 0;  ///< Of one lane's factorization.
+  std::ptrdiff_t kept_items = 0;  ///< The first of those.
+  double multiplications = 0;     ///< Of one lane's factorization.
+
+ private:
+  void choose_kept_steps();
+  void lay_out();
+  void place_entries(const LanePattern& pattern);
 };
 
 /// The order that such a plan would find, which is most of its cost.
-std::vector<int> lane_order(const LanePattern& pattern, int uses);
+std::vector<int> lane_order(const LanePattern& pattern, int matrices);
 
 }  // namespace dualfield::linalg

@@ -2,7 +2,7 @@
 
 #include "dualfield/gaussian/exact.hpp"
 #include "dualfield/io/matrix_market.hpp"
-#include "gaussian/tiled/models/factor_source.hpp"
+#include "gaussian/tiled/problem.hpp"
 #include "helpers/closed_form.hpp"
 #include "helpers/dense_oracle.hpp"
 #include "helpers/expect_error.hpp"
@@ -268,6 +268,34 @@ TEST(Tiled, GivesTheSameBitsOnAnyNumberOfThreads) {
     EXPECT_EQ(alone.variance_lower, shared.variance_lower);
     EXPECT_EQ(alone.variance_upper, shared.variance_upper);
   }
+}
+
+TEST(Tiled, SlowKeptColumnsChangeNoBit) {
+  const GaussianModel model = GaussianModel::thin_membrane({36, 36, 25}, 1e-3);
+  const tiled::Problem problem(model, {.tile_width = 12});
+  const std::unique_ptr<tiled::Layout> layout = problem.tiler->layout(0, {});
+  const tiled::RelaxedModel relaxed = problem.relaxed(*layout);
+  std::vector<char> wanted(model.node_count(), 0);
+  for (std::size_t node = 0; node < wanted.size() / 2; node += 401) wanted[node] = 1;
+  const auto variances = [&](Buffer* columns) {
+    tiled::TiledFactor factor(relaxed, layout->tiling);
+    if (columns != nullptr) factor.keep_columns_in(*columns);
+    EXPECT_FALSE(factor.factor(tiled::TiledFactor::Use::variances));
+    factor.invert_coarse();
+    Vector found = Vector::Zero(model.node_count());
+    factor.invert_tiles(
+        wanted, [] { return false; },
+        [&](const tiled::TileResult& tile) {
+          for (int i = 0; const int node : tile.nodes)
+            found[node] = wanted[node] * tile.variances[i++];
+        });
+    return found;
+  };
+  Buffer columns;
+  const Vector kept = variances(&columns);
+  EXPECT_GT(columns.size(), 0);
+  EXPECT_EQ((kept.array() > 0).count(), std::ranges::count(wanted, 1));
+  EXPECT_TRUE(kept == variances(nullptr));
 }
 
 TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {

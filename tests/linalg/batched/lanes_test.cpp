@@ -35,8 +35,8 @@ struct LaneCase {
   std::vector<Eigen::MatrixXd> dense;
 };
 
-void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int lane, int uses) {
-  const linalg::LanePlan plan(example.pattern, uses);
+void check_lane(const LaneCase& example, const linalg::LanePlan& plan,
+                const linalg::LaneKernels& kernels, int lane) {
   const Index lane_count = kernels.lanes;
   const int own = plan.private_count;
   const int shared = plan.shared_count;
@@ -45,8 +45,11 @@ void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int
   const Buffer stack(lane_count * plan.stack_items);
   const Buffer panels(lane_count * plan.panel_items);
   const Buffer diagonals(lane_count * own);
-  const linalg::LaneWorkspace work{stack.data(), panels.data(), diagonals.data()};
-  kernels.factor(plan, values.data(), work);
+  std::array<Buffer, 2> scratch;
+  const linalg::LaneWorkspace work{stack.data(), panels.data(), diagonals.data(), scratch.data()};
+  const std::vector<char> all(plan.steps.size(), 1);
+  kernels.factor(plan, values.data(), all.data(), work);
+  const linalg::LaneColumns columns = linalg::compress(plan, work, kernels.lanes);
 
   const Eigen::MatrixXd inverse = dense_inverse(example.dense[lane]);
   const Eigen::MatrixXd complement = dense_inverse(inverse.bottomRightCorner(shared, shared));
@@ -59,14 +62,13 @@ void check_lane(const LaneCase& example, const linalg::LaneKernels& kernels, int
     std::fill_n(work.stack + lane_count * item, lane_count,
                 inverse(own + item / shared, own + item % shared));
   }
-  kernels.invert(plan, std::vector<char>(plan.steps.size(), 1).data(), work);
+  kernels.invert(plan, all.data(), work);
   for (int i = 0; i < own; ++i)
     EXPECT_NEAR(work.diagonals[lane_count * i + lane], inverse(i, i), 1e-15);
 
   const Eigen::VectorXd solution = inverse.rowwise().sum();
   const Buffer x(lane_count * (own + shared));
   std::fill_n(x.data(), lane_count * (own + shared), 1.0);
-  const linalg::LaneColumns columns = linalg::compress(plan, work.panels, kernels.lanes);
   kernels.forward(columns, x.data());
   for (int i = own; i < own + shared; ++i) {
     double& value = x.data()[lane_count * i + lane];
@@ -81,9 +83,13 @@ TEST(Lanes, EveryKernelMatchesDenseAlgebra) {
   for (int seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     for (const linalg::LaneKernels& kernels : linalg::lane_kernels()) {
-      check_lane(LaneCase(seed, kernels.lanes), kernels, seed / 4 % kernels.lanes,
-                 seed % 3 == 0 ? 100'000 : 1);
+      const LaneCase example(seed, kernels.lanes);
+      check_lane(example, {example.pattern, seed % 3 == 0 ? 100'000 : 2}, kernels,
+                 seed / 4 % kernels.lanes);
     }
+    const LaneCase lone(seed, 1);
+    const linalg::LanePlan plan(lone.pattern, 1);
+    check_lane(lone, plan, linalg::kernels_for(plan), 0);
   }
 }
 

@@ -58,7 +58,7 @@ std::vector<std::vector<int>> shared_orders(const std::vector<TileShape>& shapes
   parallel_for(count_of(jobs), [&](int job, int /*worker*/) {
     int tiles = 0;
     for (const HeldShape& held : *jobs[job].second) tiles += held.tiles;
-    found[job] = linalg::lane_order(shapes[jobs[job].first].pattern, plan_uses(tiles));
+    found[job] = linalg::lane_order(shapes[jobs[job].first].pattern, tiles);
   });
   Mail<int> mail(ranks.rank_count());  // A shape's index, the length of its order, and that.
   for (int job = 0; job < count_of(jobs); ++job) {

@@ -43,19 +43,19 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
                                              : std::vector<std::vector<int>>(shapes.size());
   parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
     TileShape& shape = shapes[index];
-    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, plan_uses(count_of(shape.tiles)),
+    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, count_of(shape.tiles),
                                                     std::move(orders[index]));
     shape.pattern = {};
   });
 }
 
-std::vector<Batch> TileShapes::batches(int lanes, std::span<const char> chosen) const {
+std::vector<Batch> TileShapes::batches(std::span<const char> chosen) const {
   std::vector<Batch> batches;
   for (const TileShape& shape : shapes) {
     for (const int tile : shape.tiles) {
       if (!chosen.empty() && chosen[tile] == 0) continue;
       if (batches.empty() || batches.back().shape != &shape ||
-          count_of(batches.back().tiles) == lanes) {
+          count_of(batches.back().tiles) == batches.back().kernels().lanes) {
         batches.push_back({&shape, {}});
       }
       batches.back().tiles.push_back(tile);

@@ -14,17 +14,13 @@ struct TileShape {
   std::unique_ptr<const linalg::LanePlan> plan;
 };
 
-/// How often the plan for so many tiles is used. Bounds factor a batch twice, and its inversion
-/// costs two more.
-inline int plan_uses(int tiles) {
-  return 4 * ((tiles - 1) / linalg::lane_kernels().front().lanes + 1);
-}
-
 /// Tiles of one shape, up to one for each lane.
 struct Batch {
   const TileShape* shape;
   std::vector<int> tiles;
+  double* kept = nullptr;  ///< As in a LaneWorkspace.
 
+  [[nodiscard]] const linalg::LaneKernels& kernels() const { return kernels_for(*shape->plan); }
   /// Spare lanes repeat the last tile.
   [[nodiscard]] int tile_in(int lane) const { return tiles[std::min(lane, count_of(tiles) - 1)]; }
 };
@@ -34,7 +30,7 @@ struct TileShapes {
   TileShapes(const TileModel& model, const graph::Tiling& tiling);
 
   /// The chosen tiles in batches, the costliest first. An empty choice stands for all.
-  [[nodiscard]] std::vector<Batch> batches(int lanes, std::span<const char> chosen = {}) const;
+  [[nodiscard]] std::vector<Batch> batches(std::span<const char> chosen = {}) const;
 
   std::vector<TileShape> shapes;
   IndexLists coarse_variables;  ///< Of each tile.

@@ -3,28 +3,31 @@
 #include <functional>
 #include <optional>
 
-#include "gaussian/tiled/factor/tile_batches.hpp"
-#include "linalg/batched/lane_kernels.hpp"
+#include "gaussian/tiled/factor/batch_worker.hpp"
 #include "linalg/multifrontal/block_cholesky.hpp"
 
 namespace dualfield::tiled {
 
 /// A tile model factored on two scales. Each tile is eliminated onto its coarse variables, and the
 /// sum of those Schur complements is factored. Tiles are streamed: their factors are made again
-/// when the variances need them, and are kept only for solve().
+/// when the variances need them, apart from any columns that are kept.
 ///
 /// Among several ranks, each has its own tiles, and all calls but invert_tiles() are collective.
 class TiledFactor {
  public:
   /// Only analyses. The model must outlive every call but solve().
-  TiledFactor(const TileModel& model, const graph::Tiling& tiling,
-              const linalg::LaneKernels& kernels = linalg::lane_kernels().front());
+  TiledFactor(const TileModel& model, const graph::Tiling& tiling);
 
   enum class Use { variances, solving };
 
   /// The memory that is held now, and what factor() and its use will add.
   [[nodiscard]] double held_bytes() const;
   [[nodiscard]] double bytes(Use use) const;
+
+  /// Lets factor() keep the tiles' costliest columns for invert_tiles(), which takes some more
+  /// memory and changes no bit of the result.
+  [[nodiscard]] double kept_bytes() const;
+  void keep_columns_in(Buffer& memory);
 
   /// Where a pivot was not positive: at a node, at a coarse variable, or else on another rank.
   struct Failure {
@@ -37,14 +40,6 @@ class TiledFactor {
   /// variable's variance.
   std::vector<double> invert_coarse();
 
-  struct TileResult {
-    int tile;
-    TileMatrix& matrix;
-    const double* coarse_covariance;  ///< A packed triangle.
-    std::span<const int> nodes;       ///< Private nodes: the wanted ones, and some others.
-    std::span<const double> variances;
-  };
-
   /// After invert_coarse(), reports on each tile that holds a wanted node, from any thread.
   /// Tiles are skipped once `stop` is true.
   void invert_tiles(std::span<const char> wanted, const std::function<bool()>& stop,
@@ -55,11 +50,11 @@ class TiledFactor {
   void solve(Vector& x) const;
 
  private:
-  class Worker;
+  void for_each_batch(const std::vector<Batch>& batches,
+                      const std::function<void(int index, BatchWorker&)>& work) const;
 
   const TileModel* model_;
   const graph::Tiling* tiling_;
-  const linalg::LaneKernels* kernels_;
 
   TileShapes shapes_;
   std::vector<Batch> batches_;
