@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "support/compressed.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::linalg {
@@ -22,8 +23,12 @@ Index iterate(const SparseMatrix& matrix, Vector& residual, Vector& x,
       return total.sum();
     }));
   };
-  Vector direction = Vector::Zero(Columns * matrix.rows());
-  Vector work = residual;
+  Vector direction(Columns * matrix.rows());
+  Vector work(residual.size());
+  for (Vector* const fresh : {&direction, &work})
+    prefer_huge_pages(fresh->data(), sizeof(double) * fresh->size());
+  direction.setZero();
+  work = residual;
   double energy = 1;
   for (Index step = 1; step <= options.most_steps; ++step) {
     if (options.precondition) options.precondition(work);

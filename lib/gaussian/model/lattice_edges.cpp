@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "support/compressed.hpp"
 #include "support/random.hpp"
 
 namespace dualfield::gaussian {
@@ -9,7 +10,7 @@ namespace dualfield::gaussian {
 LatticeEdges::LatticeEdges(const SparseMatrix& information, const graph::Grid& grid,
                            const Share& share)
     : grid_(grid) {
-  const Vector roots = share.with_ghosts(Vector(information.diagonal().cwiseSqrt()));
+  const Vector roots = share.with_ghosts(Vector(diagonal_of(information).cwiseSqrt()));
   const auto count = static_cast<int>(information.cols());
   auto random = probe_draws();
   for (int sample = 0; sample < 4 * std::min(count, 5000) && local_ + distant_ <= 500'000;

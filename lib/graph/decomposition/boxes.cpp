@@ -1,5 +1,7 @@
 #include "graph/decomposition/boxes.hpp"
 
+#include "support/parallel.hpp"
+
 namespace dualfield::graph {
 namespace {
 
@@ -114,8 +116,10 @@ Halves Boxes::halve(const std::vector<int>& tiles) const {
 Tiling Boxes::tiling(const Share& share, int own_count) const {
   Tiling tiling{
       std::vector<int>(own_count + share.ghost_count()), {}, tiles_.nearest_neighbours(), {}};
-  for (int node = 0; node < count_of(tiling.tile_of); ++node)
-    tiling.tile_of[node] = tile_at(grid_.point(share.name(node)));
+  parallel_ranges(count_of(tiling.tile_of), [&](Index first, Index last) {
+    for (auto node = static_cast<int>(first); node < last; ++node)
+      tiling.tile_of[node] = tile_at(grid_.point(share.name(node)));
+  });
   tiling.nodes =
       IndexLists::grouped(std::span(tiling.tile_of).first(own_count), tiles_.node_count());
   for (int tile = 0; tile < tiling.size(); ++tile)

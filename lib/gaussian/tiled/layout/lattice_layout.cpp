@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "gaussian/tiled/layout/smoothing.hpp"
+#include "support/parallel.hpp"
 
 namespace dualfield::tiled {
 namespace {
@@ -189,8 +190,13 @@ InterfaceBasis LatticeLayout::basis(std::span<const InterfaceNode> interface) co
     basis.variables.push_back({variable_of[knot]});
     basis.weights.push_back(weight_of(*dipped_envelope_, knot));
   };
-  for (const InterfaceNode& at : interface) {
-    if (outweighs_a_knot(at)) {
+  std::vector<char> is_stiff(interface.size());
+  parallel_ranges(std::ssize(interface), [&](Index first, Index last) {
+    for (Index i = first; i < last; ++i)
+      is_stiff[i] = static_cast<char>(outweighs_a_knot(interface[i]));
+  });
+  for (int i = 0; const InterfaceNode& at : interface) {
+    if (is_stiff[i++] != 0) {
       make_knot(at.node, 1);
     } else {
       for_each_knot(at, make_knot);

@@ -35,17 +35,16 @@ ConfinedModel::ConfinedModel(const Layout& layout)
       coarse_scales[coarse_variable] += std::abs(weight) * scale;
     });
   }
-  private_nodes_.reserve(tiling_->size(), slot_.size() - basis_.nodes.size());
-  std::vector<int> nodes;
-  for (int tile = 0; tile < tiling_->size(); ++tile) {
-    nodes.clear();
+  private_nodes_.resize(tiling_->size());
+  parallel_for(tiling_->size(), [&](int tile, int /*worker*/) {
+    std::vector<int>& nodes = private_nodes_[tile];
+    nodes.reserve(tiling_->nodes[tile].size());
     for (const int node : tiling_->nodes[tile]) {
       if (slot_[node] < 0) continue;
       slot_[node] = count_of(nodes);
       nodes.push_back(node);
     }
-    private_nodes_.push_back(nodes);
-  }
+  });
 }
 
 // One end of every cut edge: a hub, or else the end in the later tile.

@@ -39,7 +39,7 @@ class ConfinedModel : public TileModel {
   const graph::Tiling* tiling_;
   std::vector<char> hubs_;
   InterfaceBasis basis_;
-  IndexLists private_nodes_;
+  std::vector<std::vector<int>> private_nodes_;
   std::vector<int> slot_;  // A private node's position in its tile, or ~(its row of the basis).
 };
 
