@@ -12,14 +12,12 @@
 namespace dualfield::gaussian {
 namespace {
 
-// In nanoseconds, from `benchmarks/run kernels`. Both assemble the same front. The kernels slow
-// down as it outgrows the cache, and CHOLMOD pays for each call and for copying the pivot block.
+// In nanoseconds, from `benchmarks/run kernels`. Both assemble the same front, and CHOLMOD pays for
+// each call and for copying the pivot block.
 double clique_time(Backend backend, double size, double own) {
-  const double multiplications = linalg::elimination_multiplications(size, own);
-  const double assembly = 150 + 1.5 * size * size;
-  if (backend == Backend::cholmod)
-    return assembly + 14000 + 16 * size * own + 0.11 * multiplications;
-  return assembly + (0.11 + 1e-4 * size) * multiplications;
+  const double shared =
+      150 + 1.5 * size * size + 0.07 * linalg::elimination_multiplications(size, own);
+  return backend == Backend::cholmod ? shared + 4000 + 2.5 * size * own : shared;
 }
 
 // Follows a sweep through the trees: one elimination for each step of a component's focus, and one
