@@ -30,6 +30,7 @@ set_target_properties(dualfield_benchmarks PROPERTIES
 target_include_directories(dualfield_benchmarks SYSTEM PRIVATE ${MUMPS_INCLUDE_DIR})
 target_link_libraries(dualfield_benchmarks PRIVATE dualfield_measure dualfield_internals
   ${MUMPS_LIBRARY})
+target_link_options(dualfield_benchmarks PRIVATE LINKER:--export-dynamic-symbol=mkl_serv_intel_cpu_true)
 target_include_directories(dualfield_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(dualfield_benchmarks PRIVATE
   DUALFIELD_HYPRE="$<TARGET_FILE:dualfield_hypre>"

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "linalg/dense/small_kernels.hpp"
+#include "linalg/dense/front_kernels.hpp"
 #include "suites.hpp"
 #include "support/parallel.hpp"
 
@@ -48,6 +48,10 @@ constexpr std::array suites{Suite{"scale-exact", scale_exact_suite},
                             Suite{"sampled-calibration", sampled_calibration_suite},
                             Suite{"inversion", selected_inversion_suite},
                             Suite{"mumps", mumps_suite},
+                            Suite{"pardiso", pardiso_suite},
+                            Suite{"busy", busy_suite},
+                            Suite{"peaks", peaks_suite},
+                            Suite{"off-lattice", off_lattice_suite},
                             Suite{"kernels", kernels_suite},
                             Suite{"paper", paper_suite},
                             Suite{"multiscale", multiscale_suite},
@@ -72,7 +76,7 @@ int main(int count, char** arguments) try {
     return 2;
   }
   std::cout << dualfield::thread_count() << " cores, "
-            << dualfield::linalg::small_kernels().front().name << " kernels\n";
+            << dualfield::linalg::front_kernels().front().name << " kernels\n";
   for (const Suite& suite : suites) {
     const auto named = [&](std::string_view word) { return suite.answers_to(word); };
     if (wanted.empty() || std::ranges::any_of(wanted, named)) suite.run();

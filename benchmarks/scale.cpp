@@ -122,6 +122,26 @@ void scale_growth_suite() {
   }
 }
 
+void off_lattice_suite() {
+  print_header("Tiles on a membrane at 1e-4, and on the same with its nodes shuffled",
+               {"lattice", "on it (s)", "tilings", "off it (s)", "tilings", "off over on"});
+  for (const Lattice& lattice : {Lattice{632, 632}, cube(50)}) {
+    const GaussianModel membrane = GaussianModel::thin_membrane(lattice, 1e-4);
+    std::vector<std::string> row{shape_name(lattice)};
+    std::vector<double> seconds;
+    for (const GaussianModel& model :
+         {membrane, GaussianModel::from_information(shuffled(membrane.information()))}) {
+      GaussianResult result;
+      seconds.push_back(best_seconds(
+          2, [&, with_h = with_random_potential(model)] { result = TiledSolver(with_h).solve(); }));
+      if (!result.converged) throw std::runtime_error(result.shortfall);
+      row.insert(row.end(), {figure(seconds.back()), text(result.tilings.size())});
+    }
+    row.push_back(figure(seconds[1] / seconds[0]));
+    print_row(row);
+  }
+}
+
 void scale_mean_suite() {
   print_header("The mean alone to 1e-8, against hypre's BoomerAMG-preconditioned CG",
                {"model", "tiled (s)", "steps", "hypre (s)", "at its best with", "speed-up"});

@@ -5,6 +5,10 @@ namespace dualfield::benchmarks {
 
 void selected_inversion_suite();
 void mumps_suite();
+void pardiso_suite();
+void busy_suite();
+void peaks_suite();
+void off_lattice_suite();
 void sweep_suite();
 void applied_memory_suite();
 void applied_large_suite();
