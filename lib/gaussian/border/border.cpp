@@ -182,7 +182,9 @@ std::optional<Border> Border::of(const GaussianModel& model, Effects choice) {
     const int node = data.share.find(name);
     border.effect_nodes_.push_back(node < data.node_count() ? node : -1);
   }
+  border.residual_weights_.setOnes(variables);
   if (saddle) {
+    border.residual_weights_.tail(extra_count) = saddle->residual_weights(*data.information);
     border.fixed_nodes_ = saddle->constraints.fixed_nodes;
     border.constraint_values_ = saddle->constraints.values;
     border.constraint_forces_ = constraint_forces(data);

@@ -101,6 +101,7 @@ class Border {
   std::vector<int> fixed_nodes_;   // Of the model.
   Vector constraint_values_;
   double constraint_forces_ = 0;  // The size of what A x = e adds to h.
+  Vector residual_weights_;       // Of the border's variables, as in a SaddlePoint.
   SparseMatrix couplings_;        // B.
   Matrix corner_;                 // C.
 

@@ -192,9 +192,9 @@ MeanResult Border::solve(const VectorView& potential, double tolerance, int most
   for (double before = HUGE_VAL;; before = result.residual) {
     residual = potential(field_nodes_) - linalg::shared_product(field_matrix(), field, share()) -
                couplings_ * border;
-    const Vector left = border_residual();
+    const Vector left = border_residual().cwiseProduct(residual_weights_);
     const double on_field = share().norm(residual.stableNorm());
-    result.residual = std::hypot(on_field, left.head(count_of(effect_nodes_)).stableNorm()) / size;
+    result.residual = std::hypot(on_field, left.stableNorm()) / size;
     const bool is_first = before == HUGE_VAL;
     if (!is_first && (result.residual <= tolerance || !(result.residual < before / 2) ||
                       result.iterations >= most_steps || share().must_finish()))

@@ -152,14 +152,19 @@ Matrix ExactPosterior::deviations(int count, std::uint64_t seed) const {
   return draws;
 }
 
-// The multipliers' forces are no part of the residual. One step of refinement undoes what
-// cancellation among them has cost.
+// The multipliers' forces are no part of the residual, but a missed constraint is. One step of
+// refinement undoes what cancellation among them has cost.
 void ExactPosterior::set_mean(GaussianResult& result) const {
   Vector solution = factor_.solution();
+  const SaddlePoint* const saddle = factor_.saddle();
+  const Vector weights =
+      saddle != nullptr ? saddle->residual_weights(*model_.information) : Vector();
   for (const bool refined : {false, true}) {
     Matrix residual = factor_.right_side(model_.potential) -
                       linalg::transposed_product(factor_.matrix(), solution);
-    const double size = relative_to_potential(model_, residual.topRows(model_.node_count()));
+    Vector forces = residual;
+    forces.tail(weights.size()).array() *= weights.array();
+    const double size = relative_to_potential(model_, forces);
     if (!refined || size < result.residual / 2) {
       result.mean = solution.head(model_.node_count());
       check_no_overflow(result.mean, "the mean");

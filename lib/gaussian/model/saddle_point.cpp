@@ -45,6 +45,20 @@ SparseMatrix SaddlePoint::matrix(const SparseMatrix& information) const {
   });
 }
 
+Vector SaddlePoint::residual_weights(const SparseMatrix& information) const {
+  const Vector diagonal = node_stiffnesses(diagonal_of(information), ranks);
+  const double unit = ranks.most(diagonal.size() == 0 ? 0 : diagonal.lpNorm<Eigen::Infinity>());
+  Vector squares = Vector::Zero(constraints.size());
+  for (int row = 0; row < constraints.size(); ++row) {
+    for_each_in_column(constraints.columns, row, [&](int node, double entry) {
+      squares[row] += std::pow(entry * diagonal[node] / unit, 2);
+    });
+  }
+  Vector weights = Vector::Ones(size() - node_count());
+  weights.head(constraints.size()) = unit * ranks.summed(std::move(squares)).cwiseSqrt();
+  return weights;
+}
+
 Vector SaddlePoint::right_side(const VectorView& potential) const {
   Vector whole(size());
   whole << potential, constraints.values, Vector::Zero(count_of(pins));

@@ -29,6 +29,9 @@ struct SaddlePoint {
   [[nodiscard]] Vector stiffnesses(const SparseMatrix& information) const;
   /// Among several ranks, each gets its own terms, and its ghosts' rows follow those of its nodes.
   [[nodiscard]] SparseMatrix matrix(const SparseMatrix& information) const;
+  /// For each multiplier and anchor, what turns the residual of its row into a force like those on
+  /// the nodes. For a constraint a'x = e that is |diag(J) a|.
+  [[nodiscard]] Vector residual_weights(const SparseMatrix& information) const;
   /// (h, e, 0).
   [[nodiscard]] Vector right_side(const VectorView& potential) const;
 

@@ -122,6 +122,26 @@ TEST(Border, SampledBoundsHoldIfEveryCombinationIsLong) {
           .solve_combinations(row.sparseView()));
 }
 
+// A soft field turns a small error in W into a constraint that is missed by far.
+TEST(Border, TheResidualCountsAMissedConstraint) {
+  const Eigen::MatrixXd sum = Eigen::MatrixXd::Constant(1, 400, 0.05);
+  const GaussianModel model = GaussianModel::thin_membrane({400}, 1e-9)
+                                  .with_potential(Vector::Ones(400))
+                                  .with_constraints(sum.sparseView(), Vector::Zero(1));
+  std::optional<gaussian::Border> border = gaussian::Border::of(model);
+  if (!border) FAIL() << "the constraint was not found";
+  const ExactSolver field(border->field());
+  const auto solver = [&](double error) {
+    return [&field, error](const Vector& potential, double /*tolerance*/, int /*most_steps*/) {
+      return MeanResult{(1 + error) * field.solve(potential), 0, 1, true};
+    };
+  };
+  border->eliminate(solver(1e-6));
+  const MeanResult result = border->solve(model.potential(), 1e-4, 10, solver(0));
+  EXPECT_TRUE(result.converged);
+  EXPECT_LE(2 * std::abs(sum.row(0).dot(result.mean)), 1e-4 * model.potential().norm());
+}
+
 // The field's variances are exact, so only the allowance for the solves' residuals can cover their
 // error.
 TEST(Border, BoundsAllowForRoughSolves) {
