@@ -18,7 +18,10 @@ struct PreciseOracle {
 
   Eigen::MatrixXd covariance;
   Eigen::VectorXd mean;
+  Eigen::MatrixXd gains;            ///< How the mean moves with the value of each constraint.
   Eigen::VectorXd least_variances;  ///< 1 / J_ii under constraints, and otherwise 0.
+  /// The sum of J_ii P_ii, which is about the condition number at a unit diagonal.
+  double condition = 0;
 };
 
 }  // namespace dualfield::test
