@@ -10,6 +10,7 @@ set(test_libraries GTest::gmock GTest::gtest_main nlohmann_json::nlohmann_json $
 add_library(dualfield_cases OBJECT)
 add_unit(dualfield_cases gaussian gaussian/*_test helpers/*)
 add_unit(dualfield_cases spatial spatial/*_test linalg/*_test)
+add_unit(dualfield_cases soak soak/*)
 add_unit(dualfield_cases others *_test)
 target_include_directories(dualfield_cases PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(dualfield_cases PRIVATE
