@@ -1,5 +1,5 @@
 // What all kernels share. Lambdas do not get their target's instructions from every compiler, so
-// kernels have none.
+// kernels have none. Nor does the constructor of a std::array, so those of vectors take braces.
 
 #include <array>
 #include <cstdint>

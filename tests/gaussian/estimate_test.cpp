@@ -28,8 +28,10 @@ TEST(Estimate, IsExactWhenTheFactorFitsAndOtherwiseSaysWhyNot) {
   expect_error<OutOfMemory>("exact method needs.*cannot split J",
                             [&] { estimate(bare_plate, cramped); });
   cramped.tiled.memory_limit = 1e3;
-  expect_error<OutOfMemory>("tiled method needs about.*exact method needs more",
-                            [&] { estimate(model, cramped); });
+  // On the small model, which of the two needs less depends on the processor's lanes.
+  expect_error<OutOfMemory>("tiled method needs about.*exact method needs more", [&] {
+    estimate(GaussianModel::thin_membrane({200, 200}, 0.1), cramped);
+  });
 }
 
 TEST(Estimate, SlowSamplesWhereNoCertainMethodFitsUnlessToldNotTo) {

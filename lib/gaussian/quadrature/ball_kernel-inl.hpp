@@ -54,7 +54,7 @@ void bound_lanes(const Balls& balls, Index centre, double widest, double* scratc
   const auto take_step =
       std::array{lanczos_step<1>, lanczos_step<2>, lanczos_step<3>}[balls.axes.size() - 1];
   const Vec bound = all(balls.spectral_bound);
-  std::array<Vec, largest_radius + 1> coefficients;
+  std::array<Vec, largest_radius + 1> coefficients{};
   coefficients[0] = all(0);
   Vec norm = box[balls.box_centre] = all(1);
   Vec pivot = bound;

@@ -25,7 +25,7 @@ template <int Height, int Width>
 HWY_INLINE void subtract_products(Block<Height, Width>& sums, const Rows<Height>& a,
                                   const Rows<Width>& b, int first, int last) {
   for (std::ptrdiff_t k = first; k < last; ++k) {
-    std::array<Vec, Width> right;
+    std::array<Vec, Width> right{};
     HWY_UNROLL(8)
     for (int j = 0; j < Width; ++j) right[j] = b[j][k];
     HWY_UNROLL(8)
@@ -61,7 +61,7 @@ HWY_INLINE Rows<Count> packed_rows(Vec* front, int first) {
 template <int Height, int Width>
 HWY_INLINE void update_block(Vec* front, const Rows<Height>& rows, int column, int own) {
   const Rows<Width> above = packed_rows<Width>(front, column);
-  Block<Height, Width> sums;
+  Block<Height, Width> sums{};
   HWY_UNROLL(32)
   for (int at = 0; at < Height * Width; ++at)
     sums[at / Width][at % Width] = rows[at / Width][column + at % Width];
@@ -110,7 +110,7 @@ void eliminate_rows(Vec* front, int row, int last, int own) {
     HWY_UNROLL(1)
     for (int part = 0; part < 2; ++part)
       update_columns<Height>(front, rows, ends[part], ends[part + 1], own);
-    Block<Height, Height> corner;
+    Block<Height, Height> corner{};
     HWY_UNROLL(8)
     for (int i = 0; i < Height; ++i) {
       for (int j = 0; j <= i; ++j) corner[i][j] = rows[i][row + j];
@@ -155,7 +155,7 @@ HWY_INLINE void invert_columns(Inversion front, const Rows<Height>& rows, int ro
   for (; last >= Width; last -= Width) {
     const int column = last - Width;
     const Rows<Width> factor = front.factor<Width>(column);
-    Block<Height, Width> sums;
+    Block<Height, Width> sums{};
     HWY_UNROLL(32)
     for (int at = 0; at < Height * Width; ++at) sums[at / Width][at % Width] = all(0);
     subtract_products<Height, Width>(sums, rows, factor, last, front.step->size);
@@ -176,7 +176,7 @@ HWY_INLINE void invert_columns(Inversion front, const Rows<Height>& rows, int ro
 template <int Height>
 HWY_INLINE void invert_corner(Inversion front, const Rows<Height>& rows, int row) {
   const Rows<Height> factor = front.factor<Height>(row);
-  Block<Height, Height> sums;
+  Block<Height, Height> sums{};
   HWY_UNROLL(32)
   for (int at = 0; at < Height * Height; ++at) sums[at / Height][at % Height] = all(0);
   subtract_triangle<Height>(sums, rows, factor, row + Height, front.step->size);

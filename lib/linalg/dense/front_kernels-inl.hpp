@@ -242,7 +242,7 @@ HWY_INLINE void backward_on(Panel factor, double* x) {
   const std::ptrdiff_t size = factor.stride;
   for (int j = factor.columns - 1; j >= 0; --j) {
     const double* const column = factor.column(j);
-    std::array<Vec, Count> products;
+    std::array<Vec, Count> products{};
     for (Vec& product : products) product = all(0);
     std::ptrdiff_t last = size;
     for (; last - lanes > j; last -= lanes) {

@@ -46,7 +46,7 @@ class RegisterTile {
   /// Subtracts A B', where both have `depth` columns and B has one square of rows.
   HWY_INLINE void subtract(TileRows a, TileRows b, int depth) {
     for (int k = 0; k < depth; ++k, a.data += a.step, b.data += b.step) {
-      std::array<Vec, height> rows;
+      std::array<Vec, height> rows{};
       HWY_UNROLL(4)
       for (int i = 0; i < height; ++i) rows[i] = load(a.data + offset(i, a.gap));
       HWY_UNROLL(8)
@@ -98,7 +98,7 @@ class RegisterTile {
       sums_[to][i] = hn::NegMulAdd(sums_[from][i], all(weight), sums_[to][i]);
   }
 
-  std::array<std::array<Vec, height>, group> sums_;
+  std::array<std::array<Vec, height>, group> sums_{};
 };
 
 /// Calls step.on<Squares>(row) on tiles that cover the rows from `row` up to `last`.

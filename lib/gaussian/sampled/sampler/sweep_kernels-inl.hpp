@@ -33,7 +33,7 @@ class RowSum {
   using Part = hn::Vec<Tag>;
   static constexpr Index part_lanes = MaxLanes(Tag());
 
-  std::array<Part, Width / part_lanes> parts_;
+  std::array<Part, Width / part_lanes> parts_{};
 };
 
 // Two sums hide the latency of their additions.
