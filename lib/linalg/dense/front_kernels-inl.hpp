@@ -223,16 +223,17 @@ HWY_INLINE void forward_on(Panel factor, double* x) {
     const double* const column = factor.column(j);
     std::array<double, Count> solved;
     for (int side = 0; side < Count; ++side) solved[side] = x[side * size + j] /= column[j];
-    std::ptrdiff_t last = size;
-    for (; last - lanes > j; last -= lanes) {
-      const Vec entries = load(column + last - lanes);
+    // Vectors end with the column, so each loads what one store of the last column left.
+    std::ptrdiff_t i = j + 1;
+    for (; (size - i) % lanes != 0; ++i) {
+      for (int side = 0; side < Count; ++side) x[side * size + i] -= column[i] * solved[side];
+    }
+    for (; i < size; i += lanes) {
+      const Vec entries = load(column + i);
       for (int side = 0; side < Count; ++side) {
-        double* const values = x + side * size + last - lanes;
+        double* const values = x + side * size + i;
         store(values, hn::NegMulAdd(entries, all(solved[side]), load(values)));
       }
-    }
-    while (--last > j) {
-      for (int side = 0; side < Count; ++side) x[side * size + last] -= column[last] * solved[side];
     }
   }
 }

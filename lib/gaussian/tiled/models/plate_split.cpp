@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "support/parallel.hpp"
+
 namespace dualfield::tiled {
 namespace {
 
@@ -89,22 +91,22 @@ void PlateSplit::agree_on_operator(const gaussian::FactorRows& rows) {
   shift_ = learnt[3];
 }
 
-// Records the weight of a factor, if it is a multiple of a row of the operator.
-bool PlateSplit::match(std::span<const int> scope, std::span<const double> values) {
+// Nothing, unless the factor is a multiple of a row of the operator.
+PlateSplit::Match PlateSplit::match(std::span<const int> scope,
+                                    std::span<const double> values) const {
   const std::optional<int> centre = centre_of(scope);
-  if (!centre || weights_[share_.find(*centre)] > 0) return false;
+  if (!centre) return {};
   const Star row = star(*centre, 1, axes_, shift_);
-  if (row.size != scope.size()) return false;
+  if (row.size != scope.size()) return {};
   const auto value_at = [&](int node) {
     return values[std::ranges::find(scope, node) - scope.begin()];
   };
   const double weight = value_at(*centre) / row.values[0];
   for (std::size_t i = 1; i < row.size; ++i) {
     const double error = value_at(row.nodes[i]) - weight * row.values[i];
-    if (!(std::abs(error) <= star_tolerance * std::abs(weight * row.values[i]))) return false;
+    if (!(std::abs(error) <= star_tolerance * std::abs(weight * row.values[i]))) return {};
   }
-  weights_[share_.find(*centre)] = std::abs(weight);
-  return true;
+  return {share_.find(*centre), std::abs(weight)};
 }
 
 std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows, const Lattice& lattice,
@@ -112,10 +114,16 @@ std::optional<PlateSplit> PlateSplit::find(const gaussian::FactorRows& rows, con
   PlateSplit split(lattice, share);
   split.weights_.assign(rows.graph.node_count, 0);
   split.agree_on_operator(rows);
-  std::vector<int> names;
-  for (int edge = 0; edge < rows.graph.edges.size(); ++edge) {
-    split.replaced_.push_back(
-        split.match(names_of(rows.graph.edges[edge], share, names), rows.row(edge)));
+  std::vector<Match> matches(rows.graph.edges.size());
+  parallel_ranges(std::ssize(matches), [&](Index first, Index last) {
+    std::vector<int> names;
+    for (auto edge = static_cast<int>(first); edge < last; ++edge)
+      matches[edge] = split.match(names_of(rows.graph.edges[edge], share, names), rows.row(edge));
+  });
+  // Only the first factor at each centre is replaced.
+  for (const auto [centre, weight] : matches) {
+    split.replaced_.push_back(centre >= 0 && !(split.weights_[centre] > 0));
+    if (split.replaced_.back()) split.weights_[centre] = weight;
   }
   const auto own = std::span(split.weights_).first(rows.graph.node_count - share.ghost_count());
   split.least_weight_ = share.least(own.empty() ? HUGE_VAL : std::ranges::min(own));

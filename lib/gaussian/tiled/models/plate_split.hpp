@@ -32,12 +32,16 @@ class PlateSplit {
 
   // These know nodes by their names.
   struct Star;
+  struct Match {
+    int centre = -1;
+    double weight = 0;
+  };
   [[nodiscard]] Star star(int centre, double weight, const std::array<double, 3>& axes,
                           double shift) const;
   [[nodiscard]] std::optional<int> centre_of(std::span<const int> scope) const;
   void learn_operator(int centre, std::span<const int> scope, std::span<const double> values);
   void agree_on_operator(const gaussian::FactorRows& rows);
-  bool match(std::span<const int> scope, std::span<const double> values);
+  [[nodiscard]] Match match(std::span<const int> scope, std::span<const double> values) const;
   void add_row(std::span<const int> names, std::span<const double> values,
                gaussian::FactorRows& rows) const;
   void add_stars(int node, int centre, gaussian::FactorRows& rows) const;
