@@ -27,9 +27,9 @@ Function* from_mkl(const char* name) {
 }  // namespace
 
 Pardiso::Pardiso(const SparseMatrix& symmetric, PardisoSettings settings)
-    : lower_(symmetric.triangularView<Eigen::Lower>()) {
-  from_mkl<void(void*, const int*, int*)>("pardisoinit")(handle_.data(), &real_definite,
-                                                         settings_.data());
+    : lower_(symmetric.triangularView<Eigen::Lower>()), pardiso_(from_mkl<Routine>("pardiso")) {
+  from_mkl<void(void**, const int*, int*)>("pardisoinit")(handle_.data(), &real_definite,
+                                                          settings_.data());
   settings_[1] = settings.parallel_ordering ? 3 : 2;
   settings_[23] = settings.two_level ? 1 : 0;
   settings_[34] = 1;  // Indices count from 0.
@@ -38,16 +38,13 @@ Pardiso::Pardiso(const SparseMatrix& symmetric, PardisoSettings settings)
 Pardiso::~Pardiso() { call(-1, nullptr, nullptr); }
 
 int Pardiso::call(int phase, double* right, double* solution) {
-  using In = const int*;
-  static const auto pardiso = from_mkl<void(void*, In, In, In, In, In, const double*, In, In, int*,
-                                            In, int*, In, double*, double*, int*)>("pardiso");
   const int one = 1;
   const int silent = 0;
   const auto size = static_cast<int>(lower_.cols());
   int error = 0;
-  pardiso(handle_.data(), &one, &one, &real_definite, &phase, &size, lower_.valuePtr(),
-          lower_.outerIndexPtr(), lower_.innerIndexPtr(), nullptr, &one, settings_.data(), &silent,
-          right, solution, &error);
+  pardiso_(handle_.data(), &one, &one, &real_definite, &phase, &size, lower_.valuePtr(),
+           lower_.outerIndexPtr(), lower_.innerIndexPtr(), nullptr, &one, settings_.data(), &silent,
+           right, solution, &error);
   return error;
 }
 

@@ -26,10 +26,15 @@ class Pardiso {
   Vector solve(Vector right);
 
  private:
+  using In = const int*;
+  using Routine = void(void**, In, In, In, In, In, const double*, In, In, int*, In, int*, In,
+                       double*, double*, int*);
+
   int call(int phase, double* right, double* solution);
   void run(int phase, double* right = nullptr, double* solution = nullptr);
 
   SparseMatrix lower_;  // By columns, which is the upper triangle by rows.
+  Routine* pardiso_;
   std::array<void*, 64> handle_{};
   std::array<int, 64> settings_{};
 };

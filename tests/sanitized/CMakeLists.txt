@@ -15,6 +15,8 @@ set(lib ${PROJECT_SOURCE_DIR}/lib)
 add_library(sanitized_internals OBJECT)
 add_unit(sanitized_internals graph ${lib}/support/* ${lib}/ranks/* ${lib}/graph/* ${lib}/discrete/* ${lib}/io/*)
 add_unit(sanitized_internals simd ${lib}/simd/*)
+# Unoptimized, every operation on a vector would be a few instrumented copies.
+set_source_files_properties(${lib}/simd/targets.cpp PROPERTIES COMPILE_OPTIONS -O1)
 add_unit(sanitized_internals numeric ${lib}/linalg/* ${lib}/gaussian/* ${lib}/spatial/*)
 target_compile_definitions(sanitized_internals PRIVATE
   $<TARGET_PROPERTY:dualfield_internals,COMPILE_DEFINITIONS>)

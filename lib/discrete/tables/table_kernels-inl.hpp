@@ -111,10 +111,3 @@ constexpr TableKernels marginal_table{target_name, reduce_rows, column_maxima, r
 }  // namespace
 }  // namespace dualfield::discrete::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-std::span<const dualfield::discrete::TableKernels> dualfield::discrete::table_kernels() {
-  static const std::vector<TableKernels> supported = DUALFIELD_SUPPORTED(marginal_table);
-  return supported;
-}
-#endif

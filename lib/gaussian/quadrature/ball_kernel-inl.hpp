@@ -88,10 +88,3 @@ constexpr BallKernel ball_table{target_name, lanes, bound_lanes};
 }  // namespace
 }  // namespace dualfield::quadrature::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-std::span<const dualfield::quadrature::BallKernel> dualfield::quadrature::ball_kernels() {
-  static const std::vector<BallKernel> supported = DUALFIELD_SUPPORTED(ball_table);
-  return supported;
-}
-#endif

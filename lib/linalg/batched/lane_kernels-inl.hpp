@@ -116,10 +116,3 @@ constexpr LaneKernels lane_table{target_name,  lanes,         factor_lanes,
 }  // namespace
 }  // namespace dualfield::linalg::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-std::span<const dualfield::linalg::LaneKernels> dualfield::linalg::lane_kernels() {
-  static const std::vector<LaneKernels> supported = DUALFIELD_SUPPORTED(lane_table);
-  return supported;
-}
-#endif

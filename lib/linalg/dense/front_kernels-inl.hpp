@@ -294,10 +294,3 @@ constexpr FrontKernels front_table{
 }  // namespace
 }  // namespace dualfield::linalg::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-std::span<const dualfield::linalg::FrontKernels> dualfield::linalg::front_kernels() {
-  static const std::vector<FrontKernels> supported = DUALFIELD_SUPPORTED(front_table);
-  return supported;
-}
-#endif

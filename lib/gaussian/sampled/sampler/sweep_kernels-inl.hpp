@@ -60,10 +60,3 @@ constexpr SweepKernels sweep_table{target_name, pass_over_rows<1>, pass_over_row
 }  // namespace
 }  // namespace dualfield::sampled::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-std::span<const dualfield::sampled::SweepKernels> dualfield::sampled::sweep_kernels() {
-  static const std::vector<SweepKernels> supported = DUALFIELD_SUPPORTED(sweep_table);
-  return supported;
-}
-#endif
