@@ -59,9 +59,15 @@ double TiledFactor::bytes(Use use) const {
          coarse_factor_.bytes();
 }
 
+// The more ranks there are, the more of each one's room goes to the fronts that they share.
+std::size_t TiledFactor::keeping_batches() const {
+  return 2 * batches_.size() / std::max(2, model_->coarse_share.rank_count());
+}
+
 double TiledFactor::kept_bytes() const {
   Index doubles = 0;
-  for (const Batch& batch : batches_) doubles += kept_doubles(batch);
+  for (const Batch& batch : std::span(batches_).first(keeping_batches()))
+    doubles += kept_doubles(batch);
   return sizeof(double) * static_cast<double>(doubles);
 }
 
@@ -70,7 +76,8 @@ void TiledFactor::keep_columns_in(Buffer& memory) {
   // Pages that are never touched cost nothing, and a later tiling may need a few more.
   const auto doubles = static_cast<std::size_t>(kept_bytes()) / sizeof(double);
   double* next = memory.size() >= doubles ? memory.data() : memory.at_least(2 * doubles);
-  for (Batch& batch : batches_) batch.kept = std::exchange(next, next + kept_doubles(batch));
+  for (Batch& batch : std::span(batches_).first(keeping_batches()))
+    batch.kept = std::exchange(next, next + kept_doubles(batch));
 }
 
 void TiledFactor::for_each_batch(const std::vector<Batch>& batches,

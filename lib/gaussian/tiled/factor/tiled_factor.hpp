@@ -50,6 +50,7 @@ class TiledFactor {
   void solve(Vector& x) const;
 
  private:
+  [[nodiscard]] std::size_t keeping_batches() const;  // The first ones.
   void for_each_batch(const std::vector<Batch>& batches,
                       const std::function<void(int index, BatchWorker&)>& work) const;
 
