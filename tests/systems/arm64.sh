@@ -12,7 +12,7 @@ install_packages
 build build dualfield_tests -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
   -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64 \
   -DDUALFIELD_BUILD_TESTS=ON -DDUALFIELD_BUILD_PLUGINS=OFF -DDUALFIELD_BUILD_MPI=OFF \
-  -DDUALFIELD_BUILD_EXAMPLES=OFF -DDUALFIELD_WARNINGS_AS_ERRORS=ON
+  -DDUALFIELD_BUILD_EXAMPLES=OFF -DDUALFIELD_WARNINGS_AS_ERRORS=ON -DCMAKE_CXX_FLAGS=-Wno-psabi
 
 # The emulator does not follow a test into another program.
 suites_in() { sed -nE 's/^TEST(_[FP])?\((\w+),.*/\2.*/p' "$@" | sort -u | paste -sd :; }
