@@ -98,8 +98,11 @@ TEST_F(RanksProgram, AKilledRunGoesOnWithOtherRanksAndInOneProcess) {
                  "until [ -n \"$(find saved -name bounds.checkpoint -newermt @2 2>/dev/null)\" ] "
                  "|| ! kill -0 $run; do sleep 0.01; done; kill -TERM $(cat processes); wait $run");
   };
-  EXPECT_THAT(stop(mpirun() + " -n 3", mpi_program()).error, testing::HasSubstr("interrupted"));
+  const Outcome on_three = stop(mpirun() + " -n 3", mpi_program());
+  EXPECT_NE(on_three.status, 0);
+  EXPECT_THAT(on_three.error, testing::HasSubstr("interrupted"));
   const Outcome alone = stop("", program().string());
+  EXPECT_NE(alone.status, 0);
   EXPECT_THAT(alone.error, testing::HasSubstr("interrupted"));
   EXPECT_FALSE(std::filesystem::exists(path("r.csv")));
   const Outcome last = shell(mpirun() + ranks(2, model));
