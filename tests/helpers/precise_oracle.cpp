@@ -135,7 +135,8 @@ double PreciseOracle::error_of(const Vector& variances) const {
 
 // The slack is the oracle's own error where the constraints fix a node.
 void PreciseOracle::expect_bounds(const GaussianResult& result) const {
-  const Vector slack = 1e-25 * (1 + condition) * least_variances;
+  const Vector slack =
+      1e-25 * ((1 + condition) * least_variances).cwiseMin(covariance.diagonal().maxCoeff());
   ASSERT_EQ(result.variance_lower.size(), mean.size());
   EXPECT_LE((result.variance_lower - covariance.diagonal() - slack).maxCoeff<Eigen::PropagateNaN>(),
             0);
