@@ -71,20 +71,26 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
       if (other != step && last_joined[other] != step) clique.separator.push_back(other);
       last_joined[other] = step;
     };
+    std::ranges::stable_sort(children[step], std::greater<>(),
+                             [&](int child) { return drafts[child].separator.size(); });
+    // The widest child brings most of the separator, and in order.
+    std::ptrdiff_t sorted = 0;
+    for (const int child : children[step]) {
+      clique.separator.reserve(drafts[child].separator.size() + edges_at[step].size());
+      for (const int other : drafts[child].separator) join(other);
+      if (child == children[step].front()) sorted = std::ssize(clique.separator);
+      clique.active |= drafts[child].active;
+    }
     for (const int edge : edges_at[step]) {
       for (const int node : graph.edges[edge]) join(rank[node]);
     }
     for (const int block : blocks_at[step]) {
       for (const int node : blocks[block]) join(rank[node]);
     }
-    for (const int child : children[step]) {
-      for (const int other : drafts[child].separator) join(other);
-      clique.active |= drafts[child].active;
-    }
     check_width(clique, largest);
-    std::ranges::sort(clique.separator);
-    std::ranges::stable_sort(children[step], std::greater<>(),
-                             [&](int child) { return drafts[child].separator.size(); });
+    const auto rest = clique.separator.begin() + sorted;
+    std::sort(rest, clique.separator.end());
+    std::inplace_merge(clique.separator.begin(), rest, clique.separator.end());
     for (const int child : std::exchange(children[step], {})) {
       merge_if_cheaper(drafts[child], clique, cost, largest);
     }
@@ -142,10 +148,9 @@ void link(JunctionTree& tree, const std::vector<DraftClique>& drafts,
 
 // All but the placements. It also gives the clique that eliminates each rank.
 JunctionTree bare_tree(const Hypergraph& graph, const IndexLists& blocks,
-                       std::span<const int> order, CliqueCost cost, int max_clique_size,
-                       std::vector<int>& owner_by_rank) {
-  std::vector<DraftClique> drafts =
-      eliminate(graph, blocks, inverse_permutation(order), cost, max_clique_size);
+                       std::span<const int> order, const std::vector<int>& rank, CliqueCost cost,
+                       int max_clique_size, std::vector<int>& owner_by_rank) {
+  std::vector<DraftClique> drafts = eliminate(graph, blocks, rank, cost, max_clique_size);
   JunctionTree tree;
   owner_by_rank.resize(graph.node_count);
   for (DraftClique& draft : drafts) {
@@ -166,15 +171,16 @@ JunctionTree bare_tree(const Hypergraph& graph, const IndexLists& blocks,
 AssemblyTree build_assembly_tree(const Hypergraph& graph, const IndexLists& blocks,
                                  std::span<const int> order, CliqueCost cost) {
   std::vector<int> owner_by_rank;
-  JunctionTree tree = bare_tree(graph, blocks, order, cost, graph.node_count, owner_by_rank);
+  JunctionTree tree = bare_tree(graph, blocks, order, inverse_permutation(order), cost,
+                                graph.node_count, owner_by_rank);
   return std::move(static_cast<AssemblyTree&>(tree));
 }
 
 JunctionTree build_junction_tree(const Hypergraph& graph, const IndexLists& blocks,
                                  std::span<const int> order, CliqueCost cost, int max_clique_size) {
   std::vector<int> owner_by_rank;
-  JunctionTree tree = bare_tree(graph, blocks, order, cost, max_clique_size, owner_by_rank);
   const std::vector<int> rank = inverse_permutation(order);
+  JunctionTree tree = bare_tree(graph, blocks, order, rank, cost, max_clique_size, owner_by_rank);
   IndexLists single_nodes;
   for (int node = 0; node < graph.node_count; ++node) single_nodes.push_back({node});
   tree.nodes = place(single_nodes, tree.cliques, rank, owner_by_rank);
