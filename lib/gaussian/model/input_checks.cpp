@@ -118,7 +118,7 @@ SparseMatrix checked_information(const SparseMatrix& information, const SparseMa
       for_each_in_column(*half, column, [&](int row, double value) { add(row, value / 2); });
     }
   });
-  const Vector diagonal = share.with_ghosts(Vector(symmetric.diagonal()));
+  const Vector diagonal = share.with_ghosts(diagonal_of(symmetric));
   std::vector<double> entries(information.rows(), 0);
   for (int column = 0; column < count; ++column) {
     checkpoint(column);

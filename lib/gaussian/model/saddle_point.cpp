@@ -10,7 +10,7 @@ Vector node_stiffnesses(const Vector& diagonal, const Ranks& ranks) {
 }
 
 Vector SaddlePoint::stiffnesses(const SparseMatrix& information) const {
-  const Vector of_nodes = node_stiffnesses(information.diagonal(), ranks);
+  const Vector of_nodes = node_stiffnesses(diagonal_of(information), ranks);
   Vector springs(count_of(pins));
   for (int pin = 0; pin < count_of(pins); ++pin)
     springs[pin] = pins[pin] < 0 ? 0 : of_nodes[pins[pin]];

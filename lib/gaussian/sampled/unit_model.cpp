@@ -85,7 +85,7 @@ std::vector<int> sweeping_order(const SparseMatrix& matrix, const Vector& diagon
 
 std::vector<int> first_order(const SparseMatrix& information, const std::optional<Lattice>& lattice,
                              const Share& share) {
-  const Vector diagonal = information.diagonal();
+  const Vector diagonal = diagonal_of(information);
   gaussian::check_positive_diagonal(diagonal, information, share);
   if (lattice && lattice->node_count() == share.sum(information.cols()) &&
       gaussian::LatticeEdges(information, graph::Grid(*lattice), share).are_local())
@@ -111,7 +111,7 @@ UnitModel::UnitModel(const SparseMatrix& information, const std::optional<Lattic
   share = given_share.renamed(place);
   stages.connect(share);
 
-  const Vector roots = given_share.with_ghosts(Vector(information.diagonal().cwiseSqrt()));
+  const Vector roots = given_share.with_ghosts(Vector(diagonal_of(information).cwiseSqrt()));
   scales = roots(given_node);
   int* const starts = matrix.outerIndexPtr();
   for (int node = 0; node < size(); ++node)

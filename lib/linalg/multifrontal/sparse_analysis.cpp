@@ -5,14 +5,14 @@
 #include "graph/lattice/lattice_guess.hpp"
 #include "graph/ordering/graph_dissection.hpp"
 #include "graph/ordering/lattice_dissection.hpp"
+#include "graph/ordering/ordering.hpp"
 #include "linalg/sparse_products.hpp"
 
 namespace dualfield::linalg {
 namespace {
 
-// A dissection takes about as long, for each entry of the matrix, as it saves on a factorization
-// and an inversion of this many operations.
-constexpr double dissection_cost_per_entry = 5e3;
+// A factorization and an inversion.
+constexpr double eliminations_per_analysis = 4;
 constexpr Index most_cached_entries = 500'000;
 
 // A graph without its dense rows.
@@ -91,8 +91,7 @@ std::vector<int> dissection_order(const graph::Adjacency& graph) {
 // The analysis under nested dissection, if that is worth the search and then takes fewer
 // operations.
 std::optional<Analysis> dissected_within(const graph::Adjacency& graph, double operations) {
-  if (operations <=
-      dissection_cost_per_entry * static_cast<double>(graph.items().size() + graph.size()))
+  if (!graph::dissection_may_pay(graph, eliminations_per_analysis * operations))
     return std::nullopt;
   const std::vector<int> order = [&] {
     const SparsePart part(graph);
