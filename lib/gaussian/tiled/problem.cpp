@@ -56,8 +56,10 @@ std::optional<OutOfMemory> Problem::shortage(const TiledFactor& factor,
 // The columns stay in memory while the next tiling is laid out, so they need room to spare.
 void Problem::make_room(TiledFactor& factor, Buffer& columns) const {
   const double bytes = factor.bytes(TiledFactor::Use::variances);
-  if (!shortage(bytes + 3 * factor.kept_bytes(), factor.held_bytes()))
-    return factor.keep_columns_in(columns);
+  // The more ranks there are, the more of each one's room goes to the fronts that they share.
+  const double kept = factor.keepable_bytes() * std::min(1.0, 2.0 / share.rank_count());
+  if (!shortage(bytes + 3 * kept, factor.held_bytes()))
+    return factor.keep_columns_in(columns, kept);
   columns = {};
   if (const auto cause = shortage(bytes, factor.held_bytes())) throw OutOfMemory(*cause);
 }
@@ -72,8 +74,9 @@ OutOfMemory Problem::refusal(bool with_mean, std::optional<double> first_pass_by
   const auto nodes = static_cast<double>(vectors.rows());
   OutOfMemory greatest =
       memory_refusal(tiled_job, first_pass_bytes.value_or(0) + 24 * nodes, 56 * nodes);
+  KnownOrders orders;
   const auto weigh = [&](const TileModel& tiles, const Layout& layout, TiledFactor::Use use) {
-    const TiledFactor factor(tiles, layout.tiling);
+    const TiledFactor factor(tiles, layout.tiling, orders);
     const double to_come = use == TiledFactor::Use::solving ? 0 : 20;
     const OutOfMemory need = memory_refusal(tiled_job, factor.bytes(use) + to_come * nodes,
                                             factor.held_bytes() + (80 - to_come) * nodes);
@@ -81,8 +84,9 @@ OutOfMemory Problem::refusal(bool with_mean, std::optional<double> first_pass_by
   };
   const std::vector<char> all(information.cols(), 1);
   if (with_mean) {
-    const std::unique_ptr<Layout> layout = tiler->layout(0, all);
+    const std::unique_ptr<Layout> layout = tiler->layout_for_mean();
     weigh(relaxed(*layout), *layout, TiledFactor::Use::solving);
+    orders.clear();  // As in a run, the bounds start afresh.
   }
   const int shifts = tiler->sizes().on_lattice ? tiler->shift_count() : 1;
   for (int shift = 0; !first_pass_bytes && shift < shifts; ++shift) {

@@ -174,7 +174,7 @@ class Refinement {
 
   void raise_lower(const Layout& layout, Vector& lower, TilingRecord& record) {
     const ConfinedModel model(layout);
-    TiledFactor factor(model, layout.tiling);
+    TiledFactor factor(model, layout.tiling, orders_);
     problem_->make_room(factor, columns_);
     const double trace = problem_->factor_confined(model, layout, factor);
     record.summaries = summaries_in(model);
@@ -195,7 +195,7 @@ class Refinement {
   // A relaxed model that is not definite bounds nothing, and a finer one is tried later.
   void lower_upper(const Layout& layout, Vector& upper, TilingRecord& record) {
     const RelaxedModel model = problem_->relaxed(layout);
-    TiledFactor factor(model, layout.tiling);
+    TiledFactor factor(model, layout.tiling, orders_);
     problem_->make_room(factor, columns_);
     record.summaries = std::max(record.summaries, summaries_in(model));
     if (factor.factor(TiledFactor::Use::variances)) return;
@@ -215,15 +215,21 @@ class Refinement {
     return share_.label_of_most(scaled, share_.name(node));
   }
 
+  [[nodiscard]] double allowance_for(const Vector& variances) const {
+    const double trace = parallel_sum(variances.size(), [&](Index first, Index last) {
+      return diagonal_.segment(first, last - first).dot(variances.segment(first, last - first));
+    });
+    return gaussian::rounding_allowance(share_.sum(trace), 0);
+  }
+
   // Marks and counts the nodes that miss the tolerance by more than rounding explains.
   Index assess() {
-    const double least_allowance =
-        gaussian::rounding_allowance(share_.sum(diagonal_.dot(lower_)), 0);
+    const double least_allowance = allowance_for(lower_);
     if (!(least_allowance < 0.25)) {
       gaussian::check_no_overflow(lower_, "the variance", share_);
       refuse_ill_conditioned(least_certain());
     }
-    allowance_ = gaussian::rounding_allowance(share_.sum(diagonal_.dot(upper_)), 0);
+    allowance_ = allowance_for(upper_);
     bounded_ = allowance_ < 0.5;
     // Loose upper bounds overstate the allowance, so the floor takes it from the lower ones.
     const double floor = 8 * least_allowance;
@@ -255,6 +261,7 @@ class Refinement {
   Vector lower_;  // Bounds for J as rounding has changed it, which `allowance_` makes up for.
   Vector upper_;
   std::vector<char> outside_;
+  KnownOrders orders_;
   Buffer columns_;  // Fresh pages for each factor would cost half of what keeping them saves.
   double allowance_ = 0;
   int pass_ = 0;

@@ -20,14 +20,15 @@ constexpr int patient_steps = 80;
 // current one stays, and the shortage is returned.
 std::optional<OutOfMemory> TiledMean::refine() {
   const Problem& problem = *problem_;
-  if (!layout_) layout_ = problem.tiler->layout(0, {});
+  if (!layout_) layout_ = problem.tiler->layout_for_mean();
   const auto set_level = [&](int level) { layout_->levels.assign(layout_->tiling.size(), level); };
+  KnownOrders orders;
   while (true) {
     // The cause of trouble may be J itself, which the lower bound's model shows cheaply.
     if (level_ == 0 || level_ == layout_->exact_level) {
       set_level(level_);
       const ConfinedModel confined(*layout_);
-      TiledFactor factor(confined, layout_->tiling);
+      TiledFactor factor(confined, layout_->tiling, orders);
       if (auto cause = problem.shortage(factor, TiledFactor::Use::variances)) return cause;
       problem.factor_confined(confined, *layout_, factor);
     }
@@ -38,7 +39,7 @@ std::optional<OutOfMemory> TiledMean::refine() {
     }
     set_level(level_ + 1);
     const RelaxedModel relaxed = problem.relaxed(*layout_);
-    auto finer = std::make_unique<TiledFactor>(relaxed, layout_->tiling);
+    auto finer = std::make_unique<TiledFactor>(relaxed, layout_->tiling, orders);
     if (auto cause = problem.shortage(*finer, TiledFactor::Use::solving)) return cause;
     // Should this throw, the next call starts from the coarsest level again.
     const int level = std::exchange(level_, -1) + 1;

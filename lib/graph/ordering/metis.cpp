@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 
 #include "dualfield/errors.hpp"
@@ -66,14 +67,18 @@ IndexLists nonempty_groups(const std::vector<int>& part_of, int parts) {
 
 }  // namespace
 
-std::vector<int> nested_dissection_order(const Adjacency& graph) {
+std::vector<int> nested_dissection_order(const Adjacency& graph, DissectionSettings settings) {
   if (graph.items().empty()) return first_indices(graph.size());
   MetisGraph copy = to_metis(graph);
   std::vector<idx_t> order(graph.size());
   std::vector<idx_t> positions(graph.size());
+  std::array<idx_t, METIS_NOPTIONS> options{};
+  METIS_SetDefaultOptions(options.data());
+  options[METIS_OPTION_SEED] = settings.seed;
+  options[METIS_OPTION_UFACTOR] = static_cast<idx_t>(std::lround(1000 * settings.imbalance));
   const MetisGuard guard;
   check_metis(METIS_NodeND(&copy.node_count, copy.starts.data(), copy.neighbours.data(), nullptr,
-                           nullptr, order.data(), positions.data()));
+                           options.data(), order.data(), positions.data()));
   return {order.begin(), order.end()};
 }
 

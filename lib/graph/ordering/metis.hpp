@@ -7,8 +7,13 @@
 /// The one home of METIS. Calls are repeatable, and may run in several threads at once.
 namespace dualfield::graph {
 
+struct DissectionSettings {
+  int seed = -1;           ///< -1 for METIS's own.
+  double imbalance = 0.2;  ///< By which a side may exceed half.
+};
+
 /// The nodes in a nested dissection order.
-std::vector<int> nested_dissection_order(const Adjacency& graph);
+std::vector<int> nested_dissection_order(const Adjacency& graph, DissectionSettings settings = {});
 
 /// Two sides of about equal size that no edge joins, and then the few nodes between them.
 IndexLists vertex_cut(const Adjacency& graph);

@@ -1,84 +1,43 @@
 #include "linalg/batched/lane_plan.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "graph/junction/junction_tree.hpp"
-#include "graph/ordering/metis.hpp"
-#include "graph/ordering/ordering.hpp"
-#include "linalg/cholmod/analysis.hpp"
 #include "linalg/dense/front.hpp"
 
 namespace dualfield::linalg {
 namespace {
 
-// Bounds factor each matrix and invert it, at less than the speed of BLAS.
-constexpr double eliminations_per_matrix = 4;
 constexpr int least_kept_front = 100;
 constexpr double kept_share = 0.55;
 
-// In multiplications: a fixed overhead, moving the front, and the arithmetic.
+// In multiplications: a fixed overhead, moving the front, and the arithmetic. A large front in
+// lanes outgrows the caches, so it costs more to move.
 double lane_front_cost(int size, int own) {
-  return 150 + 2.0 * size * size + elimination_multiplications(size, own);
+  return 150 + (2 + 0.03 * std::min(size, 200)) * size * size +
+         elimination_multiplications(size, own);
 }
 double dense_front_cost(int size, int own) {
   return 3000 + 6.0 * size * size + elimination_multiplications(size, own);
 }
 
-std::vector<int> private_first_order(const graph::Hypergraph& couplings, int private_count,
-                                     int matrices) {
-  const graph::Adjacency adjacency = graph::adjacency_of(couplings);
-  const auto [by_degree, degree_cost] = constrained_minimum_degree(adjacency, private_count);
-  if (!graph::dissection_may_pay(adjacency, eliminations_per_matrix * matrices * degree_cost))
-    return by_degree;
-  graph::SubsetNumbering numbering(adjacency.size());
-  std::vector<int> dissected = graph::nested_dissection_order(
-      graph::induced_adjacency(adjacency, first_indices(private_count), numbering));
-  dissected.insert(dissected.end(), by_degree.begin() + private_count, by_degree.end());
-  return graph::elimination_cost(adjacency, dissected).operations < degree_cost ? dissected
-                                                                                : by_degree;
-}
-
-// The root holds the shared variables and nothing else. It gets one spare variable, so that it
-// exists even when none is shared.
-graph::Hypergraph couplings_of(const LanePattern& pattern) {
-  graph::Hypergraph couplings{pattern.private_count + pattern.shared_count + 1, {}};
-  for (const auto& [row, column] : pattern.entries) couplings.edges.push_back({row, column});
-  return couplings;
-}
-
-graph::AssemblyTree tree_of(const LanePattern& pattern, int matrices, std::vector<int> order) {
-  const graph::Hypergraph couplings = couplings_of(pattern);
-  if (order.empty()) order = private_first_order(couplings, pattern.private_count, matrices);
+// The root holds the shared variables and nothing else.
+graph::AssemblyTree tree_of(const LanePattern& pattern, bool is_dense, const LaneOrder& order) {
+  const std::vector<int> variables = pattern.completed(order.variables);
   IndexLists root;
-  root.push_back(std::span(order).subspan(pattern.private_count));
-  return graph::build_assembly_tree(couplings, root, order,
-                                    matrices == 1 ? dense_front_cost : lane_front_cost);
+  root.push_back(std::span(variables).subspan(pattern.private_count));
+  return graph::build_assembly_tree(pattern.couplings(), root, variables,
+                                    is_dense ? dense_front_cost : lane_front_cost);
 }
 
 }  // namespace
 
-std::size_t LanePattern::hash() const {
-  // Four independent sums, because one chain of multiplications would be the slowest step.
-  constexpr std::size_t multiplier = 0x9E37'79B9'7F4A'7C15;
-  std::array<std::size_t, 4> sums{};
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    sums[i % 4] =
-        sums[i % 4] * multiplier + (std::size_t{1} << 24) * entries[i].row + entries[i].column;
-  }
-  return sums[0] + 3 * sums[1] + 5 * sums[2] + 7 * sums[3] + private_count;
-}
-
-std::vector<int> lane_order(const LanePattern& pattern, int matrices) {
-  return private_first_order(couplings_of(pattern), pattern.private_count, matrices);
-}
-
-LanePlan::LanePlan(const LanePattern& pattern, int matrices, std::vector<int> known_order)
+LanePlan::LanePlan(const LanePattern& pattern, int matrices, const LaneOrder& order)
     : private_count(pattern.private_count),
       shared_count(pattern.shared_count),
       is_dense(matrices == 1) {
-  const graph::AssemblyTree drafted = tree_of(pattern, matrices, std::move(known_order));
+  const graph::AssemblyTree drafted = tree_of(pattern, is_dense, order);
   std::vector<int> postorder = drafted.preorder(drafted.size() - 1);
   std::ranges::reverse(postorder);
   const std::vector<int> step_of = inverse_permutation(postorder);

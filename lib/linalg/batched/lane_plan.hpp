@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "graph/junction/assembly_tree.hpp"
+#include "linalg/batched/lane_pattern.hpp"
 #include "linalg/dense/front.hpp"
 
 /// Many small matrices with one pattern are factored side by side, one in each lane of a SIMD
@@ -11,27 +12,13 @@
 /// Arrays of lane values are interleaved: item i of lane l is at i * lanes + l.
 namespace dualfield::linalg {
 
-/// The entries of one triangle of a symmetric matrix. Repeated entries add up. The private
-/// variables, which are eliminated, are numbered before the shared ones, which remain.
-struct LanePattern {
-  struct Entry {
-    int row;
-    int column;
-    bool operator==(const Entry&) const = default;
-  };
-  int private_count = 0;
-  int shared_count = 0;
-  std::vector<Entry> entries;
-
-  [[nodiscard]] std::size_t hash() const;
-  bool operator==(const LanePattern&) const = default;
-};
-
 /// The symbolic analysis of a pattern: its tree in postorder, and each front's place in the
 /// workspace. The last clique holds the shared variables, and eliminates none.
 struct LanePlan {
-  /// The number of `matrices` with this pattern decides how hard to look for an order.
-  LanePlan(const LanePattern& pattern, int matrices, std::vector<int> known_order = {});
+  /// For so many `matrices`, under an order of the private variables or the one found for them.
+  LanePlan(const LanePattern& pattern, int matrices, const LaneOrder& order);
+  LanePlan(const LanePattern& pattern, int matrices)
+      : LanePlan(pattern, matrices, find_order(pattern, matrices)) {}
 
   struct Step {
     int size;
@@ -74,8 +61,5 @@ struct LanePlan {
   void lay_out();
   void place_entries(const LanePattern& pattern);
 };
-
-/// The order that such a plan would find, which is most of its cost.
-std::vector<int> lane_order(const LanePattern& pattern, int matrices);
 
 }  // namespace dualfield::linalg

@@ -277,9 +277,11 @@ TEST(Tiled, SlowKeptColumnsChangeNoBit) {
   const tiled::RelaxedModel relaxed = problem.relaxed(*layout);
   std::vector<char> wanted(model.node_count(), 0);
   for (std::size_t node = 0; node < wanted.size() / 2; node += 401) wanted[node] = 1;
-  const auto variances = [&](Buffer* columns) {
-    tiled::TiledFactor factor(relaxed, layout->tiling);
-    if (columns != nullptr) factor.keep_columns_in(*columns);
+  Buffer columns;
+  const auto variances = [&](double kept_share) {
+    tiled::KnownOrders orders;
+    tiled::TiledFactor factor(relaxed, layout->tiling, orders);
+    factor.keep_columns_in(columns, kept_share * factor.keepable_bytes());
     EXPECT_FALSE(factor.factor(tiled::TiledFactor::Use::variances));
     factor.invert_coarse();
     Vector found = Vector::Zero(model.node_count());
@@ -291,11 +293,26 @@ TEST(Tiled, SlowKeptColumnsChangeNoBit) {
         });
     return found;
   };
-  Buffer columns;
-  const Vector kept = variances(&columns);
+  const Vector kept = variances(1);
   EXPECT_GT(columns.size(), 0);
   EXPECT_EQ((kept.array() > 0).count(), std::ranges::count(wanted, 1));
-  EXPECT_TRUE(kept == variances(nullptr));
+  EXPECT_TRUE(kept == variances(0.5));
+  EXPECT_TRUE(kept == variances(0));
+}
+
+TEST(Tiled, SlowShiftedTilesTakeKnownOrdersThatAreAsGoodAsDiagonalCuts) {
+  const tiled::Problem problem(GaussianModel::thin_membrane({80, 80, 80}, 1e-3), {});
+  tiled::KnownOrders orders;
+  const auto costliest = [&](int shift) {
+    const std::unique_ptr<tiled::Layout> layout = problem.tiler->layout(shift, {});
+    const tiled::TileShapes shapes(tiled::ConfinedModel(*layout), layout->tiling, orders);
+    return shapes.shapes[0].plan->multiplications;
+  };
+  // On 15^3 free nodes, dissection along the axes takes 27 million, and on the diagonals 17 to 20.
+  const double first = costliest(1);
+  EXPECT_LT(first, 2.2e7);
+  EXPECT_EQ(costliest(2), first);
+  EXPECT_EQ(orders[15 * 15 * 15].size(), 1);
 }
 
 TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
@@ -315,7 +332,7 @@ TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
   expect_shortfall({.variance_tolerance = 0}, "rounding allows no narrower");
   expect_shortfall({.tolerance = 0}, "rounding allows no smaller");
   // The least memory that lets it start is too little for the finest patches.
-  for (double limit = sized(1e5, 2.5e5);; limit *= sized(1.05, 1.02)) {
+  for (double limit = 1e5;;) {
     const TiledOptions options{
         .variance_tolerance = 1e-9, .tile_width = 8, .threads = 1, .memory_limit = limit};
     try {
@@ -323,6 +340,7 @@ TEST(Tiled, ALimitGivesWiderBoundsAndIsNamed) {
       break;
     } catch (const OutOfMemory& error) {
       EXPECT_THAT(error.what(), HasSubstr("tiled method needs about"));
+      limit = std::max(1.02 * limit, 0.95 * error.least_limit().value_or(0));
     }
   }
 }

@@ -1,16 +1,15 @@
 #include "gaussian/tiled/factor/tile_batches.hpp"
 
 #include <algorithm>
-#include <deque>
 #include <mutex>
+#include <optional>
 #include <unordered_map>
 
-#include "gaussian/tiled/factor/shared_orders.hpp"
 #include "support/parallel.hpp"
 
 namespace dualfield::tiled {
 
-TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
+TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling, KnownOrders& known) {
   std::vector<TileMatrix> matrices(thread_count(), TileMatrix(model.coarse_count()));
   std::vector<std::vector<int>> coarse_of(tiling.size());
   std::unordered_multimap<std::size_t, TileShape> found;
@@ -24,7 +23,7 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
     const std::scoped_lock lock(mutex);
     const auto [first, last] = found.equal_range(hash);
     auto match = std::find_if(
-        first, last, [&](const auto& known) { return known.second.pattern == matrix.pattern; });
+        first, last, [&](const auto& met) { return met.second.pattern == matrix.pattern; });
     if (match == last) match = found.emplace(hash, TileShape{matrix.pattern, {}, nullptr});
     match->second.tiles.push_back(tile);
   });
@@ -37,16 +36,47 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling) {
   std::ranges::sort(shapes, {}, [](const TileShape& shape) {
     return std::pair(-count_of(shape.tiles), shape.tiles[0]);
   });
-  const Ranks& ranks = model.coarse_share;
-  std::vector<std::vector<int>> orders = ranks.are_several()
-                                             ? shared_orders(shapes, ranks)
-                                             : std::vector<std::vector<int>>(shapes.size());
-  parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
-    TileShape& shape = shapes[index];
-    shape.plan = std::make_unique<linalg::LanePlan>(shape.pattern, count_of(shape.tiles),
-                                                    std::move(orders[index]));
-    shape.pattern = {};
+  order_new_sizes(known);
+  analyse(known);
+}
+
+// Of each size, the commonest shape gets a search that is worth it for all tiles of that size.
+void TileShapes::order_new_sizes(KnownOrders& known) const {
+  std::map<int, int> tiles_of_size;
+  std::vector<const linalg::LanePattern*> leaders;
+  for (const auto& [pattern, tiles, plan] : shapes) {
+    int& count = tiles_of_size[pattern.private_count];
+    if (count == 0 && tiles.size() > 1 && !known.contains(pattern.private_count))
+      leaders.push_back(&pattern);
+    count += count_of(tiles);
+  }
+  std::vector<linalg::LaneOrder> found(leaders.size());
+  parallel_for(count_of(leaders), [&](int index, int /*worker*/) {
+    found[index] = find_order(*leaders[index], tiles_of_size.at(leaders[index]->private_count));
   });
+  for (linalg::LaneOrder& order : found)
+    known[count_of(order.variables)].push_back(std::move(order));
+}
+
+void TileShapes::analyse(KnownOrders& known) {
+  constexpr std::size_t most_of_one_size = 4;
+  std::vector<std::optional<linalg::LaneOrder>> found(shapes.size());
+  parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
+    auto& [pattern, tiles, plan] = shapes[index];
+    const auto same_size = known.find(pattern.private_count);
+    const linalg::LaneOrder* order =
+        same_size == known.end() ? nullptr : fitting_order(pattern, same_size->second);
+    if (order == nullptr) order = &found[index].emplace(find_order(pattern, count_of(tiles)));
+    plan = std::make_unique<linalg::LanePlan>(pattern, count_of(tiles), *order);
+    pattern = {};
+    if (tiles.size() == 1) found[index].reset();
+  });
+  for (std::optional<linalg::LaneOrder>& order : found) {
+    if (!order) continue;
+    std::vector<linalg::LaneOrder>& same_size = known[count_of(order->variables)];
+    if (same_size.size() == most_of_one_size) same_size.erase(same_size.begin());
+    same_size.push_back(std::move(*order));
+  }
 }
 
 std::vector<Batch> TileShapes::batches(std::span<const char> chosen) const {

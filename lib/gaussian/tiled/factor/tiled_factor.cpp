@@ -19,10 +19,10 @@ Index kept_doubles(const Batch& batch) {
 
 }  // namespace
 
-TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling)
+TiledFactor::TiledFactor(const TileModel& model, const graph::Tiling& tiling, KnownOrders& orders)
     : model_(&model),
       tiling_(&tiling),
-      shapes_(model, tiling),
+      shapes_(model, tiling, orders),
       batches_(shapes_.batches()),
       coarse_factor_(std::move(shapes_.coarse_variables), model.coarse_count(), tiling.parents,
                      model.coarse_share),
@@ -59,25 +59,22 @@ double TiledFactor::bytes(Use use) const {
          coarse_factor_.bytes();
 }
 
-// The more ranks there are, the more of each one's room goes to the fronts that they share.
-std::size_t TiledFactor::keeping_batches() const {
-  return 2 * batches_.size() / std::max(2, model_->coarse_share.rank_count());
-}
-
-double TiledFactor::kept_bytes() const {
+double TiledFactor::keepable_bytes() const {
   Index doubles = 0;
-  for (const Batch& batch : std::span(batches_).first(keeping_batches()))
-    doubles += kept_doubles(batch);
+  for (const Batch& batch : batches_) doubles += kept_doubles(batch);
   return sizeof(double) * static_cast<double>(doubles);
 }
 
-void TiledFactor::keep_columns_in(Buffer& memory) {
-  if (kept_bytes() == 0) return;
+void TiledFactor::keep_columns_in(Buffer& memory, double bytes) {
+  const auto doubles = static_cast<std::size_t>(bytes) / sizeof(double);
+  if (doubles == 0) return;
   // Pages that are never touched cost nothing, and a later tiling may need a few more.
-  const auto doubles = static_cast<std::size_t>(kept_bytes()) / sizeof(double);
   double* next = memory.size() >= doubles ? memory.data() : memory.at_least(2 * doubles);
-  for (Batch& batch : std::span(batches_).first(keeping_batches()))
-    batch.kept = std::exchange(next, next + kept_doubles(batch));
+  const double* const end = next + doubles;
+  for (Batch& batch : batches_) {
+    if (kept_doubles(batch) > 0 && kept_doubles(batch) <= end - next)
+      batch.kept = std::exchange(next, next + kept_doubles(batch));
+  }
 }
 
 void TiledFactor::for_each_batch(const std::vector<Batch>& batches,
@@ -130,12 +127,16 @@ void TiledFactor::invert_tiles(std::span<const char> wanted, const std::function
     chosen[tile] = static_cast<char>(
         std::ranges::any_of(tiling_->nodes[tile], [&](int node) { return wanted[node] != 0; }));
   }
-  // Kept columns tie a tile to its batch. Otherwise the chosen tiles close ranks.
-  const bool has_kept = !batches_.empty() && batches_[0].kept != nullptr;
-  std::vector<Batch> batches = has_kept ? batches_ : shapes_.batches(chosen);
-  std::erase_if(batches, [&](const Batch& batch) {
-    return std::ranges::none_of(batch.tiles, [&](int tile) { return chosen[tile] != 0; });
-  });
+  // Kept columns tie a tile to its batch. The other chosen tiles close ranks.
+  std::vector<Batch> batches;
+  std::vector<char> unbound = chosen;
+  for (const Batch& batch : batches_) {
+    if (batch.kept == nullptr) continue;
+    if (std::ranges::any_of(batch.tiles, [&](int tile) { return chosen[tile] != 0; }))
+      batches.push_back(batch);
+    for (const int tile : batch.tiles) unbound[tile] = 0;
+  }
+  std::ranges::move(shapes_.batches(unbound), std::back_inserter(batches));
   Stage stage("inverting tiles", count_of(batches));
   for_each_batch(batches, [&](int index, BatchWorker& worker) {
     if (stop()) return;

@@ -16,7 +16,7 @@ namespace dualfield::tiled {
 class TiledFactor {
  public:
   /// Only analyses. The model must outlive every call but solve().
-  TiledFactor(const TileModel& model, const graph::Tiling& tiling);
+  TiledFactor(const TileModel& model, const graph::Tiling& tiling, KnownOrders& orders);
 
   enum class Use { variances, solving };
 
@@ -24,10 +24,10 @@ class TiledFactor {
   [[nodiscard]] double held_bytes() const;
   [[nodiscard]] double bytes(Use use) const;
 
-  /// Lets factor() keep the tiles' costliest columns for invert_tiles(), which takes some more
-  /// memory and changes no bit of the result.
-  [[nodiscard]] double kept_bytes() const;
-  void keep_columns_in(Buffer& memory);
+  /// Lets factor() keep the costliest columns of some tiles for invert_tiles(), in up to `bytes`.
+  /// That changes no bit of the result. keepable_bytes() are enough for all tiles.
+  [[nodiscard]] double keepable_bytes() const;
+  void keep_columns_in(Buffer& memory, double bytes);
 
   /// Where a pivot was not positive: at a node, at a coarse variable, or else on another rank.
   struct Failure {
@@ -50,7 +50,6 @@ class TiledFactor {
   void solve(Vector& x) const;
 
  private:
-  [[nodiscard]] std::size_t keeping_batches() const;  // The first ones.
   void for_each_batch(const std::vector<Batch>& batches,
                       const std::function<void(int index, BatchWorker&)>& work) const;
 

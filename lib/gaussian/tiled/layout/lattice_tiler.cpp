@@ -68,10 +68,23 @@ class LatticeTiler : public Tiler {
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int shift,
                                                std::span<const char> /*wanted*/) const override {
-    return std::make_unique<LatticeLayout>(
-        grid_, graph::Cuts{cuts(shift, 0), cuts(shift, 1), cuts(shift, 2)},
-        graph::Cuts{group_cuts(shift, 0), group_cuts(shift, 1), group_cuts(shift, 2)}, scales_,
-        fields_);
+    return layout_between({cuts(shift, 0), cuts(shift, 1), cuts(shift, 2)}, shift);
+  }
+
+  // In a volume, halving the tiles saves most of their work and half of their memory. In a plane
+  // the coarse variables would take back more than that saves.
+  [[nodiscard]] std::unique_ptr<Layout> layout_for_mean() const override {
+    graph::Cuts finer{cuts(0, 0), cuts(0, 1), cuts(0, 2)};
+    for (int axis = 0; axis < 3 && sizes_.dimension == 3; ++axis) {
+      const double least_half = std::max(2 * scales_.patch[axis], 3.0 * scales_.reach[axis]);
+      const std::vector<int> starts = finer[axis];
+      for (int tile = 0; tile + 1 < count_of(starts); ++tile) {
+        const int half = (starts[tile + 1] - starts[tile]) / 2;
+        if (half >= least_half) finer[axis].push_back(starts[tile] + half);
+      }
+      std::ranges::sort(finer[axis]);
+    }
+    return layout_between(finer, 0);
   }
 
   [[nodiscard]] bool suits(int shift, int node) const override {
@@ -87,6 +100,12 @@ class LatticeTiler : public Tiler {
   }
 
  private:
+  [[nodiscard]] std::unique_ptr<Layout> layout_between(const graph::Cuts& all, int shift) const {
+    return std::make_unique<LatticeLayout>(
+        grid_, all, graph::Cuts{group_cuts(shift, 0), group_cuts(shift, 1), group_cuts(shift, 2)},
+        scales_, fields_);
+  }
+
   [[nodiscard]] bool is_cut(int axis) const {
     return 4 * grid_.extent(axis) > 5 * scales_.tile[axis];
   }

@@ -85,6 +85,9 @@ class Tiler {
   [[nodiscard]] virtual std::unique_ptr<Layout> layout(int shift,
                                                        std::span<const char> wanted) const = 0;
 
+  /// A preconditioner need not keep nodes away from its cuts, so its tiles may be smaller.
+  [[nodiscard]] virtual std::unique_ptr<Layout> layout_for_mean() const { return layout(0, {}); }
+
   /// Whether no other shift is known to put the node further from the cuts.
   [[nodiscard]] virtual bool suits(int shift, int node) const = 0;
 };
