@@ -88,8 +88,10 @@ std::shared_ptr<const Vector> Window::weights(const Vector& at_home) const {
 std::vector<char> find_hubs(const SparseMatrix& matrix, const Share& share) {
   const Index hub_degree = 100 + 10 * share.sum(matrix.nonZeros()) / share.sum(matrix.cols());
   std::vector<char> hubs(matrix.cols());
-  for (Index node = 0; node < matrix.cols(); ++node)
-    hubs[node] = static_cast<char>(matrix.col(node).nonZeros() > hub_degree);
+  parallel_ranges(matrix.cols(), [&](Index first, Index last) {
+    for (Index node = first; node < last; ++node)
+      hubs[node] = static_cast<char>(matrix.col(node).nonZeros() > hub_degree);
+  });
   return share.with_ghosts(std::move(hubs));
 }
 
@@ -111,6 +113,25 @@ void sort_columns(SparseMatrix& matrix) {
       }
     }
   });
+}
+
+SparseMatrix renumbered(const SparseMatrix& symmetric, std::span<const int> order) {
+  const std::vector<int> place = inverse_permutation(order);
+  SparseMatrix result(symmetric.rows(), symmetric.cols());
+  int* const starts = result.outerIndexPtr();
+  for (int node = 0; node < count_of(order); ++node)
+    starts[node + 1] = starts[node] + static_cast<int>(symmetric.col(order[node]).nonZeros());
+  result.resizeNonZeros(symmetric.nonZeros());
+  parallel_ranges(result.cols(), [&](Index first, Index last) {
+    for (Index node = first, at = starts[first]; node < last; ++node) {
+      for_each_in_column(symmetric, order[node], [&](int row, double entry) {
+        result.innerIndexPtr()[at] = place[row];
+        result.valuePtr()[at++] = entry;
+      });
+    }
+  });
+  sort_columns(result);
+  return result;
 }
 
 }  // namespace dualfield::gaussian

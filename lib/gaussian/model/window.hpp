@@ -81,4 +81,7 @@ std::vector<char> find_hubs(const SparseMatrix& matrix, const Share& share);
 /// Sorts the entries of each column of a compressed matrix.
 void sort_columns(SparseMatrix& matrix);
 
+/// The symmetric matrix whose node i is node order[i] of this one.
+SparseMatrix renumbered(const SparseMatrix& symmetric, std::span<const int> order);
+
 }  // namespace dualfield::gaussian

@@ -48,6 +48,13 @@ Index Tiling::largest_tile() const {
   return largest;
 }
 
+void Tiling::rename(std::span<const int> names) {
+  for (int tile = 0; tile < size(); ++tile) {
+    for (const int node : nodes[tile]) tile_of[names[node]] = tile;
+  }
+  nodes = IndexLists::grouped(tile_of, size());
+}
+
 std::vector<int> halving_tree(const Tiling& tiling, const Halve& halve) {
   std::vector<int> own = first_indices(tiling.size());
   std::erase_if(own, [&](int tile) { return tiling.nodes[tile].empty(); });

@@ -26,6 +26,9 @@ struct Tiling {
   [[nodiscard]] int size() const { return nodes.size(); }
   /// In nodes, on this rank.
   [[nodiscard]] Index largest_tile() const;
+
+  /// In one process, replaces each node i by names[i].
+  void rename(std::span<const int> names);
 };
 
 /// That tree, given a way to halve some tiles. Those of other ranks hang from its root.

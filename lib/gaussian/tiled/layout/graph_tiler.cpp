@@ -172,40 +172,72 @@ class GraphTiler : public Tiler {
 
   [[nodiscard]] std::unique_ptr<Layout> layout(int /*shift*/,
                                                std::span<const char> wanted) const override {
+    if (!share_.are_several()) return layout_in_one_process(wanted);
     if (!fields_) fields_ = smooth_random_fields(*information_, *envelope_, share_);
     const std::vector<int> costs = graph::costs_around(graph_, wanted, reach_of_costs, share_);
-    const auto size = static_cast<int>(sizes_.tile_nodes);
-    const int group_size = sizes_.in_groups ? tiles_in_group : 0;
-    if (!share_.are_several()) {
-      return std::make_unique<GraphLayout>(gaussian::Window(*information_, share_),
-                                           graph::tile_graph(graph_, size, costs, group_size),
-                                           *fields_, patch_size_);
-    }
     gaussian::Window window(*information_, share_,
-                            graph::partition_among_ranks(graph_, share_, costs, size));
+                            graph::partition_among_ranks(graph_, share_, costs, tile_size()));
     std::vector<char> at_home(wanted.begin(), wanted.end());
     at_home.resize(graph_.size(), 1);
     const graph::Adjacency here = linalg::adjacency_of(window.matrix());
     const graph::Adjacency own = graph::without_ghosts(here);
-    graph::Tiling tiling = graph::across_ranks(
-        graph::tile_graph(
-            own, size, graph::costs_around(own, *window.seen(at_home), reach_of_costs), group_size),
-        here, window.share());
+    graph::Tiling tiling =
+        graph::across_ranks(tiles_around(own, *window.seen(at_home)), here, window.share());
     return std::make_unique<GraphLayout>(std::move(window), std::move(tiling), *fields_,
                                          patch_size_);
   }
 
  private:
+  [[nodiscard]] int tile_size() const { return static_cast<int>(sizes_.tile_nodes); }
+  [[nodiscard]] graph::Tiling tiles_around(const graph::Adjacency& graph,
+                                           std::span<const char> wanted) const {
+    return graph::tile_graph(graph, tile_size(), graph::costs_around(graph, wanted, reach_of_costs),
+                             sizes_.in_groups ? tiles_in_group : 0);
+  }
+
+  // Smoothing and partitioning are several times as quick if neighbours lie near each other in
+  // memory. Several ranks have seen to that already.
+  void renumber() const {
+    std::vector<int> order = graph::breadth_first_order(graph_);
+    const NodeFields fields = smooth_random_fields(
+        gaussian::renumbered(*information_, order),
+        envelope_->size() > 0 ? Vector((*envelope_)(order)) : Vector(), share_);
+    NodeFields unordered(fields.rows(), field_count);
+    for (int place = 0; const int node : order) unordered.row(node) = fields.row(place++);
+    graph_ = graph::renumbered(graph_, order);
+    node_at_ = std::move(order);
+    fields_ = std::move(unordered);
+  }
+
+  [[nodiscard]] std::unique_ptr<Layout> layout_in_one_process(std::span<const char> wanted) const {
+    if (!fields_) renumber();
+    graph::Tiling tiling;
+    if (std::ranges::count(wanted, 0) > 0) {
+      std::vector<char> wanted_at(wanted.size());
+      std::ranges::transform(node_at_, wanted_at.begin(), [&](int node) { return wanted[node]; });
+      even_tiling_.reset();
+      tiling = tiles_around(graph_, wanted_at);
+    } else {
+      if (!even_tiling_) even_tiling_ = tiles_around(graph_, {});
+      tiling = *even_tiling_;
+    }
+    tiling.rename(node_at_);
+    return std::make_unique<GraphLayout>(gaussian::Window(*information_, share_), std::move(tiling),
+                                         *fields_, patch_size_);
+  }
+
   const SparseMatrix* information_;
   const Vector* envelope_;
   Share share_;
-  graph::Adjacency graph_;
+  mutable graph::Adjacency graph_;
+  mutable std::vector<int> node_at_;  // Of each node of the graph, once that is renumbered.
 
   TileSizes sizes_;
   int patch_size_;
   bool helps_;
   // Made on first use, because a prediction of the cost does not need them.
   mutable std::optional<NodeFields> fields_;
+  mutable std::optional<graph::Tiling> even_tiling_;  // The mean and the first bounds share it.
 };
 
 }  // namespace

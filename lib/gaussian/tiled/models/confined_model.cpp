@@ -24,13 +24,21 @@ ConfinedModel::ConfinedModel(const Layout& layout)
   const SparseMatrix& information = window_->matrix();
   coarse_share = basis_.add_ghosts(window_->share(), window_->own_count());
   coarse_scales.assign(basis_.variable_count, 0);
+  // The cuts are scattered through J, so fetching their entries is worth sharing.
+  std::vector<double> diagonal(basis_.nodes.size());
+  parallel_ranges(std::ssize(diagonal), [&](Index first, Index last) {
+    for (Index row = first; row < last; ++row) {
+      const int node = basis_.nodes[row];
+      slot_[node] = ~static_cast<int>(row);
+      if (!window_->share().is_ghost(node)) diagonal[row] = information.coeff(node, node);
+    }
+  });
   for (int row = 0; row < count_of(basis_.nodes); ++row) {
     const int node = basis_.nodes[row];
-    slot_[node] = ~row;
     if (window_->share().is_ghost(node)) continue;
     double sum = 0;
     for_each_term(node, [&](int /*coarse_variable*/, double weight) { sum += std::abs(weight); });
-    const double scale = sum * information.coeff(node, node);
+    const double scale = sum * diagonal[row];
     for_each_term(node, [&](int coarse_variable, double weight) {
       coarse_scales[coarse_variable] += std::abs(weight) * scale;
     });
@@ -88,6 +96,8 @@ void ConfinedModel::gather_confined(int node, bool among_coarse, TileMatrix& mat
 }
 
 void ConfinedModel::gather(int tile, bool among_coarse, TileMatrix& matrix) const {
+  prefetch_columns(window_->matrix(), tiling_->nodes[tile]);
+  for (const int node : tiling_->nodes[tile]) __builtin_prefetch(&slot_[node]);
   matrix.start(private_nodes_[tile]);
   const int first_coarse = matrix.pattern.private_count;
   for (const int node : tiling_->nodes[tile]) {

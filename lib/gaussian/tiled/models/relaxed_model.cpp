@@ -105,6 +105,11 @@ void RelaxedModel::gather_side(Side side, bool among_coarse, TileMatrix& matrix)
 }
 
 void RelaxedModel::gather(int tile, bool among_coarse, TileMatrix& matrix) const {
+  prefetch_columns(*information_, tiling_->nodes[tile]);
+  for (const int node : tiling_->nodes[tile]) {
+    __builtin_prefetch(&tiling_->tile_of[node]);
+    __builtin_prefetch(&position_[node]);
+  }
   matrix.start(tiling_->nodes[tile]);
   for (const int node : tiling_->nodes[tile]) {
     for (SparseMatrix::InnerIterator entry(*information_, node); entry; ++entry) {

@@ -56,6 +56,15 @@ class TileMatrix {
   std::vector<int> local_of_;
 };
 
+/// Asks for some nodes' columns all at once. Off a lattice they may lie anywhere in memory, and
+/// waiting for each in turn would be most of a gather's time.
+inline void prefetch_columns(const SparseMatrix& matrix, std::span<const int> nodes) {
+  for (const int node : nodes) {
+    __builtin_prefetch(matrix.innerIndexPtr() + matrix.outerIndexPtr()[node]);
+    __builtin_prefetch(matrix.valuePtr() + matrix.outerIndexPtr()[node]);
+  }
+}
+
 /// A model whose variances bound those of J, and whose tiles meet only in coarse variables.
 class TileModel {
  public:
