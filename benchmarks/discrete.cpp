@@ -93,8 +93,8 @@ void compare_on_constraints(const std::string& title, const fs::path& folder) {
     if (std::regex_search(file.string(), std::regex(R"(\.(tsv|bif)(\.[gx]z)?$)"))) continue;
     const MapRun ours = run_dualfield(file, constraint_seconds);
     const DiscreteModel model =
-        read_discrete_file(file, {.format = is_edge_list(file) ? DiscreteFormat::max_cut
-                                                               : DiscreteFormat::automatic})
+        read_discrete(file, {.format = is_edge_list(file) ? DiscreteFormat::maxcut
+                                                          : DiscreteFormat::automatic})
             .model;
     MapRun theirs;
     std::string best_setting = "none";

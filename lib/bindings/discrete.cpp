@@ -102,7 +102,7 @@ Value model_in_file(const Argument& given) {
   DiscreteReadOptions options;
   given["format"].into(options.format, conventions::discrete_format_names);
   given["table_order"].into(options.table_order, conventions::table_order_names);
-  DiscreteFile file = read_discrete_file(path, options);
+  DiscreteFile file = read_discrete(path, options);
   DiscreteModel& model = file.model;
   const Argument evidence = given["evidence"];
   if (evidence.as<bool>() == nullptr) {

@@ -24,8 +24,7 @@ Record fitted_table(const std::vector<FittedValue>& fitted) {
   List statuses;
   for (const FittedValue& value : fitted) {
     names.emplace_back(value.name);
-    statuses.emplace_back(
-        conventions::name_of(conventions::determination_names, value.determination));
+    statuses.emplace_back(conventions::name_of(conventions::fit_status_names, value.status));
   }
   return {{"name", std::move(names)},
           {"value", column_of(fitted, &FittedValue::value)},

@@ -68,7 +68,7 @@ EstimateOptions estimate_options(const Argument& given) {
   read_tiling(given, options.sampled);
   given["failure_probability"].into(options.sampled.failure_probability);
   given["seed"].into(options.sampled.seed);
-  given["bound_samples"].into(options.sampled.samples);
+  given["bound_samples"].into(options.sampled.bound_samples);
   read_limits(given, options.relaxation);
   given["max_iterations"].into(options.relaxation.max_iterations);
   if (given["relaxation"].is_given() && options.method != GaussianMethod::relaxation &&

@@ -22,9 +22,8 @@ void print_result(std::ostream& out, const FillResult& result) {
     field(out, value.name.c_str(), 5) << value.value << std::setprecision(4)
                                       << " (95%: " << value.lower << " to " << value.upper << ")";
     out << (value.name.ends_with("range") && result.model.distance == Distance::sphere ? " km" : "")
-        << (value.determination == Determination::determined
-                ? ""
-                : ", " + name_of(determination_names, value.determination))
+        << (value.status == FitStatus::determined ? ""
+                                                  : ", " + name_of(fit_status_names, value.status))
         << '\n';
   }
   if (result.log_likelihood) field(out, "log lik.", 10) << *result.log_likelihood << '\n';
@@ -60,7 +59,7 @@ void add_result(nlohmann::ordered_json& json, const FillResult& result) {
     json["fitted"][value.name] = {{"value", value.value},
                                   {"lower", value.lower},
                                   {"upper", value.upper},
-                                  {"status", name_of(determination_names, value.determination)}};
+                                  {"status", name_of(fit_status_names, value.status)}};
   }
   json["options"] = flags_of(result);
 }
@@ -145,8 +144,7 @@ void FillReport::print_text(std::ostream& out) const {
   for (const FittedValue& value : by_groups || outcomes[0].result == nullptr
                                       ? std::vector<FittedValue>()
                                       : outcomes[0].result->fitted) {
-    if (value.determination == Determination::on_bound)
-      out << ", but " << value.name << " is on its bound";
+    if (value.status == FitStatus::on_bound) out << ", but " << value.name << " is on its bound";
   }
   out << '\n';
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "cli/fill.hpp"
+#include "conventions/long_field.hpp"
 #include "conventions/station_grids.hpp"
 
 namespace dualfield::cli {
@@ -29,7 +30,7 @@ void judge_gaps(const RasterFile& cells, const std::string& name, FillInput& inp
   const bool is_mask = is_flags || values.minCoeff<Eigen::PropagateNumbers>() ==
                                        values.maxCoeff<Eigen::PropagateNumbers>();
   const FieldModel& model = input.options.model;
-  if (is_mask && model.prior == Prior::matern && !model.gives_long_field()) {
+  if (is_mask && model.prior == Prior::matern && !conventions::gives_long_field(model)) {
     input.options.mask = (!is_closed).cast<double>();
     input.notes.push_back(name + " holds only a mask, and was used as --mask");
   } else {

@@ -44,7 +44,7 @@ MapResult find_map(const DiscreteFile& file, const MapRequest& request, MapOptio
 }
 
 DiscreteFile read_model(const MapRequest& request, const std::optional<std::string>& evidence) {
-  DiscreteFile file = read_discrete_file(request.model, request.reading);
+  DiscreteFile file = read_discrete(request.model, request.reading);
   if (evidence) read_evidence(*evidence, file.model);
   for (const std::string_view observation : request.observations) {
     const std::size_t sign = observation.find('=');

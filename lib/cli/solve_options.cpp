@@ -76,7 +76,7 @@ void add_method_options(CLI::App& solve, SolveRequest& request) {
   add_number(solve, "--tile-width", tiled.tile_width, 4, 100'000,
              "Nodes along a tile's side [by the method and the model]");
   add_failure_probability(solve, request.options.sampled.failure_probability);
-  add_number(solve, "--bound-samples", request.options.sampled.samples, 1, 1'000'000,
+  add_number(solve, "--bound-samples", request.options.sampled.bound_samples, 1, 1'000'000,
              "For sampled: the samples behind each bound [160 for a tolerance of 0.01]");
   add_real(solve, "--time-limit", request.options.time_limit,
            "Then give the bounds so far; reading counts [0: none]")

@@ -48,7 +48,7 @@ inline constexpr Names<DiscreteFormat, 9> discrete_format_names{
      {"cfn", DiscreteFormat::cfn},
      {"wcnf", DiscreteFormat::wcnf},
      {"qpbo", DiscreteFormat::qpbo},
-     {"maxcut", DiscreteFormat::max_cut}}};
+     {"maxcut", DiscreteFormat::maxcut}}};
 
 inline constexpr Names<Objective, 3> objective_names{{{"probability", Objective::probability},
                                                       {"minimize", Objective::minimize},
@@ -88,10 +88,9 @@ inline constexpr Names<Transform, 3> transform_names{
 inline constexpr Names<Distance, 2> distance_names{
     {{"plane", Distance::plane}, {"sphere", Distance::sphere}}};
 
-inline constexpr Names<Determination, 3> determination_names{
-    {{"determined", Determination::determined},
-     {"undetermined", Determination::undetermined},
-     {"on its bound", Determination::on_bound}}};
+inline constexpr Names<FitStatus, 3> fit_status_names{{{"determined", FitStatus::determined},
+                                                       {"undetermined", FitStatus::undetermined},
+                                                       {"on its bound", FitStatus::on_bound}}};
 
 inline constexpr Names<BelowLimit, 4> below_limit_names{{{"half", BelowLimit::half},
                                                          {"limit", BelowLimit::limit},

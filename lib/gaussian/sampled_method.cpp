@@ -17,7 +17,7 @@ SampledOptions automatic_sampling(const EstimateOptions& options) {
           .tolerance = shared.tolerance,
           .max_iterations = shared.max_iterations,
           .tile_width = shared.tile_width,
-          .samples = options.sampled.samples,
+          .bound_samples = options.sampled.bound_samples,
           .threads = shared.threads,
           .memory_limit = shared.memory_limit,
           .on_tiling = shared.on_tiling};

@@ -32,20 +32,20 @@ inline void read_both_forms(const std::filesystem::path& path) {
 
 // A short file may ask for large tables, which is refused under a limit.
 template <DiscreteFormat Format>
-void read_discrete(const std::filesystem::path& path) {
+void read_in_format(const std::filesystem::path& path) {
   const Run run({.memory_limit = 2e7});
-  read_discrete_file(path, {.format = Format});
+  read_discrete(path, {.format = Format});
 }
 
 inline constexpr std::array fuzzed_parsers{
     FuzzedParser{"matrix", read_both_forms},
     FuzzedParser{"uai", [](const std::filesystem::path& path) { read_uai(path); }},
-    FuzzedParser{"bif", read_discrete<DiscreteFormat::bif>},
-    FuzzedParser{"wcsp", read_discrete<DiscreteFormat::wcsp>},
-    FuzzedParser{"cfn", read_discrete<DiscreteFormat::cfn>},
-    FuzzedParser{"wcnf", read_discrete<DiscreteFormat::wcnf>},
-    FuzzedParser{"qpbo", read_discrete<DiscreteFormat::qpbo>},
-    FuzzedParser{"max_cut", read_discrete<DiscreteFormat::max_cut>},
+    FuzzedParser{"bif", read_in_format<DiscreteFormat::bif>},
+    FuzzedParser{"wcsp", read_in_format<DiscreteFormat::wcsp>},
+    FuzzedParser{"cfn", read_in_format<DiscreteFormat::cfn>},
+    FuzzedParser{"wcnf", read_in_format<DiscreteFormat::wcnf>},
+    FuzzedParser{"qpbo", read_in_format<DiscreteFormat::qpbo>},
+    FuzzedParser{"max_cut", read_in_format<DiscreteFormat::maxcut>},
     FuzzedParser{"evidence",
                  [](const std::filesystem::path& path) {
                    DiscreteModel model({2, 2, 3});

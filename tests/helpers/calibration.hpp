@@ -36,7 +36,7 @@ inline Calibration calibrate(const GaussianModel& model, const Vector& variances
                               .failure_probability = failure_probability,
                               .seed = static_cast<std::uint64_t>(seed),
                               .tile_width = 6,
-                              .samples = 48,
+                              .bound_samples = 48,
                               .threads = 1,
                               .on_tiling =
                                   [&](const TilingRecord& /*record*/) {

@@ -25,8 +25,8 @@ std::vector<Job> one_job_of_each_kind(int side) {
   }
   add(model, GaussianMethod::relaxation, Backend::cholmod);
   jobs.emplace_back([=] {
-    return SampledSolver(model,
-                         {.variance_tolerance = 0.3, .tile_width = side / 2 + 2, .samples = 48})
+    return SampledSolver(
+               model, {.variance_tolerance = 0.3, .tile_width = side / 2 + 2, .bound_samples = 48})
         .solve()
         .variance_upper;
   });

@@ -21,9 +21,9 @@ using Refusals = std::vector<std::pair<std::string, std::string>>;
 class DiscreteFiles : public InFolder {
  protected:
   DiscreteFile file_of(const std::string& name, const std::string& contents) {
-    return read_discrete_file(
+    return read_discrete(
         write(name, contents),
-        {.format = name.ends_with(".txt") ? DiscreteFormat::max_cut : DiscreteFormat::automatic});
+        {.format = name.ends_with(".txt") ? DiscreteFormat::maxcut : DiscreteFormat::automatic});
   }
 
   // Every assignment has its cost, and the search proves the best.

@@ -36,7 +36,7 @@ class GaussianClaims {
         .tolerance = tolerance_,
         .max_iterations = options_.tiled.max_iterations,
         .tile_width = 4,
-        .samples = 8 * random_.between(3, 6),
+        .bound_samples = 8 * random_.between(3, 6),
         .on_tiling = options_.tiled.on_tiling};
     options_.relaxation = {.agree_on = one_in(random_, 5) ? AgreeOn::means : AgreeOn::covariances,
                            .tolerance = tolerance_,

@@ -29,7 +29,7 @@ struct SampledOptions {
   int tile_width = 0;
   /// Samples for each round of tilings, rounded up to a multiple of 8. 0 chooses. Each takes 4
   /// bytes a node, and more of them let smaller tiles suffice.
-  int samples = 0;
+  int bound_samples = 0;
 
   int threads = 0;
   double time_limit = 0;

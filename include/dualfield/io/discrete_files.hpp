@@ -14,13 +14,13 @@ namespace dualfield {
 enum class DiscreteFormat {
   automatic,  ///< By the end of the name, and `uai` if that is none of these.
   uai,
-  lg,       ///< UAI with natural logarithms in its tables.
-  bif,      ///< A Bayesian network.
-  wcsp,     ///< Cost functions on numbered variables.
-  cfn,      ///< Cost functions with names, like JSON.
-  wcnf,     ///< Weighted clauses, with a header or without. Also `.cnf`.
-  qpbo,     ///< A quadratic form in binary variables.
-  max_cut,  ///< A list of weighted edges. No name stands for it.
+  lg,      ///< UAI with natural logarithms in its tables.
+  bif,     ///< A Bayesian network.
+  wcsp,    ///< Cost functions on numbered variables.
+  cfn,     ///< Cost functions with names, like JSON.
+  wcnf,    ///< Weighted clauses, with a header or without. Also `.cnf`.
+  qpbo,    ///< A quadratic form in binary variables.
+  maxcut,  ///< A list of weighted edges. No name stands for it.
 };
 
 /// How the entries of a BAYES table are ordered. Each scope lists the parents, and then the child.
@@ -31,7 +31,7 @@ enum class UaiOrder {
   pyagrum,    ///< The child changes fastest, and then the first parent.
 };
 
-/// For read_discrete_file().
+/// For read_discrete().
 struct DiscreteReadOptions {
   DiscreteFormat format = DiscreteFormat::automatic;
   UaiOrder table_order = UaiOrder::automatic;
@@ -56,8 +56,8 @@ struct DiscreteFile {
   std::vector<std::string> notes{};
 };
 
-DUALFIELD_EXPORT DiscreteFile read_discrete_file(const std::filesystem::path& path,
-                                                 const DiscreteReadOptions& options = {});
+DUALFIELD_EXPORT DiscreteFile read_discrete(const std::filesystem::path& path,
+                                            const DiscreteReadOptions& options = {});
 
 /// A line `variable=label` for each variable, which read_evidence() takes too. What has no name
 /// goes by its number. The file appears whole or not at all.

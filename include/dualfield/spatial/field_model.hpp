@@ -77,11 +77,6 @@ struct FieldModel {
   /// The factor by which the uncertainty of fitted parameters widens the predictive sd. A fit to
   /// under 1,000 observations finds it, and otherwise it is 1.
   std::optional<double> inflation{};
-
-  /// Whether a long-range field is given, and not left to the fit.
-  [[nodiscard]] bool gives_long_field() const {
-    return long_sd ? *long_sd > 0 : long_range.has_value();
-  }
 };
 
 }  // namespace dualfield

@@ -64,7 +64,7 @@ struct FillOptions {
 };
 
 /// How far the data settle a parameter. An undetermined one owes more to its penalty than to them.
-enum class Determination { determined, undetermined, on_bound };
+enum class FitStatus { determined, undetermined, on_bound };
 
 /// A fitted quantity with an approximate 95% interval, which ends at the bounds of the search.
 struct FittedValue {
@@ -72,7 +72,7 @@ struct FittedValue {
   double value = 0;
   double lower = 0;
   double upper = 0;
-  Determination determination = Determination::determined;
+  FitStatus status = FitStatus::determined;
 };
 
 /// What the maps of these names in FillResult hold, for each of some points. NaN marks no

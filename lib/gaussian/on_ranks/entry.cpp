@@ -21,7 +21,7 @@ void check_same_options(const EstimateOptions& options, const Ranks& ranks) {
   };
   add_bounding(options.tiled);
   add_bounding(options.sampled);
-  add(options.sampled.failure_probability, options.sampled.seed, options.sampled.samples,
+  add(options.sampled.failure_probability, options.sampled.seed, options.sampled.bound_samples,
       options.exact.tolerance, options.exact.variance_tolerance);
   if (!ranks.have_same(words))
     throw InvalidInput("the ranks' options differ. Only threads, limits and callbacks may");

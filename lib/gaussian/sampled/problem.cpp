@@ -28,9 +28,9 @@ double first_tile_size(const UnitModel& model, int width) {
 void check_options(const SampledOptions& options) {
   gaussian::check_bounding_options(options);
   gaussian::check_failure_probability(options.failure_probability);
-  if (options.samples < 0 || options.samples > 1'000'000)
+  if (options.bound_samples < 0 || options.bound_samples > 1'000'000)
     throw InvalidInput(
-        text("the number of samples is ", options.samples, "; it must be from 0 to 1000000"));
+        text("the number of samples is ", options.bound_samples, "; it must be from 0 to 1000000"));
 }
 
 Problem::Problem(const SparseMatrix& information, const std::optional<Lattice>& lattice,

@@ -25,7 +25,7 @@ constexpr Index local_nodes_per_tiling = 24;
 
 int sample_groups(const Problem& problem) {
   const SampledOptions& options = problem.options;
-  double count = options.samples;
+  double count = options.bound_samples;
   if (count == 0) {
     count = std::clamp(samples_for_a_percent * std::cbrt(0.01 / options.variance_tolerance), 64.0,
                        1024.0);

@@ -13,8 +13,7 @@ DiscreteFormat format_by_name(const std::filesystem::path& path) {
   const std::string ending = io::lower_case(io::without_compression(path).extension().string());
   if (ending == ".cnf") return DiscreteFormat::wcnf;
   for (const auto& [name, format] : conventions::discrete_format_names) {
-    const bool has_ending =
-        format != DiscreteFormat::automatic && format != DiscreteFormat::max_cut;
+    const bool has_ending = format != DiscreteFormat::automatic && format != DiscreteFormat::maxcut;
     if (has_ending && ending == "." + std::string(name)) return format;
   }
   return DiscreteFormat::uai;
@@ -22,8 +21,7 @@ DiscreteFormat format_by_name(const std::filesystem::path& path) {
 
 }  // namespace
 
-DiscreteFile read_discrete_file(const std::filesystem::path& path,
-                                const DiscreteReadOptions& options) {
+DiscreteFile read_discrete(const std::filesystem::path& path, const DiscreteReadOptions& options) {
   using enum DiscreteFormat;
   const DiscreteFormat format = options.format == automatic ? format_by_name(path) : options.format;
   if (format != uai && format != lg && options.table_order != UaiOrder::automatic)
@@ -41,7 +39,7 @@ DiscreteFile read_discrete_file(const std::filesystem::path& path,
       return io::read_wcnf(words);
     case qpbo:
       return io::read_qpbo(words);
-    case max_cut:
+    case maxcut:
       return io::read_max_cut(words);
     default:
       return io::read_uai_tables(words, format == lg, options.table_order);
@@ -50,7 +48,7 @@ DiscreteFile read_discrete_file(const std::filesystem::path& path,
 
 DiscreteModel read_uai(const std::filesystem::path& path) {
   using enum DiscreteFormat;
-  return read_discrete_file(path, {.format = format_by_name(path) == lg ? lg : uai}).model;
+  return read_discrete(path, {.format = format_by_name(path) == lg ? lg : uai}).model;
 }
 
 }  // namespace dualfield

@@ -105,7 +105,7 @@ std::string model_of(const NamedFill& fill) {
       part += table_row("td", {value.name, rounded(value.value),
                                rounded(value.lower, 3) + " to " + rounded(value.upper, 3),
                                std::array{"", "undetermined", "on its bound"}.at(
-                                   static_cast<std::size_t>(value.determination))});
+                                   static_cast<std::size_t>(value.status))});
     }
     part += "</table>\n";
   }

@@ -4,6 +4,7 @@
 #include <set>
 #include <utility>
 
+#include "conventions/long_field.hpp"
 #include "dualfield/spatial/screening.hpp"
 #include "spatial/data/stations.hpp"
 #include "spatial/data/survey.hpp"
@@ -31,7 +32,7 @@ const char* need_for_mesh(const RasterGrid& grid, const FillOptions& options, In
   if (model.prior != Prior::matern) return "the matern prior";
   if (grid.lattice.extents().size() != 2) return "a grid of rows and columns";
   if (options.mask.size() > 0) return "no mask";
-  if (model.gives_long_field()) return "no long-range field";
+  if (conventions::gives_long_field(model)) return "no long-range field";
   if (!model.padded) return "padding";
   if (options.method != GaussianMethod::automatic && options.method != GaussianMethod::exact)
     return "the exact method";
@@ -154,7 +155,7 @@ class SurveyBuilder {
     if (mask.size() == 0) return;
     check_count(mask, cell_count(cells()), "the mask", "cell");
     const FieldModel& model = options_->model;
-    if (model.prior != Prior::matern || model.gives_long_field())
+    if (model.prior != Prior::matern || conventions::gives_long_field(model))
       throw InvalidInput("a mask is a barrier only to a matern prior without a long-range field");
     for (const double value : mask)
       survey_.frame.masked.push_back(static_cast<char>(value == 0 || std::isnan(value)));

@@ -23,7 +23,7 @@ class Intervals {
     if (covariance_(slot, slot) == 0 || !value) return;
     const double reach = normal_95 * std::sqrt(covariance_(slot, slot));
     values.push_back({name, *value, *value * std::exp(-std::min(reach, room_below(slot))),
-                      *value * std::exp(std::min(reach, room_above(slot))), determination(slot)});
+                      *value * std::exp(std::min(reach, room_above(slot))), status(slot)});
   }
 
   // As the noise fades, the likelihood is flat in its logarithm but not in its variance, which then
@@ -31,7 +31,7 @@ class Intervals {
   void add_noise(std::optional<double> sd) {
     constexpr int slot = Slot::log_noise_sd;
     add("noise_sd", sd, slot);
-    if (covariance_(slot, slot) == 0 || determination(slot) == Determination::determined) return;
+    if (covariance_(slot, slot) == 0 || status(slot) == FitStatus::determined) return;
     const double from_data = 1 / covariance_(slot, slot) - plan_->weights[slot];
     FittedValue& noise = values.back();
     noise.upper =
@@ -42,8 +42,7 @@ class Intervals {
     if (covariance_(Slot::logit_tension, Slot::logit_tension) == 0) return;
     add("tension", tension / (1 - tension), Slot::logit_tension);
     FittedValue& odds = values.back();
-    odds = {odds.name, tension, 1 / (1 + 1 / odds.lower), 1 / (1 + 1 / odds.upper),
-            odds.determination};
+    odds = {odds.name, tension, 1 / (1 + 1 / odds.lower), 1 / (1 + 1 / odds.upper), odds.status};
   }
 
   void add_anisotropy(const Anisotropy& anisotropy) {
@@ -52,16 +51,16 @@ class Intervals {
     const Eigen::Vector2d outward(std::cos(2 * degree * anisotropy.angle),
                                   std::sin(2 * degree * anisotropy.angle));
     const double factor = std::exp(normal_95 * std::sqrt(outward.dot(stretch * outward)));
-    values.push_back(
-        {"ratio", anisotropy.ratio, anisotropy.ratio / factor, anisotropy.ratio * factor,
-         std::max(determination(Slot::stretch_axes), determination(Slot::stretch_diagonal))});
+    values.push_back({"ratio", anisotropy.ratio, anisotropy.ratio / factor,
+                      anisotropy.ratio * factor,
+                      std::max(status(Slot::stretch_axes), status(Slot::stretch_diagonal))});
     if (stretch(1, 1) == 0) return;
     const Eigen::Vector2d around(-outward[1], outward[0]);
     const double turn = std::sqrt(around.dot(stretch * around)) /
                         parameters_->segment<2>(Slot::stretch_axes).norm();
     const double reach = std::min(90.0, normal_95 * turn / 2 / degree);
     values.push_back({"angle", anisotropy.angle, anisotropy.angle - reach, anisotropy.angle + reach,
-                      reach < 90 ? Determination::determined : Determination::undetermined});
+                      reach < 90 ? FitStatus::determined : FitStatus::undetermined});
   }
 
   std::vector<FittedValue> values;
@@ -73,11 +72,11 @@ class Intervals {
   [[nodiscard]] double room_above(int slot) const {
     return plan_->upper[slot] - (*parameters_)[slot];
   }
-  [[nodiscard]] Determination determination(int slot) const {
-    if (std::min(room_below(slot), room_above(slot)) < 0.01) return Determination::on_bound;
+  [[nodiscard]] FitStatus status(int slot) const {
+    if (std::min(room_below(slot), room_above(slot)) < 0.01) return FitStatus::on_bound;
     return covariance_(slot, slot) * plan_->weights[slot] > undetermined_share
-               ? Determination::undetermined
-               : Determination::determined;
+               ? FitStatus::undetermined
+               : FitStatus::determined;
   }
 
   const Plan* plan_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "conventions/long_field.hpp"
 #include "dualfield/errors.hpp"
 #include "spatial/data/quantile.hpp"
 #include "support/checks.hpp"
@@ -128,7 +129,7 @@ class Planner {
 
   void add_long_field(const FieldModel& model, bool for_bounds) {
     const Extents& cells = survey_->frame.cells;
-    const bool asked = model.gives_long_field();
+    const bool asked = conventions::gives_long_field(model);
     if (asked && for_bounds)
       throw InvalidInput("a method that bounds the variances takes no long-range field");
     plan_.structure.long_field =

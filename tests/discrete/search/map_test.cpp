@@ -215,7 +215,7 @@ TEST_F(MapOnData, SlowProvesConstraintProblems) {
       {"spot404.wcsp.xz", -114},      {"cap131.wcsp.xz", -7934385}, {"cat_paths.LG.xz", -114493},
       {"1aho.cfn.xz", 33.72992},      {"bqp100-1.qpbo.xz", 7970}};
   for (const auto& [name, optimum] : optima) {
-    const MapResult result = solve_map(read_discrete_file(data("hard/" + name)).model);
+    const MapResult result = solve_map(read_discrete(data("hard/" + name)).model);
     EXPECT_EQ(result.status, MapStatus::optimal) << name;
     EXPECT_NEAR(result.log_value, optimum, 1e-6) << name;
   }

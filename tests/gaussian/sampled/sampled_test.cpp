@@ -159,7 +159,7 @@ TEST(Sampled, BadOptionsAreNamed) {
     expect_error<InvalidInput>("failure probability",
                                [&] { SampledSolver(model, {.failure_probability = probability}); });
   expect_error<InvalidInput>("tile width", [&] { SampledSolver(model, {.tile_width = 3}); });
-  expect_error<InvalidInput>("samples", [&] { SampledSolver(model, {.samples = -1}); });
+  expect_error<InvalidInput>("samples", [&] { SampledSolver(model, {.bound_samples = -1}); });
   expect_error<InvalidInput>("combinations",
                              [&] { SampledSolver(model).solve_combinations(SparseMatrix(2, 8)); });
 }

@@ -205,12 +205,11 @@ TEST(DenseFill, SaysWhatTheDataLeaveUndetermined) {
   Stations stations = drawn_stations({.sd = 1e-3, .range = 1, .noise_sd = 1}, 40, 1);
   for (const FittedValue& value : fill(stations, coarse_square).fitted) {
     EXPECT_LT(value.upper, 1e4 * value.lower) << value.name;
-    EXPECT_TRUE(value.name != "smoothness" || value.determination == Determination::undetermined);
+    EXPECT_TRUE(value.name != "smoothness" || value.status == FitStatus::undetermined);
   }
   stations.values = (stations.x / 100).array().square();
-  EXPECT_THAT(
-      fill(stations, coarse_square).fitted,
-      testing::Contains(testing::Field(&FittedValue::determination, Determination::on_bound)));
+  EXPECT_THAT(fill(stations, coarse_square).fitted,
+              testing::Contains(testing::Field(&FittedValue::status, FitStatus::on_bound)));
 }
 
 TEST(DenseFill, TakesFourStationsAndNotesPointsFarAway) {
