@@ -51,7 +51,8 @@ TEST(MetisGuard, SigtermDuringACallOnAnotherThreadReachesTheHost) {
     handle_as_a_host(SIGTERM);
     const graph::Adjacency mesh = square_mesh(150);
     const std::vector<int> undisturbed = graph::nested_dissection_order(mesh);
-    auto order = std::async(std::launch::async, graph::nested_dissection_order, std::cref(mesh));
+    auto order =
+        std::async(std::launch::async, [&] { return graph::nested_dissection_order(mesh); });
     int sent = 0;
     do {
       sent += std::raise(SIGTERM) == 0 ? 1 : 0;
