@@ -63,7 +63,7 @@ ExitStatus run(const MapRequest& request) {
   std::optional<std::string> evidence = request.evidence;
   if (!evidence && !request.no_evidence) evidence = find_evidence(request.model);
   check_output(request.out, {request.model, evidence});
-  check_output(request.out_labels, {request.model, evidence});
+  check_output(request.labels_out, {request.model, evidence});
   ProgressLine progress(request.common.quiet);
   const Run on_threads({.threads = request.common.threads});
   progress.show("reading the model");
@@ -84,8 +84,8 @@ ExitStatus run(const MapRequest& request) {
   for (const std::string& note : file.notes)
     std::cerr << "dualfield: " << request.model << ": " << note << '\n';
   if (request.out && result.log_value > -HUGE_VAL) write_map(*request.out, result.assignment);
-  if (request.out_labels && result.log_value > -HUGE_VAL)
-    write_labels(*request.out_labels, file.model, result.assignment);
+  if (request.labels_out && result.log_value > -HUGE_VAL)
+    write_labels(*request.labels_out, file.model, result.assignment);
   print_report(report, request.common);
   if (result.status == MapStatus::infeasible) {
     const bool is_observed = evidence || !request.observations.empty();

@@ -18,7 +18,7 @@ struct MapRequest {
   DiscreteRelaxationOptions relaxation;
 
   std::optional<std::string> out;
-  std::optional<std::string> out_labels;
+  std::optional<std::string> labels_out;
   CommonFlags common;
 };
 

@@ -40,12 +40,12 @@ void add_options(CLI::App& map, MapRequest& request) {
   add_number(map, "--max-iterations", relaxation.max_iterations, 0, std::numeric_limits<int>::max(),
              "Most sweeps of a relaxation [10000]");
   map.add_option("--out", request.out, "Write the assignment")->type_name("solution.MAP");
-  map.add_option("--out-labels", request.out_labels, "Write it as lines VARIABLE=LABEL")
+  map.add_option("--labels-out", request.labels_out, "Write it as lines VARIABLE=LABEL")
       ->type_name("FILE");
   add_common_flags(map, request.common);
   map.callback([&] {
-    if (request.out && request.out == request.out_labels)
-      throw CLI::ValidationError("--out and --out-labels name the same file");
+    if (request.out && request.out == request.labels_out)
+      throw CLI::ValidationError("--out and --labels-out name the same file");
     if (request.method == "auto" &&
         gives_any(map, {"--decomposition", "--strip-width", "--max-iterations"})) {
       throw CLI::ValidationError(

@@ -54,7 +54,7 @@ void MapReport::print_text(std::ostream& out) const {
     field(out, i == 0 ? "assignment" : "") << named[i].first << '=' << named[i].second << '\n';
   if (named.size() > most_printed_labels)
     field(out, "") << "and " << named.size() - most_printed_labels
-                   << " more, which --out-labels writes\n";
+                   << " more, which --labels-out writes\n";
 }
 
 // JSON has no infinity, so that comes out as null.

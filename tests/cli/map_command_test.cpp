@@ -56,7 +56,7 @@ TEST_F(MapCommand, ReadsCompressedLogTables) {
 TEST_F(MapCommand, ReportsCostsAndNames) {
   write("m.cfn", "{{m <9} {sky [clear grey] n 2} {{[sky n] [1 2 4 3]} {[n] [0 inf]}}}");
   const Outcome outcome = run(
-      "map --observe sky=grey m.cfn.xz --json --out s.MAP --out-labels s.txt", "xz -k m.cfn &&");
+      "map --observe sky=grey m.cfn.xz --json --out s.MAP --labels-out s.txt", "xz -k m.cfn &&");
   const nlohmann::json report = nlohmann::json::parse(outcome.out);
   EXPECT_EQ(report["labels"], (nlohmann::json{{"sky", "grey"}, {"n", "0"}}));
   EXPECT_EQ((std::array<double, 3>{report["cost"], report["cost_bound"], report["log_value"]}),
