@@ -81,12 +81,11 @@ std::vector<DraftClique> eliminate(const Hypergraph& graph, const IndexLists& bl
       if (child == children[step].front()) sorted = std::ssize(clique.separator);
       clique.active |= drafts[child].active;
     }
-    for (const int edge : edges_at[step]) {
-      for (const int node : graph.edges[edge]) join(rank[node]);
-    }
-    for (const int block : blocks_at[step]) {
-      for (const int node : blocks[block]) join(rank[node]);
-    }
+    const auto join_nodes = [&](std::span<const int> nodes) {
+      for (const int node : nodes) join(rank[node]);
+    };
+    for (const int edge : edges_at[step]) join_nodes(graph.edges[edge]);
+    for (const int block : blocks_at[step]) join_nodes(blocks[block]);
     check_width(clique, largest);
     const auto rest = clique.separator.begin() + sorted;
     std::sort(rest, clique.separator.end());
