@@ -1,15 +1,11 @@
 #include <cmath>
 
 #include "linalg/dense/front_kernels.hpp"
-#include "linalg/dense/register_tile-inl.hpp"
+#include "linalg/dense/inverse_kernels-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dualfield::linalg::HWY_NAMESPACE {
 namespace {
-
-using GroupValues = std::array<double, group>;
-
-int whole_groups(int size) { return (size + group - 1) / group * group; }
 
 // Returns the number of good pivots.
 int factor_square(Strided<double> square, int pivots, GroupValues& reciprocals) {
@@ -68,7 +64,6 @@ int eliminate_in_cache(Strided<double> front, int size, int count) {
   return count;
 }
 
-// Packed rows lie square by square, and within a square column by column.
 struct DivisionStep {
   template <int Squares>
   HWY_INLINE void on(int row) const {
@@ -105,113 +100,12 @@ void divide_rows(Strided<const double> corner, int count, Strided<double> rows, 
   for_each_tile(DivisionStep{corner, count, rows, packed}, 0, height);
 }
 
-struct SquareStep {
-  template <int Squares>
-  HWY_INLINE void on(int row) const {
-    const Strided<double> place = c.from(row, column);
-    RegisterTile<Squares> tile(place);
-    // C comes from memory, so the next tile is asked for while this one is worked on.
-    for (int j = 0; j < group; ++j) {
-      for (int i = 0; i < Squares * group; i += 8)
-        __builtin_prefetch(place.from(i + Squares * group, j).data, 1, 2);
-    }
-    tile.subtract({packed + std::ptrdiff_t{row} * count, group, std::ptrdiff_t{group} * count},
-                  {packed + std::ptrdiff_t{column} * count, group}, count);
-    tile.write(place.data, place.stride);
-  }
-
-  const double* packed;
-  int count;
-  Strided<double> c;
-  int column;
-};
-
 void subtract_square(const double* packed, int count, Strided<double> c, int first_row,
                      int last_row, int first_column, int last_column) {
-  for (int column = first_column; column < last_column; column += group)
-    for_each_tile(SquareStep{packed, count, c, column}, std::max(first_row, column), last_row);
-}
-
-// Takahashi's recurrence, Z_ij = -(sum over k > j of Z_ik L_kj) / L_jj, on the rows below a group.
-// `weights` holds the group's columns of L by rows. Where the inverse is known already, those
-// columns are the identity's.
-struct InversionStep {
-  template <int Squares>
-  HWY_INLINE RegisterTile<Squares> beyond_group(int row, Strided<const double> start) const {
-    const int next = first + group;
-    RegisterTile<Squares> tile(start);
-    tile.subtract({inverse.from(row, next).data, inverse.stride}, {weights_at(next), group},
-                  size - next);
-    return tile;
-  }
-
-  template <int Squares>
-  HWY_INLINE void on(int row) const {
-    const Strided<double> place = inverse.from(row, first);
-    RegisterTile<Squares> tile = beyond_group<Squares>(row, place);
-    tile.solve_backwards(weights_at(first), reciprocals.data());
-    tile.write(place.data, place.stride);
-  }
-
-  // On the diagonal the recurrence gains 1 / L_jj^2.
-  HWY_INLINE void on_square(int pivots) const {
-    std::array<double, std::size_t{group} * group> sums{};
-    beyond_group<1>(first, {sums.data(), group}).write(sums.data(), group);
-    const Strided<double> square = inverse.from(first, first);
-    for (int j = pivots - 1; j >= 0; --j) {
-      for (int i = std::min(group, size - first) - 1; i >= j; --i) {
-        double sum = sums[j * group + i] + (i == j ? reciprocals[j] : 0);
-        for (int k = j + 1; k < group; ++k)
-          sum -= *square.from(k, i).data * weights_at(first + k)[j];
-        *square.from(i, j).data = *square.from(j, i).data = sum * reciprocals[j];
-      }
-    }
-  }
-
-  [[nodiscard]] HWY_INLINE double* weights_at(int row) const {
-    return weights + std::ptrdiff_t{row} * group;
-  }
-
-  Strided<double> inverse;
-  int size;
-  int first;
-  double* weights;
-  GroupValues reciprocals{};
-};
-
-// Copies some columns of the lower triangle to the upper, from a row on.
-void mirror_columns(Strided<double> matrix, int first, int last, int row, int size) {
-  for (int i = row; i < size; ++i) {
-    for (int j = first; j < std::min(last, i); ++j)
-      *matrix.from(j, i).data = *matrix.from(i, j).data;
-  }
-}
-
-// Both triangles are filled, so that every row of the inverse is contiguous too.
-void extend_inverse_in_cache(Panel factor, Front front, double* weights) {
-  const Strided<double> inverse = front.strided();
-  const int size = front.size;
-  const int own = factor.columns;
-  const int end = whole_groups(size);
-  for (int j = 0; j < end; ++j) {
-    const int from = j < own ? j / group * group : j < size ? size : 0;
-    std::fill(front.column(j) + from, front.column(j) + end, 0.0);
-  }
-  for (int j = own; j < size; j += group) mirror_columns(inverse, j, j + group, j + 1, size);
-
-  for (int first = whole_groups(own) - group; first >= 0; first -= group) {
-    const int pivots = std::min(group, own - first);
-    InversionStep step{inverse, size, first, weights};
-    step.reciprocals.fill(1);
-    std::fill(step.weights_at(first), step.weights_at(end), 0.0);
-    for (int j = 0; j < pivots; ++j) {
-      const double* const column = factor.column(first + j);
-      step.reciprocals[j] = 1 / column[first + j];
-      for (int i = first + j + 1; i < size; ++i) step.weights_at(i)[j] = column[i];
-    }
-    for_each_tile(step, first + group, end);
-    mirror_columns(inverse, first, first + pivots, first + group, size);
-    step.on_square(pivots);
+  for (int column = first_column; column < last_column; column += group) {
+    const ProductStep step{packed, packed + std::ptrdiff_t{column} * count, count,
+                           c.from(0, column)};
+    for_each_tile(step, std::max(first_row, column), last_row);
   }
 }
 
@@ -287,9 +181,17 @@ void subtract_extended(Extended* __restrict y, int rows, ExtendedTerms columns,
   }
 }
 
-constexpr FrontKernels front_table{
-    target_name, lanes,       eliminate_in_cache, extend_inverse_in_cache, forward,
-    backward,    divide_rows, subtract_square,    subtract_extended};
+constexpr FrontKernels front_table{.name = target_name,
+                                   .lanes = lanes,
+                                   .eliminate = eliminate_in_cache,
+                                   .invert_corner = invert_corner,
+                                   .forward = forward,
+                                   .backward = backward,
+                                   .divide_rows = divide_rows,
+                                   .subtract_square = subtract_square,
+                                   .pack_weights = pack_weights,
+                                   .extend_rows = extend_rows,
+                                   .subtract_extended = subtract_extended};
 
 }  // namespace
 }  // namespace dualfield::linalg::HWY_NAMESPACE

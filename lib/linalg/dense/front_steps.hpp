@@ -4,7 +4,7 @@
 #include "support/extended.hpp"
 #include "support/memory.hpp"
 
-/// The arithmetic on one front. SIMD kernels take the small ones. Large ones go to BLAS in blocks,
+/// The arithmetic on one front. Large ones go in blocks,
 /// which the context's threads share, and whose sizes depend on the front alone.
 namespace dualfield::linalg {
 
@@ -18,7 +18,8 @@ int eliminate(Front front, int count, const FrontKernels& kernels = front_kernel
 /// other rows R. Given Z_RR, the inverse on R, this fills in the rest: with U = L_RC L_CC^-1,
 ///
 ///     Z_RC = -Z_RR U,     Z_CC = L_CC^-T L_CC^-1 - U' Z_RC.
-void extend_inverse(Panel factor, Front inverse, Buffer& scratch);
+void extend_inverse(Panel factor, Front inverse, Buffer& scratch,
+                    const FrontKernels& kernels = front_kernels().front());
 /// The most doubles of scratch that takes.
 double inverse_scratch_size(int front_size);
 

@@ -13,6 +13,10 @@ constexpr int group = std::max(4, lanes);
 /// The squares whose sums, with their operands, fill the registers.
 constexpr int tallest_tile = std::min(3, lanes);
 
+using GroupValues = std::array<double, group>;
+
+inline int whole_groups(int size) { return (size + group - 1) / group * group; }
+
 /// Some rows of a matrix: square i of column k starts at data[i * gap + k * step].
 struct TileRows {
   const double* data;
@@ -99,6 +103,29 @@ class RegisterTile {
   }
 
   std::array<std::array<Vec, height>, group> sums_{};
+};
+
+/// C -= A B' on one group of columns, where B is one square of rows. Both are packed: they lie
+/// square by square, and within a square column by column.
+struct ProductStep {
+  template <int Squares>
+  HWY_INLINE void on(int row) const {
+    const Strided<double> place = c.from(row, 0);
+    RegisterTile<Squares> tile(place);
+    // C comes from memory, so the next tile is asked for while this one is worked on.
+    for (int j = 0; j < group; ++j) {
+      for (int i = 0; i < Squares * group; i += 8)
+        __builtin_prefetch(place.from(i + Squares * group, j).data, 1, 2);
+    }
+    tile.subtract({a + std::ptrdiff_t{row} * depth, group, std::ptrdiff_t{group} * depth},
+                  {b, group}, depth);
+    tile.write(place.data, place.stride);
+  }
+
+  const double* a;
+  const double* b;
+  int depth;
+  Strided<double> c;
 };
 
 /// Calls step.on<Squares>(row) on tiles that cover the rows from `row` up to `last`.

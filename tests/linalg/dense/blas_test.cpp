@@ -12,7 +12,7 @@
 namespace dualfield::test {
 namespace {
 
-// The cube's top fronts are large enough to go to BLAS in blocks.
+// Many right-hand sides go to BLAS in the cube's top fronts.
 Vector solve_through_blas(int threads) {
   const dualfield::Run run({.threads = threads});
   const Index side = sized(20, 14);
@@ -20,7 +20,8 @@ Vector solve_through_blas(int threads) {
   const GaussianModel grid = GaussianModel::thin_membrane({12, 12}, 0.1);
   const double by_cholmod =
       RelaxationSolver(grid, {.backend = Backend::cholmod}).variance_upper().sum();
-  return by_cholmod * ExactSolver(cube).variances();
+  const ExactSolver solver(cube);
+  return by_cholmod * solver.variances() + solver.samples(16, 1).col(0);
 }
 
 void expect_host_undisturbed() {
@@ -61,9 +62,13 @@ TEST(Blas, UlimitLeavesNoRoomForItAndTheAnswerIsStillRight) {
     const Lattice cube{16, 16, 16};
     const Vector expected = membrane_variances(cube, 0.1);
     const GaussianModel model = GaussianModel::thin_membrane(cube, 0.1);
+    std::vector<Vector> draws;
     for (const double spare : {6e7, 2e8, 4e8}) {
       limit_address_space(spare);
-      EXPECT_LT(relative_error(ExactSolver(model, {.threads = 3}).variances(), expected), 1e-13);
+      const ExactSolver solver(model, {.threads = 3});
+      EXPECT_LT(relative_error(solver.variances(), expected), 1e-13);
+      draws.emplace_back(solver.samples(16, 1).col(15));
+      EXPECT_TRUE(draws.back().isApprox(draws.front(), 1e-12));
     }
   });
 }

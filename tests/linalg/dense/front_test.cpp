@@ -82,28 +82,23 @@ TEST(Front, EveryKernelStopsAtABadPivot) {
 TEST(Front, EveryKernelExtendsTheInverse) {
   Random random(2);
   Buffer scratch;
-  for (const int size : {1, 2, 3, 5, 8, 13, 26, 31, 47, 64, 65, 90, 260}) {
-    const int own = size > 200 ? 210 : random.between(1, size);
+  std::vector<std::pair<int, int>> shapes{
+      {260, 210}, {257, 1}, {264, 264}, {261, 261}, {262, 257}, {sized(750, 300), sized(395, 11)}};
+  for (const int size : {1, 2, 3, 5, 8, 13, 26, 31, 47, 64, 65, 90})
+    shapes.emplace_back(size, random.between(1, size));
+  for (const auto& [size, own] : shapes) {
     const MatrixXd matrix = random_definite(random, size);
     const MatrixXd expected = dense_inverse(matrix);
     MatrixXd factor = padded_lower(matrix);
     linalg::eliminate({factor.data(), size}, own);
-    const linalg::Panel panel{factor.data(), own, Front::padded(size)};
-    const auto check = [&](const auto& extend) {
+    for (const linalg::FrontKernels& kernels : linalg::front_kernels()) {
       MatrixXd front = MatrixXd::Constant(factor.rows(), factor.cols(), std::nan(""));
       front.block(own, own, size - own, size - own).triangularView<Eigen::Lower>() =
           expected.bottomRightCorner(size - own, size - own);
-      extend(panel, Front{front.data(), size});
-      EXPECT_LT(lower_distance(front.topLeftCorner(size, size), expected), 1e-13) << size;
-    };
-    check([&](linalg::Panel columns, Front front) {
-      linalg::extend_inverse(columns, front, scratch);
-    });
-
-    for (const linalg::FrontKernels& kernels : linalg::front_kernels()) {
-      check([&](linalg::Panel columns, Front front) {
-        kernels.extend_inverse(columns, front, std::vector<double>(8 * factor.rows()).data());
-      });
+      linalg::extend_inverse({factor.data(), own, Front::padded(size)}, {front.data(), size},
+                             scratch, kernels);
+      EXPECT_LT(lower_distance(front.topLeftCorner(size, size), expected), 1e-13)
+          << kernels.name << ", " << own << " of " << size;
     }
   }
 }
