@@ -65,15 +65,47 @@ TEST(Targets, SweepAlike) {
     const Vector right = random.normals(x.size());
     const auto sweep = [&](const sampled::SweepKernels& kernels) {
       Vector out(x.size());
-      (width == 1 ? kernels.on_vector : kernels.on_group)(
-          {matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr(), right.data(),
-           x.data(), out.data(), 1},
-          0, matrix.cols());
+      (width == 1 ? kernels.on_vector : kernels.on_group)
+          .pass({matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr(), right.data(),
+                 x.data(), out.data(), 1},
+                0, matrix.cols());
       return out;
     };
     expect_as_scalar(sampled::sweep_kernels(), 1e-14, sweep);
     const Vector product = (x.reshaped(width, matrix.cols()) * Matrix(matrix)).reshaped();
     EXPECT_TRUE(sweep(sampled::sweep_kernels().back()).isApprox(right - product, 1e-14));
+  }
+}
+
+TEST(Targets, StepACycleAsDenseAlgebraDoes) {
+  Random random(5);
+  const SparseMatrix upper =
+      random_mesh(random, 40, 0.1).information().triangularView<Eigen::StrictlyUpper>();
+  const Index nodes = upper.cols();
+  const Matrix inverse =
+      Matrix(upper).triangularView<Eigen::UnitUpper>().solve(Matrix::Identity(nodes, nodes));
+  for (const int width : {1, sampled::group_size}) {
+    const auto block = [&] { return Matrix(random.normals(nodes * width).reshaped(width, nodes)); };
+    const Matrix right = block();
+    const Matrix state = block();
+    const std::array before{block(), block(), block()};
+    const Matrix swept = (1.25 * right - state + 0.75 * before[0]) * inverse;
+    const Matrix next = 2 * state + 3 * 0.75 * (swept - before[0]) + 4 * before[1];
+    for (const sampled::SweepKernels& kernels : sampled::sweep_kernels()) {
+      auto [x, term, sum] = before;
+      const sampled::MatrixPass pass{upper.outerIndexPtr(),
+                                     upper.innerIndexPtr(),
+                                     upper.valuePtr(),
+                                     right.data(),
+                                     x.data(),
+                                     x.data(),
+                                     1};
+      (width == 1 ? kernels.on_vector : kernels.on_group)
+          .step({pass, 1.25, state.data(), {2, 3, 4, term.data(), 5, sum.data()}}, 0, nodes);
+      EXPECT_TRUE(x.isApprox(swept, 1e-13) && term.isApprox(next, 1e-13) &&
+                  sum.isApprox(before[2] + 5 * next, 1e-13))
+          << kernels.name;
+    }
   }
 }
 

@@ -70,7 +70,7 @@ class LocalSolver {
     return block;
   }
 
-  // Returns the nodes at which it is not 0.
+  // Returns the nodes at which it is not 0, in the order in which the samples are stored.
   std::vector<int> find_residual(std::span<const int> ball, int centre, const Vector& solution) {
     std::vector<int> reached;
     residual_[centre] = 1;
@@ -80,6 +80,7 @@ class LocalSolver {
         if (std::exchange(is_reached_[other], 1) == 0) reached.push_back(other);
       });
     }
+    std::ranges::sort(reached);
     return reached;
   }
 

@@ -71,36 +71,25 @@ void Cycle::add_confined_step(const double* right, Block x, double* state) const
   model_->subtract_product(lower_, state, {work.data(), x.width}, state);
 }
 
-// The forward sweep takes x to y = (I + L)^-1 (w b - s + (2 - w) x), and the backward one then
-// changes the state by (2 - w) (y - x). Short runs of rows go through all of that while they are in
-// the cache.
 void Cycle::step(const double* right, const double* state, Block scratch,
-                 const ChangeVisitor& visit) const {
-  constexpr Index rows_per_run = 128;
-  sweep_back(state, scratch);
-  const Index entries = Index{model_->size()} * scratch.width;
-  const Buffer all_changes(confined_ ? entries + 1 : 1);
-  model_->stages.forwards(scratch, [&](Index begin, Index end) {
-    std::array<double, rows_per_run * group_size> memory{};
-    for (Index first = begin; first < end; first += rows_per_run) {
-      if (first % (512 * rows_per_run) < rows_per_run) checkpoint();
-      const Index last = std::min(first + rows_per_run, end);
-      const Index start = first * scratch.width;
-      const Index count = (last - first) * scratch.width;
-      Entries x(scratch.row(first), count);
-      Entries change(confined_ ? all_changes.data() + start : memory.data(), count);
-      change = x;
-      x = (2 - relaxation_) * x - Eigen::Map<const Eigen::ArrayXd>(state + start, count);
-      if (right != nullptr)
-        x += relaxation_ * Eigen::Map<const Eigen::ArrayXd>(right + start, count);
-      pass_forwards(lower_, scratch.data, scratch, scratch.data, first, last);
-      change = (2 - relaxation_) * (x - change);
-      if (!confined_) visit(start, change);
-    }
-  });
-  if (!confined_) return;
-  add_confined_step(right, scratch, all_changes.data());
-  visit(0, Entries(all_changes.data(), entries));
+                 const Recurrence& recurrence) const {
+  const auto sweep = [&](const Recurrence& on_change) {
+    sweep_back(state, scratch);
+    model_->stages.forwards(scratch, [&](Index first, Index last) {
+      step_forwards(lower_, right, scratch, relaxation_, state, on_change, first, last);
+    });
+  };
+  if (!confined_) return sweep(recurrence);
+  const Index count = Index{model_->size()} * scratch.width;
+  const Buffer changes(count + 1);
+  Entries change(changes.data(), count);
+  change.setZero();
+  sweep({.of_state = 0, .of_change = 1, .of_term = 0, .term = changes.data()});
+  add_confined_step(right, scratch, changes.data());
+  Entries term(recurrence.term, count);
+  term = recurrence.of_state * Eigen::ArrayXd::Map(state, count) + recurrence.of_change * change +
+         recurrence.of_term * term;
+  if (recurrence.sum != nullptr) Entries(recurrence.sum, count) += recurrence.weight * term;
 }
 
 std::function<void(Vector&)> Cycle::preconditioner(int width) const {
@@ -143,11 +132,13 @@ void Cycle::solve_roughly(const double* right, Block x, int steps,
     // The last is a plain cycle, which smooths what the others leave.
     const double kept = done == steps ? 0 : (2.0 * done - 1) / (2 * done + 3);
     const double length = done == steps ? 1 : (8.0 * done + 4) / (2 * done + 3);
-    step(right, x.data, scratch[0], [&](Index first, const Entries& change) {
-      Entries moves(move + first, change.size());
-      moves = kept * moves + length * change;
-      Entries(x.data + first, change.size()) += moves;
-    });
+    step(right, x.data, scratch[0],
+         {.of_state = 0,
+          .of_change = length,
+          .of_term = kept,
+          .term = move,
+          .weight = 1,
+          .sum = x.data});
   }
   leave_state(x);
 }

@@ -37,12 +37,9 @@ class Cycle {
   /// The w that would suit the slow modes of this cycle best.
   [[nodiscard]] double best_relaxation() const;
 
-  /// Is shown the change to some entries of a state, from `first` on. It may overwrite those
-  /// entries.
-  using ChangeVisitor = std::function<void(Index first, const Entries& change)>;
-  /// Shows what adding C (b - J x) to x changes in its state. Null stands for b = 0.
+  /// Gives a recurrence what adding C (b - J x) to x changes in its state. Null stands for b = 0.
   void step(const double* right, const double* state, Block scratch,
-            const ChangeVisitor& visit) const;
+            const Recurrence& recurrence) const;
   /// Overwrites a state with its x.
   void leave_state(Block state) const { sweep_back(state.data, state); }
 

@@ -25,14 +25,15 @@ Samples::Samples(const Cycle& cycle, RootPolynomial root, int groups, std::uint6
         Entries(earlier, count).setZero();
         Entries(sum, count) = root_.coefficients[0] * Entries(term, count);
         for (int degree = 1; degree < count_of(root_.coefficients); ++degree) {
-          const double of_term = (degree == 1 ? 1 : 2) * root_.argument(0);
-          const double of_change = of_term - (degree == 1 ? 1 : 2) * root_.argument(1);
-          const double coefficient = root_.coefficients[degree];
-          cycle.step(nullptr, term, scratch, [&](Index first, const Entries& change) {
-            Entries next(earlier + first, change.size());
-            next = of_term * Entries(term + first, change.size()) + of_change * change - next;
-            Entries(sum + first, change.size()) += coefficient * next;
-          });
+          const double of_state = (degree == 1 ? 1 : 2) * root_.argument(0);
+          const double of_change = of_state - (degree == 1 ? 1 : 2) * root_.argument(1);
+          cycle.step(nullptr, term, scratch,
+                     {.of_state = of_state,
+                      .of_change = of_change,
+                      .of_term = -1,
+                      .term = earlier,
+                      .weight = root_.coefficients[degree],
+                      .sum = sum});
           std::swap(term, earlier);
           stage.advance(1);
         }

@@ -11,15 +11,25 @@ MatrixPass pass_over(const SparseMatrix& matrix, const double* right, const doub
   return {matrix.outerIndexPtr(), matrix.innerIndexPtr(), matrix.valuePtr(), right, x, out, step};
 }
 
-void run_pass(const MatrixPass& pass, int width, Index first, Index rows) {
+const RowKernels& kernels_for(Block x) {
   const SweepKernels& kernels = sweep_kernels().front();
-  const auto kernel = width == 1 ? kernels.on_vector : kernels.on_group;
-  constexpr Index between_checkpoints = 65536;
+  return x.width == 1 ? kernels.on_vector : kernels.on_group;
+}
 
+// Calls work(rows done, rows to do) between checkpoints.
+template <class Work>
+void in_runs(Index rows, Work work) {
+  constexpr Index between_checkpoints = 65536;
   for (Index done = 0; done < rows; done += between_checkpoints) {
     if (rows > 4096) checkpoint();
-    kernel(pass, first + pass.step * done, std::min(between_checkpoints, rows - done));
+    work(done, std::min(between_checkpoints, rows - done));
   }
+}
+
+void run_pass(const MatrixPass& pass, Block x, Index first, Index rows) {
+  in_runs(rows, [&](Index done, Index count) {
+    kernels_for(x).pass(pass, first + pass.step * done, count);
+  });
 }
 
 }  // namespace
@@ -46,16 +56,23 @@ SparseMatrix triangle_of(const SparseMatrix& matrix, bool before, double factor,
 
 void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, double* result,
                    Index first, Index last) {
-  run_pass(pass_over(matrix, right, x.data, result, 1), x.width, first, last - first);
+  run_pass(pass_over(matrix, right, x.data, result, 1), x, first, last - first);
 }
 
 void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, double* result) {
   pass_forwards(matrix, right, x, result, 0, matrix.cols());
 }
 
+void step_forwards(const SparseMatrix& lower, const double* right, Block x, double relaxation,
+                   const double* state, const Recurrence& recurrence, Index first, Index last) {
+  const CycleStep step{pass_over(lower, right, x.data, x.data, 1), relaxation, state, recurrence};
+  in_runs(last - first,
+          [&](Index done, Index count) { kernels_for(x).step(step, first + done, count); });
+}
+
 void solve_backwards(const SparseMatrix& matrix, const double* right, Block x, Index first,
                      Index last) {
-  run_pass(pass_over(matrix, right, x.data, x.data, -1), x.width, last - 1, last - first);
+  run_pass(pass_over(matrix, right, x.data, x.data, -1), x, last - 1, last - first);
 }
 
 }  // namespace dualfield::sampled

@@ -33,6 +33,10 @@ void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, dou
 /// The same on all rows.
 void pass_forwards(const SparseMatrix& matrix, const double* right, Block x, double* result);
 
+/// A CycleStep on the rows from `first` up to `last`.
+void step_forwards(const SparseMatrix& lower, const double* right, Block x, double relaxation,
+                   const double* state, const Recurrence& recurrence, Index first, Index last);
+
 /// x = (I + A)^-1 b for a strictly upper A, on the rows from `first` up to `last`. The two may lie
 /// in one place.
 void solve_backwards(const SparseMatrix& matrix, const double* right, Block x, Index first,
