@@ -24,7 +24,7 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling, Know
     const auto [first, last] = found.equal_range(hash);
     auto match = std::find_if(
         first, last, [&](const auto& met) { return met.second.pattern == matrix.pattern; });
-    if (match == last) match = found.emplace(hash, TileShape{matrix.pattern, {}, nullptr});
+    if (match == last) match = found.emplace(hash, TileShape{matrix.pattern, {}});
     match->second.tiles.push_back(tile);
   });
   for (const std::vector<int>& list : coarse_of) coarse_variables.push_back(list);
@@ -38,13 +38,14 @@ TileShapes::TileShapes(const TileModel& model, const graph::Tiling& tiling, Know
   });
   order_new_sizes(known);
   analyse(known);
+  choose_kernels(model.coarse_share.are_several());
 }
 
 // Of each size, the commonest shape gets a search that is worth it for all tiles of that size.
 void TileShapes::order_new_sizes(KnownOrders& known) const {
   std::map<int, int> tiles_of_size;
   std::vector<const linalg::LanePattern*> leaders;
-  for (const auto& [pattern, tiles, plan] : shapes) {
+  for (const auto& [pattern, tiles, plan, kernels] : shapes) {
     int& count = tiles_of_size[pattern.private_count];
     if (count == 0 && tiles.size() > 1 && !known.contains(pattern.private_count))
       leaders.push_back(&pattern);
@@ -62,7 +63,7 @@ void TileShapes::analyse(KnownOrders& known) {
   constexpr std::size_t most_of_one_size = 4;
   std::vector<std::optional<linalg::LaneOrder>> found(shapes.size());
   parallel_for(count_of(shapes), [&](int index, int /*worker*/) {
-    auto& [pattern, tiles, plan] = shapes[index];
+    auto& [pattern, tiles, plan, kernels] = shapes[index];
     const auto same_size = known.find(pattern.private_count);
     const linalg::LaneOrder* order =
         same_size == known.end() ? nullptr : fitting_order(pattern, same_size->second);
@@ -76,6 +77,24 @@ void TileShapes::analyse(KnownOrders& known) {
     std::vector<linalg::LaneOrder>& same_size = known[count_of(order->variables)];
     if (same_size.size() == most_of_one_size) same_size.erase(same_size.begin());
     same_size.push_back(std::move(*order));
+  }
+}
+
+// Spare lanes cost memory and bandwidth. And a batch's work space is the part of a rank's memory
+// that does not shrink with more ranks, so one with few tiles takes narrower vectors.
+void TileShapes::choose_kernels(bool among_ranks) {
+  constexpr int least_batches_of_a_rank = 12;
+  int own_tiles = 0;
+  for (const TileShape& shape : shapes) own_tiles += count_of(shape.tiles);
+  for (TileShape& shape : shapes) {
+    shape.kernels = &kernels_for(*shape.plan);
+    for (const linalg::LaneKernels& narrower : linalg::lane_kernels()) {
+      const int lanes = shape.kernels->lanes;
+      const bool is_cramped = among_ranks && own_tiles < least_batches_of_a_rank * lanes;
+      if (narrower.lanes > 1 && narrower.lanes < lanes &&
+          (is_cramped || count_of(shape.tiles) <= narrower.lanes))
+        shape.kernels = &narrower;
+    }
   }
 }
 

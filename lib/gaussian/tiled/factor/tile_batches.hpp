@@ -12,7 +12,8 @@ namespace dualfield::tiled {
 struct TileShape {
   linalg::LanePattern pattern;
   std::vector<int> tiles;
-  std::unique_ptr<const linalg::LanePlan> plan;
+  std::unique_ptr<const linalg::LanePlan> plan{};
+  const linalg::LaneKernels* kernels = nullptr;
 };
 
 /// Tiles of one shape, up to one for each lane.
@@ -21,7 +22,7 @@ struct Batch {
   std::vector<int> tiles;
   double* kept = nullptr;  ///< As in a LaneWorkspace.
 
-  [[nodiscard]] const linalg::LaneKernels& kernels() const { return kernels_for(*shape->plan); }
+  [[nodiscard]] const linalg::LaneKernels& kernels() const { return *shape->kernels; }
   /// Spare lanes repeat the last tile.
   [[nodiscard]] int tile_in(int lane) const { return tiles[std::min(lane, count_of(tiles) - 1)]; }
 };
@@ -44,6 +45,7 @@ struct TileShapes {
  private:
   void order_new_sizes(KnownOrders& known) const;
   void analyse(KnownOrders& known);
+  void choose_kernels(bool among_ranks);
 };
 
 }  // namespace dualfield::tiled
