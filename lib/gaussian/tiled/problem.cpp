@@ -53,14 +53,14 @@ std::optional<OutOfMemory> Problem::shortage(const TiledFactor& factor,
   return shortage(factor.bytes(use), factor.held_bytes());
 }
 
-// The columns stay in memory while the next tiling is laid out, so they need room to spare.
-void Problem::make_room(TiledFactor& factor, Buffer& columns) const {
+// The memory stays in use while the next tiling is laid out, so it needs room to spare.
+void Problem::make_room(TiledFactor& factor, TileMemory& memory) const {
   const double bytes = factor.bytes(TiledFactor::Use::variances);
   // The more ranks there are, the more of each one's room goes to the fronts that they share.
   const double kept = factor.keepable_bytes() * std::min(1.0, 2.0 / share.rank_count());
-  if (!shortage(bytes + 3 * kept, factor.held_bytes()))
-    return factor.keep_columns_in(columns, kept);
-  columns = {};
+  if (!shortage(2 * bytes + 3 * kept, factor.held_bytes()))
+    return factor.keep_columns_in(memory, kept);
+  memory = {};
   if (const auto cause = shortage(bytes, factor.held_bytes())) throw OutOfMemory(*cause);
 }
 

@@ -25,8 +25,8 @@ struct Problem {
   [[nodiscard]] std::optional<OutOfMemory> shortage(double bytes, double held = 0) const;
   [[nodiscard]] std::optional<OutOfMemory> shortage(const TiledFactor& factor,
                                                     TiledFactor::Use use) const;
-  /// Throws that, for the variances. If there is plenty, the factor keeps columns in the buffer.
-  void make_room(TiledFactor& factor, Buffer& columns) const;
+  /// Throws that, for the variances. If there is plenty, the factor keeps columns in that memory.
+  void make_room(TiledFactor& factor, TileMemory& memory) const;
 
   /// The refusal that names enough memory for every tiling before any refinement, and for the mean
   /// if that is wanted. It analyses them all, unless a first pass leaves them nothing to do.

@@ -175,7 +175,7 @@ class Refinement {
   void raise_lower(const Layout& layout, Vector& lower, TilingRecord& record) {
     const ConfinedModel model(layout);
     TiledFactor factor(model, layout.tiling, orders_);
-    problem_->make_room(factor, columns_);
+    problem_->make_room(factor, memory_);
     const double trace = problem_->factor_confined(model, layout, factor);
     record.summaries = summaries_in(model);
     record.tiles_inverted = invert(layout, factor, trace, [&](const auto& tile, double error) {
@@ -196,7 +196,7 @@ class Refinement {
   void lower_upper(const Layout& layout, Vector& upper, TilingRecord& record) {
     const RelaxedModel model = problem_->relaxed(layout);
     TiledFactor factor(model, layout.tiling, orders_);
-    problem_->make_room(factor, columns_);
+    problem_->make_room(factor, memory_);
     record.summaries = std::max(record.summaries, summaries_in(model));
     if (factor.factor(TiledFactor::Use::variances)) return;
     invert(layout, factor, scaled_trace(model, factor.invert_coarse()),
@@ -262,7 +262,7 @@ class Refinement {
   Vector upper_;
   std::vector<char> outside_;
   KnownOrders orders_;
-  Buffer columns_;  // Fresh pages for each factor would cost half of what keeping them saves.
+  TileMemory memory_;
   double allowance_ = 0;
   int pass_ = 0;
   int round_ = 0;

@@ -277,11 +277,11 @@ TEST(Tiled, SlowKeptColumnsChangeNoBit) {
   const tiled::RelaxedModel relaxed = problem.relaxed(*layout);
   std::vector<char> wanted(model.node_count(), 0);
   for (std::size_t node = 0; node < wanted.size() / 2; node += 401) wanted[node] = 1;
-  Buffer columns;
+  tiled::TileMemory memory;
   const auto variances = [&](double kept_share) {
     tiled::KnownOrders orders;
     tiled::TiledFactor factor(relaxed, layout->tiling, orders);
-    factor.keep_columns_in(columns, kept_share * factor.keepable_bytes());
+    factor.keep_columns_in(memory, kept_share * factor.keepable_bytes());
     EXPECT_FALSE(factor.factor(tiled::TiledFactor::Use::variances));
     factor.invert_coarse();
     Vector found = Vector::Zero(model.node_count());

@@ -11,14 +11,15 @@ void BatchWorker::start(const Batch& batch, bool among_coarse, bool with_columns
   while (matrices_.size() < batch.tiles.size()) matrices_.emplace_back(model_->coarse_count());
   for (int lane = 0; const int tile : batch.tiles)
     model_->gather(tile, among_coarse, matrices_[lane++]);
-  work_ = {stack_.at_least(lanes_ * plan().stack_items + 1),
-           with_columns ? panels_.at_least(lanes_ * plan().panel_items + 1) : nullptr,
-           diagonals_.at_least(lanes_ * plan().private_count + 1), scratch_.data(), batch.kept};
+  work_ = {memory_->stack.at_least(lanes_ * plan().stack_items + 1),
+           with_columns ? memory_->panels.at_least(lanes_ * plan().panel_items + 1) : nullptr,
+           memory_->diagonals.at_least(lanes_ * plan().private_count + 1), memory_->scratch.data(),
+           batch.kept};
 }
 
 void BatchWorker::factor_chosen_steps() {
   const std::size_t entries = plan().entry_slots.size();
-  double* const values = values_.at_least(lanes_ * entries + 1);
+  double* const values = memory_->values.at_least(lanes_ * entries + 1);
   for (int lane = 0; lane < lanes_; ++lane) {
     const double* const source =
         matrices_[std::min(lane, count_of(batch_->tiles) - 1)].values.data();

@@ -15,11 +15,19 @@ struct TileResult {
   std::span<const double> variances;
 };
 
-/// One thread's work on a batch of tiles, and its memory. That only ever grows, so the largest
-/// batches should come first.
+/// It only ever grows, so the largest batches should come first.
+struct BatchMemory {
+  Buffer values;
+  Buffer stack;
+  Buffer panels;
+  Buffer diagonals;
+  std::array<Buffer, 2> scratch;
+};
+
+/// One thread's work on a batch of tiles.
 class BatchWorker {
  public:
-  explicit BatchWorker(const TileModel& model) : model_(&model) {}
+  BatchWorker(const TileModel& model, BatchMemory& memory) : model_(&model), memory_(&memory) {}
 
   /// Leaves each tile's Schur complement in its block of the coarse system.
   void eliminate(const Batch& batch, bool with_columns, const linalg::BlockCholesky& coarse);
@@ -41,14 +49,10 @@ class BatchWorker {
   void take_coarse_inverse(const linalg::BlockCholesky& coarse) const;
 
   const TileModel* model_;
+  BatchMemory* memory_;
   const Batch* batch_ = nullptr;
   Index lanes_ = 0;
   std::vector<TileMatrix> matrices_;  // Of each lane.
-  Buffer values_;
-  Buffer stack_;
-  Buffer panels_;
-  Buffer diagonals_;
-  std::array<Buffer, 2> scratch_;
   linalg::LaneWorkspace work_{};
   std::vector<char> reached_;  // Of each private variable.
   std::vector<char> factored_steps_;

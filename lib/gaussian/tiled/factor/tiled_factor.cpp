@@ -65,11 +65,13 @@ double TiledFactor::keepable_bytes() const {
   return sizeof(double) * static_cast<double>(doubles);
 }
 
-void TiledFactor::keep_columns_in(Buffer& memory, double bytes) {
+void TiledFactor::keep_columns_in(TileMemory& memory, double bytes) {
+  lent_ = &memory;
+  Buffer& columns = memory.columns;
   const auto doubles = static_cast<std::size_t>(bytes) / sizeof(double);
   if (doubles == 0) return;
   // Pages that are never touched cost nothing, and a later tiling may need a few more.
-  double* next = memory.size() >= doubles ? memory.data() : memory.at_least(2 * doubles);
+  double* next = columns.size() >= doubles ? columns.data() : columns.at_least(2 * doubles);
   const double* const end = next + doubles;
   for (Batch& batch : batches_) {
     if (kept_doubles(batch) > 0 && kept_doubles(batch) <= end - next)
@@ -79,9 +81,13 @@ void TiledFactor::keep_columns_in(Buffer& memory, double bytes) {
 
 void TiledFactor::for_each_batch(const std::vector<Batch>& batches,
                                  const std::function<void(int, BatchWorker&)>& work) const {
+  std::vector<BatchMemory> own;
+  std::vector<BatchMemory>& memory = lent_ != nullptr ? lent_->of_threads : own;
+  memory.resize(thread_count());
   std::vector<std::optional<BatchWorker>> workers(thread_count());
   parallel_for(count_of(batches), [&](int index, int thread) {
-    work(index, workers[thread] ? *workers[thread] : workers[thread].emplace(*model_));
+    work(index,
+         workers[thread] ? *workers[thread] : workers[thread].emplace(*model_, memory[thread]));
   });
 }
 

@@ -8,6 +8,12 @@
 
 namespace dualfield::tiled {
 
+/// What one factor after another can use, since fresh pages cost a tenth of a tiling's time.
+struct TileMemory {
+  Buffer columns;
+  std::vector<BatchMemory> of_threads;
+};
+
 /// A tile model factored on two scales. Each tile is eliminated onto its coarse variables, and the
 /// sum of those Schur complements is factored. Tiles are streamed: their factors are made again
 /// when the variances need them, apart from any columns that are kept.
@@ -27,7 +33,8 @@ class TiledFactor {
   /// Lets factor() keep the costliest columns of some tiles for invert_tiles(), in up to `bytes`.
   /// That changes no bit of the result. keepable_bytes() are enough for all tiles.
   [[nodiscard]] double keepable_bytes() const;
-  void keep_columns_in(Buffer& memory, double bytes);
+  /// The threads then work in that memory too.
+  void keep_columns_in(TileMemory& memory, double bytes);
 
   /// Where a pivot was not positive: at a node, at a coarse variable, or else on another rank.
   struct Failure {
@@ -61,6 +68,7 @@ class TiledFactor {
   linalg::BlockCholesky coarse_factor_;
   std::vector<linalg::LaneColumns> columns_;  // Of each batch, if kept.
   int coarse_count_;
+  TileMemory* lent_ = nullptr;
 };
 
 }  // namespace dualfield::tiled
