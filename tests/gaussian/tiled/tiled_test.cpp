@@ -294,7 +294,7 @@ TEST(Tiled, SlowKeptColumnsChangeNoBit) {
     return found;
   };
   const Vector kept = variances(1);
-  EXPECT_GT(columns.size(), 0);
+  EXPECT_GT(memory.columns.size(), 0);
   EXPECT_EQ((kept.array() > 0).count(), std::ranges::count(wanted, 1));
   EXPECT_TRUE(kept == variances(0.5));
   EXPECT_TRUE(kept == variances(0));
