@@ -3,14 +3,11 @@ include(Plugins)
 
 # Tests and benchmarks link these objects, because the shared library hides its internals.
 add_library(dualfield_internals OBJECT)
-add_unit(dualfield_internals graph support/* ranks/* graph/*)
+add_unit(dualfield_internals engines gaussian/thin/* gaussian/relaxation/* gaussian/baselines/*
+  gaussian/tiled/* gaussian/quadrature/* gaussian/sampled/*)
+add_unit(dualfield_internals models gaussian/* spatial/*)
+add_unit(dualfield_internals algebra support/* ranks/* graph/* linalg/*)
 add_unit(dualfield_internals simd simd/*)
-add_unit(dualfield_internals linalg linalg/*)
-add_unit(dualfield_internals relaxation gaussian/thin/* gaussian/relaxation/* gaussian/baselines/*)
-add_unit(dualfield_internals tiled gaussian/tiled/* gaussian/quadrature/*)
-add_unit(dualfield_internals sampled gaussian/sampled/*)
-add_unit(dualfield_internals gaussian gaussian/*)
-add_unit(dualfield_internals spatial spatial/*)
 add_unit(dualfield_internals discrete discrete/*)
 add_unit(dualfield_internals io io/*)
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/include)

@@ -82,8 +82,8 @@ show_progress() {
     -e 's#Linking CXX [a-z ]+ ([^ ]*/)?#linking #'
 }
 
-# A compiler at work on Eigen takes up to a gigabyte.
+# A compiler at work on Eigen takes up to 1.5 GB.
 build_jobs() {
-  awk -v cores="$(nproc)" '/^MemAvailable/ { jobs = int($2 / 1e6) }
+  awk -v cores="$(nproc)" '/^MemAvailable/ { jobs = int($2 / 1.5e6) }
     END { print (jobs < 1 ? 1 : jobs < cores ? jobs : cores) }' /proc/meminfo
 }
