@@ -98,7 +98,7 @@ Value make_potts_grid(const Argument& given) {
 }
 
 Value model_in_file(const Argument& given) {
-  const std::string& path = given["path"].word();
+  const std::string path = given["path"].word();
   DiscreteReadOptions options;
   given["format"].into(options.format, conventions::discrete_format_names);
   given["table_order"].into(options.table_order, conventions::table_order_names);

@@ -74,7 +74,7 @@ Value make_stack(const Argument& given) {
   EffectStack stack;
   List nodes;
   for (const Argument& part : given["effects"].items()) {
-    const std::string& name = part["name"].word();
+    const std::string name = part["name"].word();
     stack.add(name, effect_of(part["effect"]), part["design"].sparse());
     nodes.emplace_back(wholes_of(stack.nodes(name), given.first_index()));
   }

@@ -39,7 +39,7 @@ Value with_observations(const Argument& given) {
 Value part_of_model(const Argument& given) {
   const Effect effect = effect_of(given["model"]);
   const GaussianModel& model = effect.model;
-  const std::string& part = given["part"].word();
+  const std::string part = given["part"].word();
   if (part == "information") return sparse_of(model.information());
   if (part == "potential") return array_of(model.potential());
   if (part == "value_nodes") return wholes_of(effect.value_nodes, given.first_index());
