@@ -11,6 +11,8 @@ using Step = linalg::ConjugateGradientStep;
 
 // A bound this near the estimate is good enough. The cost of a sample goes with its root.
 constexpr double settled_share = 0.7;
+// On a small model one step can find an eigenvalue far under the worthwhile one, and certify it.
+constexpr double least_usable_share = 0.01;
 
 // Calls visit(step, p(t) before it), and returns the last p(t). It is 0 at or past the first root.
 template <class Visit>
@@ -77,7 +79,8 @@ Certificate certify(const Cycle& cycle, RandomStream random, double failure_prob
                                    .steps = &steps,
                                    .share = model.share});
   if (!ended && taken < most_steps) refuse_at_largest(model, solutions, group_size);
-  if (found.least < settled_share / 2 * found.estimate) found.least = 0;
+  if (found.least < std::max(settled_share / 2 * found.estimate, least_usable_share * worthwhile))
+    found.least = 0;
   return found;
 }
 
