@@ -99,11 +99,20 @@ class GaussianClaims {
     return {.kind = kind, .width = kind == automatic || kind == thin_pieces ? 2 : 0};
   }
 
+  // A border solves with the field alone, which its constraints do not help.
+  [[nodiscard]] bool has_hard_field(const NotPositiveDefinite& refusal) const {
+    return std::string_view(refusal.what()).find("too ill-conditioned for this method") !=
+               std::string_view::npos &&
+           PreciseOracle(GaussianModel::from_information(drawn_.model.information())).condition >
+               harmless_condition;
+  }
+
   Outcome unless_refused(const std::function<Outcome()>& run) {
     try {
       return run();
     } catch (const NotPositiveDefinite& refusal) {
-      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition) << refusal.what();
+      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition || has_hard_field(refusal))
+          << refusal.what();
     } catch (const NoValidSplit& refusal) {
       // Factors always split, but relaxation also needs each component to be definite.
       EXPECT_TRUE(!drawn_.model.factors() ||

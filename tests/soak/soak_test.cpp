@@ -41,27 +41,41 @@ class LastWords {
   }
 };
 
+void soak_model(int seed, Tally& tally) {
+  const dualfield::Run alone({.threads = 1});
+  const std::string command = "tests/soak/run --seed " + std::to_string(seed);
+  SCOPED_TRACE(command);
+  const LastWords last_words(command);
+  (seed % 2 == 0 ? soak_gaussian_model : soak_discrete_model)(seed / 2, tally);
+}
+
 TEST(Soak, NoClaimIsFalse) {
   int first = 0;
   int count = sized(400, 12);
-  if (const char* const seeds = std::getenv("DUALFIELD_SOAK"))
-    std::istringstream(seeds) >> first >> count;
-  const dualfield::Run alone({.threads = 1});
+  const char* const seeds = std::getenv("DUALFIELD_SOAK");
+  if (seeds != nullptr) std::istringstream(seeds) >> first >> count;
   Tally tally;
-  for (int seed = first; seed < first + count; ++seed) {
-    const std::string command = "tests/soak/run --seed " + std::to_string(seed);
-    SCOPED_TRACE(command);
-    const LastWords last_words(command);
-    (seed % 2 == 0 ? soak_gaussian_model : soak_discrete_model)(seed / 2, tally);
-  }
+  for (int seed = first; seed < first + count; ++seed) soak_model(seed, tally);
   for (const auto& [method, counts] : tally.of_method) {
     std::cout << "tally\t" << method << '\t' << counts.runs << '\t' << counts.refused << '\t'
               << counts.real_gaps << '\t' << counts.false_claims << '\n';
-    // A bound that equals the answer tests little.
-    if (method.starts_with("bounds") && count >= 400) {
+    // A bound that equals the answer tests little. tests/soak/run asks this of its totals.
+    if (method.starts_with("bounds") && seeds == nullptr && count >= 400) {
       EXPECT_GT(2 * counts.real_gaps, counts.runs) << method;
     }
   }
+}
+
+TEST(SoakFindings, ACycleWithATinyEigenvalueIsImprovedAndNotSampled) {
+  Tally tally;
+  soak_model(39674, tally);
+  EXPECT_EQ(tally.of_method.at("bounds: sampled").refused, 0);
+}
+
+TEST(SoakFindings, AFieldThatOnlyItsConstraintsTameIsLeftToTheExactMethod) {
+  Tally tally;
+  soak_model(63148, tally);
+  EXPECT_EQ(tally.of_method.at("auto").refused, 0);
 }
 
 }  // namespace
