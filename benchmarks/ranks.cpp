@@ -13,8 +13,8 @@ namespace dualfield::benchmarks {
 namespace {
 
 std::string on_ranks(int count, const std::string& settings = "") {
-  return "mpirun -q --allow-run-as-root --oversubscribe " + settings + " -n " +
-         std::to_string(count) + ' ';
+  return "mpirun --allow-run-as-root --oversubscribe " + settings + " -n " + std::to_string(count) +
+         ' ';
 }
 
 struct Traffic {

@@ -19,8 +19,15 @@ class RanksProgram : public Program {
     return " -n " + std::to_string(count) + " '" + mpi_program() + "' solve " + arguments;
   }
   static std::string mpirun() {
-    return "timeout -s KILL 300 mpirun -q --allow-run-as-root --oversubscribe --bind-to none --mca "
-           "mpi_yield_when_idle 1";
+    return "timeout -s KILL 300 env OMPI_MCA_orte_execute_quiet=1 mpirun --allow-run-as-root "
+           "--oversubscribe --bind-to none --mca btl ^tcp --mca mpi_yield_when_idle 1";
+  }
+  // Open MPI 5 cannot be kept from its own report of a failed job, between two rules.
+  static std::string without_launcher(std::string error) {
+    const std::string rule = std::string(74, '-') + '\n';
+    const std::size_t first = error.find(rule);
+    return first == std::string::npos ? error
+                                      : error.erase(first, error.rfind(rule) + rule.size() - first);
   }
   Outcome shell(const std::string& command) {
     const int status = std::system(
@@ -75,7 +82,8 @@ TEST_F(RanksProgram, AFaultOnOneRankGivesOneMessageAndNoFile) {
                                    const std::string& pattern) {
     const Outcome outcome = shell(mpirun() + launch);
     EXPECT_EQ(outcome.status, status) << launch;
-    EXPECT_THAT(outcome.error, testing::MatchesRegex("dualfield: [^\n]*" + pattern + "[^\n]*\n"));
+    EXPECT_THAT(without_launcher(outcome.error),
+                testing::MatchesRegex("dualfield: [^\n]*" + pattern + "[^\n]*\n"));
     EXPECT_EQ(file_count(), 3) << launch;
   };
   write("J.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 1\n2 2 1\n3 3 one\n");

@@ -12,6 +12,7 @@ add_executable(dualfield_mpi_tests
 target_link_libraries(dualfield_mpi_tests PRIVATE dualfield_headers dualfield_mpi_internals GTest::gmock)
 
 set(settings OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OPENBLAS_NUM_THREADS=1)
 foreach(ranks 1 3)
   add_test(NAME Mpi.on_${ranks} COMMAND ${MPIRUN} -n ${ranks} $<TARGET_FILE:dualfield_mpi_tests> --gtest_brief=1)
