@@ -1,10 +1,14 @@
 #include "cli/process.hpp"
 
 #include <sched.h>
+#include <sys/mman.h>
+#include <sys/time.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <exception>
 #include <new>
+#include <string_view>
 
 #include "cli/interrupts.hpp"
 
@@ -21,7 +25,7 @@ ExitStatus complain(const char* message) {
 // runs on one core while the libraries load.
 cpu_set_t allowed_cores;
 
-void hide_cores(int /*count*/, char** /*arguments*/, char** /*environment*/) {
+void hide_cores() {
   const int core = sched_getcpu();
   if (core < 0 || sched_getaffinity(0, sizeof allowed_cores, &allowed_cores) != 0) return;
   cpu_set_t one{};
@@ -29,11 +33,41 @@ void hide_cores(int /*count*/, char** /*arguments*/, char** /*environment*/) {
   sched_setaffinity(0, sizeof one, &one);
 }
 
-[[gnu::used, gnu::section(".preinit_array")]] const auto before_loading = hide_cores;
+// A newer OpenBLAS asks in the same way for the first thread's 128 MB. Where those are not there, a
+// second of processor time in loading ends the program.
+bool loading_is_timed = false;
+
+void refuse_to_wait(int /*signal*/) {
+  constexpr std::string_view message =
+      "dualfield: the memory limit set by ulimit leaves no room for the 128 MB that OpenBLAS takes "
+      "as it loads\n";
+  [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+  _exit(static_cast<int>(ExitStatus::bad_input));
+}
+
+void time_loading(int seconds) {
+  loading_is_timed = seconds > 0;
+  const itimerval timer{.it_interval = {}, .it_value = {seconds, 0}};
+  if (loading_is_timed) static_cast<void>(std::signal(SIGPROF, refuse_to_wait));
+  setitimer(ITIMER_PROF, &timer, nullptr);
+  if (!loading_is_timed) static_cast<void>(std::signal(SIGPROF, SIG_DFL));
+}
+
+void prepare_loading(int /*count*/, char** /*arguments*/, char** /*environment*/) {
+  hide_cores();
+  constexpr std::size_t bytes = std::size_t{140} << 20;
+  void* const room =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) return time_loading(1);
+  munmap(room, bytes);
+}
+
+[[gnu::used, gnu::section(".preinit_array")]] const auto before_loading = prepare_loading;
 
 }  // namespace
 
 void prepare_process() {
+  if (loading_is_timed) time_loading(0);
   if (CPU_COUNT(&allowed_cores) > 0) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
   // A write past the file size limit then fails in the ordinary way, and its draft is removed.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));

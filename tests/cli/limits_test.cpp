@@ -1,5 +1,6 @@
 // The program under the limits and redirections that clusters and shell scripts impose.
 
+#include <dlfcn.h>
 #include <sys/stat.h>
 
 #include "helpers/child_process.hpp"
@@ -19,9 +20,17 @@ TEST_F(Limits, UlimitOnMemoryGivesTheAnswerOrAnErrorAndNeverHangs) {
       "solve --prior membrane --nugget 0.1 --method exact --out r.csv --shape ";
   ASSERT_EQ(run(solve + "60x60").status, 0);
   const std::string unlimited = read("r.csv");
+  // That function came with release 0.3.27.
+  const bool loads_with_work_space =
+      dlsym(RTLD_DEFAULT, "openblas_set_num_threads_local") != nullptr;
   for (const std::string kilobytes : {"150000", "300000", "500000"}) {
     const std::string limit = "ulimit -v " + kilobytes + " && timeout -s KILL 100";
-    EXPECT_EQ(run(solve + "60x60", limit).status, 0) << kilobytes;
+    const Outcome small = run(solve + "60x60", limit);
+    if (loads_with_work_space && kilobytes == "150000" && small.status == 1) {
+      EXPECT_THAT(small.error, HasSubstr("OpenBLAS takes as it loads"));
+    } else {
+      EXPECT_EQ(small.status, 0) << kilobytes;
+    }
     EXPECT_EQ(read("r.csv").substr(0, 30), unlimited.substr(0, 30));
     const Outcome large = run(solve + "60x60x60", limit);
     EXPECT_EQ(large.status, 1);
