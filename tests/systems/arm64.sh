@@ -14,13 +14,14 @@ build build dualfield_tests -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=a
   -DDUALFIELD_BUILD_TESTS=ON -DDUALFIELD_BUILD_PLUGINS=OFF -DDUALFIELD_BUILD_MPI=OFF \
   -DDUALFIELD_BUILD_EXAMPLES=OFF -DDUALFIELD_WARNINGS_AS_ERRORS=ON -DCMAKE_CXX_FLAGS=-Wno-psabi
 
-# The emulator does not follow a test into another program, and the modules are not built.
+# The emulator does not follow a test into another program, and aborts at a new thread in a forked
+# child. The modules are not built.
 cd "$root/tests"
 left_out=$({
   sed -nE 's/^TEST(_[FP])?\((\w+),.*/\2.*/p' cli/*.cpp compatibility/*.cpp support/host_test.cpp \
     io/{geo_files,hdf5_files,fill_folder}_test.cpp fuzz/mutation_test.cpp
   find . -name '*_test.cpp' -exec awk -F '[(, )]+' '/^TEST/ { name = $2 "." $3 } /^}/ { name = "" }
-    name && /expect_in_new_process|draw\(|write_fill\(/ { print name }' {} +
+    name && /expect_in_new_process|draw\(|write_fill\(|GDAL|ForkedChild/ { print name }' {} +
 } | sort -u | paste -sd :)
 export DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1 GTEST_TOTAL_SHARDS
 GTEST_TOTAL_SHARDS=$(nproc)
