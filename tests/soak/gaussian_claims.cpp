@@ -57,7 +57,8 @@ class GaussianClaims {
       options.relaxation.multiscale = {.cycle = one_in(random_, 2) ? Cycle::v : Cycle::w,
                                        .accelerate = one_in(random_, 4)};
     }
-    return unless_refused([&] { return check(estimate(drawn_.model, options)); });
+    return unless_refused([&] { return check(estimate(drawn_.model, options)); },
+                          method == GaussianMethod::multiscale && has_unlike_units());
   }
 
   Outcome of_joint_bounds() {
@@ -107,11 +108,18 @@ class GaussianClaims {
                harmless_condition;
   }
 
-  Outcome unless_refused(const std::function<Outcome()>& run) {
+  // Summaries are plain means, in which a node with far smaller values drowns in rounding.
+  [[nodiscard]] bool has_unlike_units() const {
+    const Vector diagonal = SparseMatrix(drawn_.model.information()).diagonal();
+    return diagonal.minCoeff() < double_epsilon * diagonal.maxCoeff();
+  }
+
+  Outcome unless_refused(const std::function<Outcome()>& run, bool may_break_down = false) {
     try {
       return run();
     } catch (const NotPositiveDefinite& refusal) {
-      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition || has_hard_field(refusal))
+      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition || may_break_down ||
+                  has_hard_field(refusal))
           << refusal.what();
     } catch (const NoValidSplit& refusal) {
       // Factors always split, but relaxation also needs each component to be definite.

@@ -78,5 +78,11 @@ TEST(SoakFindings, AFieldThatOnlyItsConstraintsTameIsLeftToTheExactMethod) {
   EXPECT_EQ(tally.of_method.at("auto").refused, 0);
 }
 
+TEST(SoakFindings, UnitsThatBreakTheSummariesSuitTheOtherMethods) {
+  Tally tally;
+  soak_model(206372, tally);
+  EXPECT_EQ(tally.of_method.at("bounds: lr").refused, 0);
+}
+
 }  // namespace
 }  // namespace dualfield::test
