@@ -88,9 +88,15 @@ TEST_F(RanksProgram, AFaultOnOneRankGivesOneMessageAndNoFile) {
   };
   write("J.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 1\n2 2 1\n3 3 one\n");
   expect_one_line(ranks(3, "J.mtx --out r.csv"), 1, "J.mtx: line 5: the value 'one'");
-  expect_one_line(ranks(2, volume) + " :" + ranks(1, volume + " --memory-limit 35MB"), 1,
-                  "on rank 2, .* but only 35 MB");
-  expect_one_line(ranks(1, volume) + " :" + ranks(1, volume + " --seed 1"), 2, "arguments differ");
+  // Open MPI 5.0.7 crashes on a launch of several commands, so a shell gives one rank more words.
+  const auto with_odd_rank = [&](int count, const std::string& words) {
+    return " -n " + std::to_string(count) +
+           " sh -c '[ $OMPI_COMM_WORLD_RANK = " + std::to_string(count - 1) +
+           R"( ] && set -- "$@" )" + words + R"(; exec "$@"' - ')" + mpi_program() + "' solve " +
+           volume;
+  };
+  expect_one_line(with_odd_rank(3, "--memory-limit 35MB"), 1, "on rank 2, .* but only 35 MB");
+  expect_one_line(with_odd_rank(2, "--seed 1"), 2, "arguments differ");
 }
 
 TEST_F(RanksProgram, AKilledRunGoesOnWithOtherRanksAndInOneProcess) {
