@@ -31,10 +31,10 @@ class TiledFactor {
   [[nodiscard]] double bytes(Use use) const;
 
   /// Lets factor() keep the costliest columns of some tiles for invert_tiles(), in up to `bytes`.
-  /// That changes no bit of the result. keepable_bytes() are enough for all tiles.
-  [[nodiscard]] double keepable_bytes() const;
-  /// The threads then work in that memory too.
+  /// That changes no bit of the result. The threads then work in that memory too.
   void keep_columns_in(TileMemory& memory, double bytes);
+  /// Enough for all tiles.
+  [[nodiscard]] double keepable_bytes() const;
 
   /// Where a pivot was not positive: at a node, at a coarse variable, or else on another rank.
   struct Failure {
