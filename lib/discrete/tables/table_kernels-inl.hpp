@@ -39,8 +39,8 @@ HWY_INLINE Entries exponential(Entries x) {
   constexpr std::array taylor{1.0,         1.0,          1.0 / 2,       1.0 / 6,
                               1.0 / 24,    1.0 / 120,    1.0 / 720,     1.0 / 5040,
                               1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800};
-  const Entries to_integer =
-      each(0x1.8p52);  // Adding it leaves the nearest integer in the low bits.
+  // Adding it leaves the nearest integer in the low bits.
+  const Entries to_integer = each(0x1.8p52);
   x = hn::IfThenElse(x > each(-60), x, each(-60));
   const Entries shifted = hn::MulAdd(x, each(std::numbers::log2e), to_integer);
   x = polynomial(hn::NegMulAdd(shifted - to_integer, each(std::numbers::ln2), x), taylor);

@@ -7,6 +7,8 @@ HWY_BEFORE_NAMESPACE();
 namespace dualfield::linalg::HWY_NAMESPACE {
 namespace {
 
+using GroupValues = std::array<double, group>;
+
 // Returns the number of good pivots.
 int factor_square(Strided<double> square, int pivots, GroupValues& reciprocals) {
   for (int j = 0; j < pivots; ++j) {

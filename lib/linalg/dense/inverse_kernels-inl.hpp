@@ -6,8 +6,8 @@ namespace dualfield::linalg::HWY_NAMESPACE {
 namespace {
 
 // Takahashi's recurrence, Z_ij = -(sum over k > j of Z_ik L_kj) / L_jj, on the rows below a group.
-// `weights` holds the group's columns of L by rows. Where the inverse is known already, those
-// columns are the identity's.
+// `weights` holds the group's columns of L by rows, with 1 / L_jj on the diagonal. Where the
+// inverse is known already, those columns are the identity's.
 struct InversionStep {
   template <int Squares>
   HWY_INLINE RegisterTile<Squares> beyond_group(int row, Strided<const double> start) const {
@@ -22,7 +22,7 @@ struct InversionStep {
   HWY_INLINE void on(int row) const {
     const Strided<double> place = inverse.from(row, first);
     RegisterTile<Squares> tile = beyond_group<Squares>(row, place);
-    tile.solve_backwards(weights_at(first), reciprocals.data());
+    tile.solve_backwards(weights_at(first));
     tile.write(place.data, place.stride);
   }
 
@@ -32,24 +32,24 @@ struct InversionStep {
     const Strided<double> square = inverse.from(first, first);
     beyond_group<1>(first, square).write(sums.data(), group);
     for (int j = pivots - 1; j >= 0; --j) {
+      const double reciprocal = weights_at(first + j)[j];
       for (int i = std::min(group, size - first) - 1; i >= j; --i) {
-        double sum = sums[j * group + i] + (i == j ? reciprocals[j] : 0);
+        double sum = sums[j * group + i] + (i == j ? reciprocal : 0);
         for (int k = j + 1; k < group; ++k)
           sum -= *square.from(k, i).data * weights_at(first + k)[j];
-        *square.from(i, j).data = *square.from(j, i).data = sum * reciprocals[j];
+        *square.from(i, j).data = *square.from(j, i).data = sum * reciprocal;
       }
     }
   }
 
-  [[nodiscard]] HWY_INLINE double* weights_at(int row) const {
+  [[nodiscard]] HWY_INLINE const double* weights_at(int row) const {
     return weights + std::ptrdiff_t{row} * group;
   }
 
   Strided<double> inverse;
   int size;
   int first;
-  double* weights;
-  GroupValues reciprocals{};
+  const double* weights;
 };
 
 // Copies some columns of the lower triangle to the upper, from a row on.
@@ -60,19 +60,13 @@ void mirror_columns(Strided<double> matrix, int first, int last, int row, int si
   }
 }
 
-// The step for the group of columns at `first`, on the rows of the corner.
-HWY_INLINE InversionStep step_at(const InverseBlock& block, int first, double* weights) {
-  InversionStep step{block.inverse, block.corner_size, first, weights};
-  step.reciprocals.fill(1);
-  for (int j = first; j < std::min(first + group, block.factor.columns); ++j)
-    step.reciprocals[j - first] = 1 / block.factor.column(j)[j];
-  return step;
-}
-
-// One group of L's columns by rows, without their diagonal.
+// The weights of the step at `first`.
 HWY_INLINE void write_weights(Panel factor, int first, int rows, double* weights) {
   std::fill(weights + std::ptrdiff_t{first} * group,
             weights + std::ptrdiff_t{whole_groups(rows)} * group, 0.0);
+  for (int j = first; j < first + group; ++j)
+    weights[std::ptrdiff_t{j} * group + j - first] =
+        j < factor.columns ? 1 / factor.column(j)[j] : 1;
   for (int j = first; j < std::min(first + group, factor.columns); ++j) {
     const double* const column = factor.column(j);
     for (std::ptrdiff_t i = j + 1; i < rows; ++i) weights[i * group + j - first] = column[i];
@@ -87,7 +81,7 @@ void invert_corner(const InverseBlock& block) {
   for (int first = whole_groups(own) - group; first >= 0; first -= group) {
     const int pivots = std::min(group, own - first);
     write_weights(block.factor, first, size, block.weights);
-    const InversionStep step = step_at(block, first, block.weights);
+    const InversionStep step{block.inverse, size, first, block.weights};
     for_each_tile(step, first + group, whole_groups(size));
     mirror_columns(block.inverse, first, first + pivots, first + group, size);
     step.on_square(pivots);
@@ -133,8 +127,11 @@ void pack_symmetric(Strided<const double> lower, int first_row, int last_row, in
 struct BlockStep {
   template <int Squares>
   HWY_INLINE void on(int row) const {
-    for (int first = whole_groups(block->factor.columns) - group; first >= 0; first -= group)
-      step_at(*block, first, weights_of(*block, first)).on<Squares>(row);
+    for (int first = whole_groups(block->factor.columns) - group; first >= 0; first -= group) {
+      const InversionStep step{block->inverse, block->corner_size, first,
+                               weights_of(*block, first)};
+      step.on<Squares>(row);
+    }
   }
 
   const InverseBlock* block;

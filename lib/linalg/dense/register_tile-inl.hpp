@@ -13,8 +13,6 @@ constexpr int group = std::max(4, lanes);
 /// The squares whose sums, with their operands, fill the registers.
 constexpr int tallest_tile = std::min(3, lanes);
 
-using GroupValues = std::array<double, group>;
-
 inline int whole_groups(int size) { return (size + group - 1) / group * group; }
 
 /// Some rows of a matrix: square i of column k starts at data[i * gap + k * step].
@@ -75,11 +73,11 @@ class RegisterTile {
     }
   }
 
-  /// Divides by L, whose square is given by rows.
-  HWY_INLINE void solve_backwards(const double* square, const double* reciprocals) {
+  /// Divides by L, whose square is given by rows, with the reciprocals on its diagonal.
+  HWY_INLINE void solve_backwards(const double* square) {
     HWY_UNROLL(8)
     for (int j = group - 1; j >= 0; --j) {
-      scale(j, reciprocals[j]);
+      scale(j, square[j * group + j]);
       HWY_UNROLL(8)
       for (int earlier = 0; earlier < j; ++earlier)
         subtract_column(earlier, j, square[j * group + earlier]);
