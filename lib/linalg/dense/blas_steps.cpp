@@ -1,5 +1,6 @@
 #include "linalg/dense/blas_steps.hpp"
 
+#include "linalg/dense/bands.hpp"
 #include "linalg/dense/blas.hpp"
 #include "support/parallel.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "linalg/dense/bands.hpp"
 #include "linalg/dense/blas.hpp"
 #include "linalg/dense/blas_steps.hpp"
 #include "linalg/dense/front_kernels.hpp"
@@ -85,17 +86,10 @@ void extend_inverse_packed(const InverseBlock& block, const FrontKernels& kernel
 
 // What the kernels add to: the pivots' columns, and the padding.
 void clear_unknown(Front inverse, int own) {
-  const auto clear = [&](Index first, Index last, int /*worker*/) {
-    for (auto j = static_cast<int>(first); j < last; ++j) {
-      if (j < own) {
-        inverse.clear_lower(j);
-      } else {
-        std::fill(inverse.column(j) + (j < inverse.size ? inverse.size : 0), inverse.column(j + 1),
-                  0.0);
-      }
-    }
-  };
-  own <= 512 ? clear(0, inverse.stride(), 0) : parallel_blocks(inverse.stride(), 64, clear);
+  for_each_column(own, [&](int j) { inverse.clear_lower(j); });
+  for (int j = own; j < inverse.stride(); ++j)
+    std::fill(inverse.column(j) + (j < inverse.size ? inverse.size : 0), inverse.column(j + 1),
+              0.0);
 }
 
 // BLAS has vector code for processors on which the kernels have none.
@@ -116,8 +110,10 @@ int eliminate(Front front, int count, const FrontKernels& kernels) {
 }
 
 void extend_inverse(Panel factor, Front inverse, Buffer& scratch, const FrontKernels& kernels) {
-  clear_unknown(inverse, factor.columns);
-  if (inverse.size <= largest_small_inverse) {
+  const bool is_small = inverse.size <= largest_small_inverse;
+  const bool by_blas = !is_small && prefers_blas(kernels);
+  if (!by_blas) clear_unknown(inverse, factor.columns);
+  if (is_small) {
     return kernels.invert_corner(
         {factor, inverse.strided(), inverse.size, inverse.size,
          scratch.at_least(std::size_t{Front::alignment} * inverse.stride())});
@@ -128,7 +124,7 @@ void extend_inverse(Panel factor, Front inverse, Buffer& scratch, const FrontKer
     const Panel columns{factor.column(first) + first, blocks.width(block), factor.stride};
     const Strided<double> corner = inverse.strided().from(first, first);
     const int size = inverse.size - first;
-    if (prefers_blas(kernels)) {
+    if (by_blas) {
       extend_inverse_by_blas(columns, corner, size, scratch);
       continue;
     }
@@ -149,9 +145,7 @@ void substitute_forward(Panel factor, double* x, int count) {
   const Blas::In columns{factor.data, factor.stride};
   const Blas::Out values{x, factor.stride};
   const int own = factor.columns;
-  if (!suits_blas(factor, count)) {
-    return front_kernels().front().forward(factor, x, count);
-  }
+  if (!suits_blas(factor, count)) return front_kernels().front().forward(factor, x, count);
   const Blas blas;
   blas.divide_by_triangle('L', 'N', own, count, columns, values);
   blas.subtract_product('N', 'N', factor.stride - own, count, own, columns.from(own, 0), values,
@@ -162,9 +156,7 @@ void substitute_backward(Panel factor, double* x, int count) {
   const Blas::In columns{factor.data, factor.stride};
   const Blas::Out values{x, factor.stride};
   const int own = factor.columns;
-  if (!suits_blas(factor, count)) {
-    return front_kernels().front().backward(factor, x, count);
-  }
+  if (!suits_blas(factor, count)) return front_kernels().front().backward(factor, x, count);
   const Blas blas;
   blas.subtract_product('T', 'N', own, count, factor.stride - own, columns.from(own, 0),
                         values.from(own, 0), values);

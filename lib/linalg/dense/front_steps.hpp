@@ -4,8 +4,8 @@
 #include "support/extended.hpp"
 #include "support/memory.hpp"
 
-/// The arithmetic on one front. Large ones go in blocks,
-/// which the context's threads share, and whose sizes depend on the front alone.
+/// The arithmetic on one front. Large ones go in blocks, which the context's threads share, and
+/// whose sizes depend on the front alone.
 namespace dualfield::linalg {
 
 /// Eliminates the first `count` variables of F = [A B'; B C] in place. Those columns become the

@@ -3,22 +3,13 @@
 #include <algorithm>
 #include <span>
 
+#include "linalg/dense/bands.hpp"
 #include "linalg/dense/front.hpp"
 #include "support/memory.hpp"
-#include "support/parallel.hpp"
 
 /// What passes between a clique and its parent: a lower triangle on their separator, packed by
 /// columns. It is a Schur complement on the way up, and a block of the inverse on the way down.
 namespace dualfield::linalg {
-
-/// Calls work(j) for each of `count` columns, on several threads if they are very many.
-template <class Work>
-void for_each_column(int count, Work work) {
-  const auto run = [&](Index first, Index last, int /*worker*/) {
-    for (auto j = static_cast<int>(first); j < last; ++j) work(j);
-  };
-  count <= 512 ? run(0, count, 0) : parallel_blocks(count, 64, run);
-}
 
 /// Entry i of column j, for i >= j, is at index i of the result.
 template <class Real>
