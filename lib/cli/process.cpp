@@ -45,21 +45,30 @@ void refuse_to_wait(int /*signal*/) {
   _exit(static_cast<int>(ExitStatus::bad_input));
 }
 
-void time_loading(int seconds) {
-  loading_is_timed = seconds > 0;
-  const itimerval timer{.it_interval = {}, .it_value = {seconds, 0}};
-  if (loading_is_timed) static_cast<void>(std::signal(SIGPROF, refuse_to_wait));
-  setitimer(ITIMER_PROF, &timer, nullptr);
-  if (!loading_is_timed) static_cast<void>(std::signal(SIGPROF, SIG_DFL));
+void start_loading_timer() {
+  loading_is_timed = true;
+  const itimerval one_second{.it_interval = {}, .it_value = {1, 0}};
+  static_cast<void>(std::signal(SIGPROF, refuse_to_wait));
+  setitimer(ITIMER_PROF, &one_second, nullptr);
+}
+
+void stop_loading_timer() {
+  const itimerval none{};
+  setitimer(ITIMER_PROF, &none, nullptr);
+  static_cast<void>(std::signal(SIGPROF, SIG_DFL));
+}
+
+// The library has such a test too, but it is not yet set up when this runs.
+bool has_room_for_openblas() {
+  constexpr std::size_t bytes = std::size_t{140} << 20;
+  void* const room =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return room != MAP_FAILED && munmap(room, bytes) == 0;
 }
 
 void prepare_loading(int /*count*/, char** /*arguments*/, char** /*environment*/) {
   hide_cores();
-  constexpr std::size_t bytes = std::size_t{140} << 20;
-  void* const room =
-      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (room == MAP_FAILED) return time_loading(1);
-  munmap(room, bytes);
+  if (!has_room_for_openblas()) start_loading_timer();
 }
 
 [[gnu::used, gnu::section(".preinit_array")]] const auto before_loading = prepare_loading;
@@ -67,7 +76,7 @@ void prepare_loading(int /*count*/, char** /*arguments*/, char** /*environment*/
 }  // namespace
 
 void prepare_process() {
-  if (loading_is_timed) time_loading(0);
+  if (loading_is_timed) stop_loading_timer();
   if (CPU_COUNT(&allowed_cores) > 0) sched_setaffinity(0, sizeof allowed_cores, &allowed_cores);
   // A write past the file size limit then fails in the ordinary way, and its draft is removed.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
