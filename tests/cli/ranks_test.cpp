@@ -25,9 +25,12 @@ class RanksProgram : public Program {
   // Open MPI 5 cannot be kept from its own report of a failed job, between two rules.
   static std::string without_launcher(std::string error) {
     const std::string rule = std::string(74, '-') + '\n';
-    const std::size_t first = error.find(rule);
-    return first == std::string::npos ? error
-                                      : error.erase(first, error.rfind(rule) + rule.size() - first);
+    while (true) {
+      const std::size_t first = error.find(rule);
+      const std::size_t second = error.find(rule, first + rule.size());
+      if (first == std::string::npos || second == std::string::npos) return error;
+      error.erase(first, second + rule.size() - first);
+    }
   }
   Outcome shell(const std::string& command) {
     const int status = std::system(

@@ -100,10 +100,13 @@ class GaussianClaims {
     return {.kind = kind, .width = kind == automatic || kind == thin_pieces ? 2 : 0};
   }
 
+  static bool says(const std::exception& refusal, std::string_view words) {
+    return std::string_view(refusal.what()).find(words) != std::string_view::npos;
+  }
+
   // A border solves with the field alone, which its constraints do not help.
   [[nodiscard]] bool has_hard_field(const NotPositiveDefinite& refusal) const {
-    return std::string_view(refusal.what()).find("too ill-conditioned for this method") !=
-               std::string_view::npos &&
+    return says(refusal, "too ill-conditioned for this method") &&
            PreciseOracle(GaussianModel::from_information(drawn_.model.information())).condition >
                harmless_condition;
   }
@@ -118,8 +121,8 @@ class GaussianClaims {
     try {
       return run();
     } catch (const NotPositiveDefinite& refusal) {
-      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition || may_break_down ||
-                  has_hard_field(refusal))
+      EXPECT_TRUE(!truth_ || truth_->condition > harmless_condition ||
+                  (may_break_down && says(refusal, "rounding broke")) || has_hard_field(refusal))
           << refusal.what();
     } catch (const NoValidSplit& refusal) {
       // Factors always split, but relaxation also needs each component to be definite.
