@@ -34,8 +34,10 @@ target_link_libraries(sanitized_tests PRIVATE dualfield_headers ${test_libraries
 add_dependencies(sanitized_tests sanitized_program)
 
 # A sanitized process is slow to start, so each runs many tests. Keeping a whole stack for each
-# allocation is slow too.
-set(settings DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1 ASAN_OPTIONS=malloc_context_size=4
+# allocation is slow too. Up to LLVM 16, the leak check guesses where a module's thread-local
+# storage lies, and crashes on a wrong guess. Without guessing it finds that through the loader.
+set(settings DUALFIELD_SMALL_TESTS=1 OPENBLAS_NUM_THREADS=1
+  ASAN_OPTIONS=malloc_context_size=4:intercept_tls_get_addr=0
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0)
 foreach(shard RANGE 5)
   add_test(NAME Sanitized.${shard} COMMAND sanitized_tests --gtest_brief=1 --gtest_filter=-${unsanitized_tests})
