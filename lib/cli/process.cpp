@@ -58,7 +58,7 @@ void stop_loading_timer() {
   static_cast<void>(std::signal(SIGPROF, SIG_DFL));
 }
 
-// The library has such a test too, but it is not yet set up when this runs.
+// The library has such a test too, but the program uses only its public interface.
 bool has_room_for_openblas() {
   constexpr std::size_t bytes = std::size_t{140} << 20;
   void* const room =
