@@ -64,12 +64,12 @@ void mirror_columns(Strided<double> matrix, int first, int last, int row, int si
 HWY_INLINE void write_weights(Panel factor, int first, int rows, double* weights) {
   std::fill(weights + std::ptrdiff_t{first} * group,
             weights + std::ptrdiff_t{whole_groups(rows)} * group, 0.0);
-  for (int j = first; j < first + group; ++j)
-    weights[std::ptrdiff_t{j} * group + j - first] =
-        j < factor.columns ? 1 / factor.column(j)[j] : 1;
-  for (int j = first; j < std::min(first + group, factor.columns); ++j) {
+  for (int j = first; j < first + group; ++j) {
+    double* const own = weights + j - first;
+    own[std::ptrdiff_t{j} * group] = j < factor.columns ? 1 / factor.column(j)[j] : 1;
+    if (j >= factor.columns) continue;
     const double* const column = factor.column(j);
-    for (std::ptrdiff_t i = j + 1; i < rows; ++i) weights[i * group + j - first] = column[i];
+    for (std::ptrdiff_t i = j + 1; i < rows; ++i) own[i * group] = column[i];
   }
 }
 
