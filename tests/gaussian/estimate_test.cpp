@@ -65,6 +65,13 @@ TEST(Estimate, SlowTakesTilesInALargeVolume) {
   EXPECT_TRUE(result.converged);
 }
 
+// Factoring it is not negligible, but tiles would save no time.
+TEST(Estimate, SlowFactorsALargePlateThatFits) {
+  const GaussianResult result = estimate(GaussianModel::thin_plate({700, 700}, 2e-4));
+  EXPECT_EQ(result.method, GaussianMethod::exact);
+  EXPECT_EQ(result.reason, "the factor fits in memory");
+}
+
 TEST(Estimate, HandlesEmptyAndDiagonalModels) {
   for (const GaussianMethod method : every_method) {
     for (const Index count : {0, 1, 700}) {

@@ -34,10 +34,11 @@ bool summaries_dominate(const TileSizes& sizes, double nodes, double entries) {
   return seconds > 1 + 3 * seconds_in_tiles(sizes, nodes, entries);
 }
 
-// Where a volume's curvature is penalized, the cuts need much refinement.
+// Where curvature is penalized, the cuts need refinement: some in a plane, and much in a volume.
 double tiled_seconds(const TileSizes& sizes, const SparseMatrix& information) {
-  return (sizes.order == 2 && sizes.dimension > 2.5 ? 10 : 1) *
-         (sizes.dimension + (sizes.on_lattice ? 2 : 4)) * tiling_seconds(sizes, information);
+  const double refinement = sizes.order != 2 ? 1 : sizes.dimension > 2.5 ? 10 : 1.5;
+  return refinement * (sizes.dimension + (sizes.on_lattice ? 2 : 4)) *
+         tiling_seconds(sizes, information);
 }
 
 // The mean's factors take 5 bytes an entry in full lanes.
